@@ -1,8 +1,11 @@
 """The student's whole journey at 360 px, by keyboard alone, with JavaScript off."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE
+
+pytestmark = pytest.mark.quick
 
 
 def tab_to(page, target):
