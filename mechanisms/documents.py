@@ -2,11 +2,12 @@
 
 import json
 from collections import Counter
+from dataclasses import fields
 from typing import Any
 
 from mechanisms.errors import InputError, quote
 
-FORMAT = 1
+FORMATS = (1, 2)
 MAX_BYTES = 128 * 2**20
 # An empty list takes twenty times its text in memory, so the size limit alone is not enough.
 MAX_CONTAINERS = 4_000_000
@@ -31,13 +32,20 @@ def load_document(data: str | bytes, kind: str) -> dict[str, Any]:
     except ValueError:
         raise InputError(f"the {kind} holds a number with too many digits") from None
     (version,) = required(document, f"the {kind}", "format")
-    if type(version) is not int or version != FORMAT:
-        raise InputError(f'the {kind} has "format" {quote(version)}, but only format {FORMAT} is known')
+    if type(version) is not int or version not in FORMATS:
+        known = " and ".join(map(str, FORMATS))
+        raise InputError(f'the {kind} has "format" {quote(version)}, but only formats {known} are known')
     return document
 
 
-def dump_document(content: dict[str, Any]) -> str:
-    return json.dumps({"format": FORMAT, **content}, ensure_ascii=False, separators=(",", ":"))
+def dump_document(version: int, content: dict[str, Any]) -> str:
+    return json.dumps({"format": version, **content}, ensure_ascii=False, separators=(",", ":"))
+
+
+def repr_without(value: Any, *hidden: str) -> str:
+    """A dataclass's usual repr, less the fields that its format does not have."""
+    shown = (f"{f.name}={getattr(value, f.name)!r}" for f in fields(value) if f.name not in hidden)
+    return f"{type(value).__qualname__}({', '.join(shown)})"
 
 
 def required(item: Any, owner: str, *keys: str) -> list[Any]:

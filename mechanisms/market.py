@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 OUT, IN = 0, 1
 SIDE_NAMES = ("out", "in")
+ONE_CHOICE = "a student can apply to only one major"
 
 # For each side and major, the first position that is not eligible.
 Cuts = tuple[list[int], list[int]]
@@ -28,6 +29,7 @@ class Side:
     students: list[str]
     start: list[int]  # by major: its first position
     end: list[int]  # by major: one past its last position
+    least: list[int]  # by major: its least cut-off, which is `start`, or `end` where exit is free
     slack: list[int]  # by major: the most by which transfers on this side may exceed those on the other
     other_position: Sequence[int]  # by position: where the same student stands on the other side
     other_major: Sequence[int]  # by position: whose ranking that is
@@ -58,8 +60,8 @@ def tally(market: Market, cuts: Cuts) -> tuple[list[int], list[int]]:
 
 
 def tight_cut(market: Market, cuts: Cuts, side: int, major: int) -> int:
-    """The cut-off just below the last student who transfers."""
-    return next(transferring(market, cuts, side, major), market[side].start[major] - 1) + 1
+    """The least cut-off that keeps every transfer and is allowed."""
+    return max(market[side].least[major], next(transferring(market, cuts, side, major), -1) + 1)
 
 
 def build_market(majors: Sequence["Major"]) -> Market:
@@ -77,9 +79,12 @@ def build_market(majors: Sequence["Major"]) -> Market:
     count = len(leavers)
     out_slack = [min(m.enrolled - m.floor, count) for m in majors]
     in_slack = [count if m.ceiling is None else min(m.ceiling - m.enrolled, count) for m in majors]
+    out_start, out_end = _spans(out_sizes)
+    in_start, in_end = _spans(in_sizes)
+    out_least = [out_end[index] if m.free_exit else out_start[index] for index, m in enumerate(majors)]
     return Market(
-        Side(leavers, *_spans(out_sizes), out_slack, *links[OUT]),
-        Side(arrivals, *_spans(in_sizes), in_slack, *links[IN]),
+        Side(leavers, out_start, out_end, out_least, out_slack, *links[OUT]),
+        Side(arrivals, in_start, in_end, in_start, in_slack, *links[IN]),
     )
 
 
@@ -95,9 +100,12 @@ def _inconsistency(majors: Sequence["Major"]) -> InputError:
         for side, ranking in enumerate((major.out_ranking, major.in_ranking)):
             for student in ranking:
                 if student in listed[side]:
-                    where = " and ".join(map(quote, dict.fromkeys((listed[side][student], major.id))))
+                    first = listed[side][student]
+                    where = " and ".join(map(quote, dict.fromkeys((first, major.id))))
+                    rule = f": {ONE_CHOICE}" if side == IN and first != major.id else ""
                     return InputError(
-                        f'student {quote(student)} is listed twice in "{SIDE_NAMES[side]}", at major {where}'
+                        f'student {quote(student)} is listed twice in "{SIDE_NAMES[side]}", '
+                        f"at major {where}{rule}"
                     )
                 listed[side][student] = major.id
     for side in (OUT, IN):

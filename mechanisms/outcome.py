@@ -1,20 +1,23 @@
 """A round's result: who is eligible to leave, who is eligible to arrive, and who is both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
-from operator import lt
+from operator import lt, sub
 from typing import Any
 
-from mechanisms.documents import dump_document, is_id, load_document, required, student_ids
+from mechanisms.documents import dump_document, is_id, load_document, repr_without, required, student_ids
 from mechanisms.errors import InputError, quote
 from mechanisms.market import IN, OUT, Cuts, Market
+from mechanisms.problem import Problem
 
 LISTS = ("out_eligible", "in_eligible", "transferred")
+CUTOFFS = ("out_cutoffs", "in_cutoffs")
+_FORMAT_2_KEYS = (*CUTOFFS, "placed")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Only `max-transfers` sets `bound` and `optimal`."""
+    """Only `max-transfers` sets `bound` and `optimal`. Only format 2 has the last three fields."""
 
     mechanism: str
     out_eligible: tuple[str, ...]
@@ -22,6 +25,18 @@ class Outcome:
     transferred: tuple[str, ...]
     bound: int | None = None
     optimal: bool | None = None
+    # By major: how many from the top of that ranking are eligible.
+    out_cutoffs: dict[str, int] | None = field(default=None, hash=False)
+    in_cutoffs: dict[str, int] | None = field(default=None, hash=False)
+    # By student who transfers: the major joined.
+    placed: dict[str, str] | None = field(default=None, hash=False)
+
+    def __post_init__(self) -> None:
+        if len({getattr(self, key) is None for key in _FORMAT_2_KEYS}) > 1:
+            raise InputError('an outcome has all of "out_cutoffs", "in_cutoffs" and "placed", or none')
+
+    def __repr__(self) -> str:
+        return repr_without(self) if self._format > 1 else repr_without(self, *_FORMAT_2_KEYS)
 
     @classmethod
     def from_json(cls, data: str | bytes) -> "Outcome":
@@ -35,15 +50,37 @@ class Outcome:
         if optimal is not None and type(optimal) is not bool:
             raise InputError(f'"optimal" must be true or false, not {quote(optimal)}')
         out_eligible, in_eligible, transferred = map(student_ids, lists, LISTS)
-        return cls(mechanism, out_eligible, in_eligible, transferred, bound, optimal)
+        added = _read_format_2(document) if document["format"] > 1 else {}
+        return cls(mechanism, out_eligible, in_eligible, transferred, bound, optimal, **added)
 
     def to_json(self) -> str:
         content: dict[str, Any] = {key: value for key, value in vars(self).items() if value is not None}
-        return dump_document(content)
+        return dump_document(self._format, content)
+
+    @property
+    def _format(self) -> int:
+        return 1 if self.placed is None else 2
 
 
-def outcome_at(market: Market, cuts: Cuts, mechanism: str) -> Outcome:
-    leaving, arriving = market
+def _read_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    added = dict(zip(_FORMAT_2_KEYS, required(document, "the outcome", *_FORMAT_2_KEYS), strict=True))
+    for key, entries in added.items():
+        if not isinstance(entries, dict):
+            raise InputError(f'"{key}" must be a JSON object, not {quote(entries)}')
+        for name, value in entries.items():
+            if not is_id(name):
+                raise InputError(f'"{key}" holds {quote(name)}, but an id must be non-empty text')
+            if key in CUTOFFS and (type(value) is not int or value < 0):
+                raise InputError(
+                    f'"{key}" must give major {quote(name)} a whole number, 0 or more, not {quote(value)}'
+                )
+            if key == "placed" and not is_id(value):
+                raise InputError(f'"placed" must give student {quote(name)} a major id, not {quote(value)}')
+    return added
+
+
+def outcome_at(problem: Problem, cuts: Cuts, mechanism: str) -> Outcome:
+    leaving, arriving = problem._market
     out_eligible: list[str] = []
     in_eligible: list[str] = []
     transferred: list[str] = []
@@ -54,7 +91,24 @@ def outcome_at(market: Market, cuts: Cuts, mechanism: str) -> Outcome:
         in_cuts = map(cuts[IN].__getitem__, leaving.other_major[start:cut])
         out_eligible += students
         transferred += compress(students, map(lt, leaving.other_position[start:cut], in_cuts))
-    return Outcome(mechanism, tuple(out_eligible), tuple(in_eligible), tuple(transferred))
+    added = _format_2_at(problem, cuts) if problem._format > 1 else {}
+    return Outcome(mechanism, tuple(out_eligible), tuple(in_eligible), tuple(transferred), **added)
+
+
+def _format_2_at(problem: Problem, cuts: Cuts) -> dict[str, Any]:
+    ids = [major.id for major in problem.majors]
+    added: dict[str, Any] = {
+        key: dict(zip(ids, map(sub, cut, side.start), strict=True))
+        for key, side, cut in zip(CUTOFFS, problem._market, cuts, strict=True)
+    }
+    arriving = problem._market.arriving
+    added["placed"] = {
+        arriving.students[position]: major_id
+        for major_id, start, cut in zip(ids, arriving.start, cuts[IN], strict=True)
+        for position in range(start, cut)
+        if arriving.other_position[position] < cuts[OUT][arriving.other_major[position]]
+    }
+    return added
 
 
 def cuts_of(market: Market, outcome: Outcome) -> Cuts:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mechanisms.errors import InputError
-from mechanisms.outcome import LISTS, Outcome
+from mechanisms.outcome import CUTOFFS, LISTS, Outcome
 from mechanisms.problem import Major, Problem
 
 _MOST_NAMED = 10
@@ -44,6 +44,8 @@ def permissibility_faults(problem: Problem, outcome: Outcome) -> Iterator[Fault]
     for major in problem.majors:
         yield from _order_faults(major, "out", major.out_ranking, may_leave)
         yield from _order_faults(major, "in", major.in_ranking, may_arrive)
+        if major.free_exit and (held := [s for s in major.out_ranking if s not in may_leave]):
+            yield fault("free-exit", major, "exit is free, but transfer-out eligibility leaves out", held)
         if wrong := [s for s in major.in_ranking if s in moved and s not in both]:
             yield fault("not-eligible", major, "transferred in without both eligibilities", wrong)
         if wrong := [s for s in major.in_ranking if s in both and s not in moved]:
@@ -56,6 +58,9 @@ def permissibility_faults(problem: Problem, outcome: Outcome) -> Iterator[Fault]
         if major.ceiling is not None and count > major.ceiling:
             text = f"ends at {count}, above its ceiling of {major.ceiling}; arriving"
             yield fault("ceiling", major, text, arrived)
+    yield from _cutoff_faults(problem, outcome, may_leave, may_arrive)
+    if outcome.placed is not None:
+        yield from _placement_faults(problem, outcome.placed, moved)
 
 
 def require_permissible(problem: Problem, outcome: Outcome) -> None:
@@ -80,3 +85,23 @@ def _order_faults(major: Major, side: str, ranking: tuple[str, ...], eligible: s
     if skipped := [student for student in ranking[:last] if student not in eligible]:
         text = f"transfer-{side} eligibility goes to {ranking[last]} but skips students ranked above"
         yield fault(f"{side}-order", major, text, skipped)
+
+
+def _cutoff_faults(problem: Problem, outcome: Outcome, *eligible: set[str]) -> Iterator[Fault]:
+    for side, name in enumerate(CUTOFFS):
+        if (cutoffs := getattr(outcome, name)) is None:
+            continue
+        for unknown in sorted(cutoffs.keys() - {major.id for major in problem.majors}):
+            yield fault("cutoff", None, f'"{name}" lists major {unknown}, which is not in the problem')
+        for major in problem.majors:
+            count = len(eligible[side].intersection((major.out_ranking, major.in_ranking)[side]))
+            if (given := cutoffs.get(major.id, "nothing")) != count:
+                yield fault("cutoff", major, f'"{name}" gives {given}, but "{LISTS[side]}" gives {count}')
+
+
+def _placement_faults(problem: Problem, placed: dict[str, str], moved: set[str]) -> Iterator[Fault]:
+    if staying := [student for student in placed if student not in moved]:
+        yield fault("placed", None, '"placed" lists students who do not transfer', staying)
+    for major in problem.majors:
+        if wrong := [s for s in major.in_ranking if s in moved and placed.get(s) != major.id]:
+            yield fault("placed", major, 'transferred in, but not "placed" here', wrong)

@@ -3,16 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from mechanisms.documents import dump_document, is_id, load_document, required, student_ids
+from mechanisms.documents import dump_document, is_id, load_document, repr_without, required, student_ids
 from mechanisms.errors import InputError, quote
-from mechanisms.market import Market, build_market
+from mechanisms.market import ONE_CHOICE, Market, build_market
 
 _KEYS = ("id", "enrolled", "floor", "ceiling", "out", "in")
 
 
 @dataclass(frozen=True, slots=True)
 class Major:
-    """Head counts include students who did not apply. Rankings are best first."""
+    """Head counts include students who did not apply. Rankings are best first.
+
+    With `free_exit`, everyone in `out_ranking` may leave in every outcome, so its order means nothing.
+    """
 
     id: str
     enrolled: int
@@ -20,6 +23,7 @@ class Major:
     ceiling: int | None
     out_ranking: tuple[str, ...]
     in_ranking: tuple[str, ...]
+    free_exit: bool = False
 
     def __post_init__(self) -> None:
         if not is_id(self.id):
@@ -28,8 +32,12 @@ class Major:
             object.__setattr__(self, "out_ranking", student_ids(self.out_ranking, "out"))
             object.__setattr__(self, "in_ranking", student_ids(self.in_ranking, "in"))
             self._check_head_counts()
+            self._check_free_exit()
         except InputError as error:
             raise InputError(f"major {quote(self.id)}: {error}") from None
+
+    def __repr__(self) -> str:
+        return repr_without(self) if self.free_exit else repr_without(self, "free_exit")
 
     def _check_head_counts(self) -> None:
         _check_count("enrolled", self.enrolled)
@@ -42,6 +50,16 @@ class Major:
                 raise InputError(f"ceiling {self.ceiling} is below enrolled {self.enrolled}")
         if len(self.out_ranking) > self.enrolled:
             raise InputError(f'"out" lists {len(self.out_ranking)} students, but enrolled is {self.enrolled}')
+
+    def _check_free_exit(self) -> None:
+        if type(self.free_exit) is not bool:
+            raise InputError(f'"free_exit" must be true or false, not {quote(self.free_exit)}')
+        staying = self.enrolled - len(self.out_ranking)
+        if self.free_exit and self.floor > staying:
+            raise InputError(
+                f'free exit lets everyone in "out" leave, which takes enrolled from {self.enrolled} to '
+                f"{staying}, below floor {self.floor}: lower the floor, or drop free exit"
+            )
 
 
 @dataclass(frozen=True)
@@ -64,24 +82,62 @@ class Problem:
 
     @classmethod
     def from_json(cls, data: str | bytes) -> "Problem":
-        (items,) = required(load_document(data, "problem"), "the problem", "majors")
+        document = load_document(data, "problem")
+        version, items = required(document, "the problem", "format", "majors")
         if not isinstance(items, list):
             raise InputError(f'"majors" must be a list, not {quote(items)}')
-        return cls(tuple(_read_major(item, number) for number, item in enumerate(items, 1)))
+        majors = tuple(_read_major(item, number, version) for number, item in enumerate(items, 1))
+        if version > 1 and "choices" in document:
+            _check_choices(document["choices"], majors)
+        return cls(majors)
 
     def to_json(self) -> str:
         """The canonical text: equal problems give equal text, in every release."""
-        rows = ((m.id, m.enrolled, m.floor, m.ceiling, m.out_ranking, m.in_ranking) for m in self.majors)
-        return dump_document({"majors": [dict(zip(_KEYS, row, strict=True)) for row in rows]})
+        return dump_document(self._format, {"majors": [_write_major(major) for major in self.majors]})
+
+    @property
+    def _format(self) -> int:
+        """The oldest format that can hold the problem. Its outcomes have the same."""
+        return 2 if any(major.free_exit for major in self.majors) else 1
 
 
-def _read_major(item: Any, number: int) -> Major:
+def _write_major(major: Major) -> dict[str, Any]:
+    values = major.id, major.enrolled, major.floor, major.ceiling, major.out_ranking, major.in_ranking
+    item: dict[str, Any] = dict(zip(_KEYS, values, strict=True))
+    if major.free_exit:
+        item["free_exit"] = True
+    return item
+
+
+def _read_major(item: Any, number: int, version: int) -> Major:
     try:
         values = required(item, "it", *_KEYS)
     except InputError as error:
         name = quote(item["id"]) if isinstance(item, dict) and "id" in item else f"number {number}"
         raise InputError(f"major {name}: {error}") from None
+    # To format 1 it is an unknown key like any other.
+    if version > 1:
+        values.append(item.get("free_exit", False))
     return Major(*values)
+
+
+def _check_choices(choices: Any, majors: tuple[Major, ...]) -> None:
+    """Each entry must name the one major whose "in" list holds the student."""
+    if not isinstance(choices, dict):
+        raise InputError(f'"choices" must be a JSON object, not {quote(choices)}')
+    targets = {student: major.id for major in majors for student in major.in_ranking if student in choices}
+    for student, chosen in choices.items():
+        if not isinstance(chosen, list):
+            cause = "it must be a list of major ids"
+        elif len(chosen) > 1:
+            cause = ONE_CHOICE
+        elif student not in targets:
+            cause = 'the student is in no "in" list'
+        elif chosen != [targets[student]]:
+            cause = f'the student is in the "in" list of major {quote(targets[student])}'
+        else:
+            continue
+        raise InputError(f'"choices" gives student {quote(student)} {quote(chosen)}, but {cause}')
 
 
 def _check_count(name: str, value: object) -> None:

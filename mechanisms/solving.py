@@ -37,11 +37,11 @@ def solve(
     if mechanism in DETERMINISTIC:
         if keep:
             raise InputError(f"only max-transfers can keep another outcome's transfers; {mechanism} cannot")
-        return outcome_at(problem._market, run(problem._market, mechanism), mechanism)
+        return outcome_at(problem, run(problem._market, mechanism), mechanism)
 
     from mechanisms.exact.search import maximise_transfers
 
-    return maximise_transfers(problem._market, frozenset(keep), time_limit, progress)
+    return maximise_transfers(problem, frozenset(keep), time_limit, progress)
 
 
 def exchange(problem: Problem, outcome: Outcome, process: str) -> Outcome:
@@ -55,7 +55,7 @@ def exchange(problem: Problem, outcome: Outcome, process: str) -> Outcome:
     cuts = cuts_of(market, outcome)
     for side in PROCESSES[process]:
         exchange_cycles(market, cuts, side)
-    return outcome_at(market, cuts, f"{process}-after-{outcome.mechanism}")
+    return outcome_at(problem, cuts, f"{process}-after-{outcome.mechanism}")
 
 
 def _require_maximal_eligibility(problem: Problem, outcome: Outcome) -> None:

@@ -71,4 +71,4 @@ def trace(problem: Problem, mechanism: str = "eaem-tie") -> Trace:
             classes[major_id] = "balanced"
     for side in PROCESSES.get(mechanism, ()):
         exchange_cycles(market, cuts, side, on_cycle)
-    return Trace(tuple(steps), classes, tuple(cycles), outcome_at(market, cuts, mechanism))
+    return Trace(tuple(steps), classes, tuple(cycles), outcome_at(problem, cuts, mechanism))

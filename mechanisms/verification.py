@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from mechanisms.deterministic import DETERMINISTIC, EAEM
-from mechanisms.market import SIDE_NAMES
+from mechanisms.market import OUT, SIDE_NAMES
 from mechanisms.outcome import Outcome, cuts_of, outcome_at
 from mechanisms.permissibility import Fault, fault, permissibility_faults
 from mechanisms.problem import Problem
@@ -51,6 +51,8 @@ def _overlong_lists(problem: Problem, outcome: Outcome) -> Iterator[Fault]:
     eligible, moved = (set(outcome.out_eligible), set(outcome.in_eligible)), set(outcome.transferred)
     for major in problem.majors:
         for side, ranking in enumerate((major.out_ranking, major.in_ranking)):
+            if side == OUT and major.free_exit:
+                continue
             last = max((rank for rank, student in enumerate(ranking, 1) if student in moved), default=0)
             if students := [student for student in ranking[last:] if student in eligible[side]]:
                 text = f"transfer-{SIDE_NAMES[side]} eligibility goes past the last student who transfers"
@@ -75,7 +77,7 @@ def _inefficiency(problem: Problem, outcome: Outcome, *, recomputed: bool) -> It
 
     seconds = _SECOND_OPINION_SECONDS if recomputed else _EFFICIENCY_SECONDS
     best, efficient = find_improvement(market, cuts_of(market, outcome), seconds)
-    gained = set(outcome_at(market, best.cuts, "").transferred).difference(outcome.transferred)
+    gained = set(outcome_at(problem, best.cuts, "").transferred).difference(outcome.transferred)
     for major in problem.majors:
         if students := [student for student in major.in_ranking if student in gained]:
             text = "not efficient; with every transfer kept, these could also transfer in"

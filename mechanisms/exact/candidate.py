@@ -8,7 +8,7 @@ from mechanisms.market import IN, OUT, Cuts, Market, tally, tight_cut
 
 @dataclass(frozen=True)
 class Candidate:
-    cuts: Cuts  # each list ends at its last transferring student
+    cuts: Cuts  # the least that give these transfers
     kept: int
     total: int
 

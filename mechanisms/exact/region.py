@@ -78,7 +78,8 @@ def cuts_keeping(market: Market, wanted: Sequence[bool], losing: int) -> Cuts:
     cuts: Cuts = ([], [])
     for index, side in enumerate(market):
         numbers = range(len(wanted)) if index == OUT else side.other_position
-        for start, end in zip(side.start, side.end, strict=True):
+        for start, end, least in zip(side.start, side.end, side.least, strict=True):
             positions = [position for position in range(start, end) if wanted[numbers[position]]]
-            cuts[index].append(positions[-1 - losing] + 1 if len(positions) > losing else start)
+            needed = positions[-1 - losing] + 1 if len(positions) > losing else start
+            cuts[index].append(max(least, needed))
     return cuts

@@ -14,6 +14,7 @@ from mechanisms.exact.program import Program
 from mechanisms.exact.region import Region, cuts_keeping, region_above
 from mechanisms.market import Cuts, Market
 from mechanisms.outcome import Outcome, outcome_at
+from mechanisms.problem import Problem
 from mechanisms.progress import Progress
 
 # Sizes of a region, in open eligibilities: two for each applicant at most.
@@ -27,8 +28,9 @@ _OVERTIME_SECONDS = 10.0
 
 
 def maximise_transfers(
-    market: Market, keep: frozenset[str], time_limit: float, progress: Callable[[Progress], object] | None
+    problem: Problem, keep: frozenset[str], time_limit: float, progress: Callable[[Progress], object] | None
 ) -> Outcome:
+    market = problem._market
     search = _Search(market, [student in keep for student in market.leaving.students], progress)
     # The time held back is for proving the last outcome found efficient.
     deadline = time_limit - min(time_limit / 4, 0.5 + len(search.wanted) / 5000)
@@ -37,7 +39,7 @@ def maximise_transfers(
     search.make_efficient(time_limit)
     if search.best.kept > search.efficient.kept:
         search.make_efficient(search.clock.read() + _OVERTIME_SECONDS)
-    return search.outcome()
+    return search.outcome(problem)
 
 
 class _Search:
@@ -115,12 +117,12 @@ class _Search:
                 self._anneal(region, self.best.cuts, self._share(deadline, 0.5))
                 seconds *= 1.5
 
-    def outcome(self) -> Outcome:
+    def outcome(self, problem: Problem) -> Outcome:
         result = self.efficient
         # After falling back on an outcome that keeps fewer, the bound found no longer covers its rivals.
         bound = self.bound if result.kept == self.best.kept else len(self.wanted)
         optimal = result.score == (self.kept_bound, bound)
-        return replace(outcome_at(self.market, result.cuts, "max-transfers"), bound=bound, optimal=optimal)
+        return replace(outcome_at(problem, result.cuts, "max-transfers"), bound=bound, optimal=optimal)
 
     def _offer(self, cuts: Cuts) -> None:
         found = assess(self.market, cuts, self.wanted)

@@ -39,16 +39,23 @@ def opposite(side):
     return "in" if side == "out" else "out"
 
 
+def is_free(major, side):
+    return side == "out" and major.free_exit
+
+
 def applicants(problem):
     return [student for major in problem.majors for student in major.out_ranking]
 
 
 def all_rounds(problem):
-    """Every choice of cut-offs, permissible or not."""
+    """Every choice of cut-offs that leaves free exit free, within the limits or not."""
+
+    def tops(major, side):
+        whole = ranking(major, side)
+        return [whole] if is_free(major, side) else [whole[:n] for n in range(len(whole) + 1)]
 
     def choices(side):
-        rankings = [ranking(major, side) for major in problem.majors]
-        return [sum(pick, ()) for pick in product(*([r[:n] for n in range(len(r) + 1)] for r in rankings))]
+        return [sum(pick, ()) for pick in product(*(tops(major, side) for major in problem.majors))]
 
     return (Round(problem, *sets) for sets in product(choices("out"), choices("in")))
 
@@ -101,7 +108,7 @@ def cycles(state, side):
         if stuck := {major for major in active if successor[major] not in active}:
             for major in stuck:
                 for candidate in reversed(ranking(major, other)):
-                    if candidate in state.moved:
+                    if candidate in state.moved or is_free(major, other):
                         break
                     state.eligible[other].discard(candidate)
             active -= stuck

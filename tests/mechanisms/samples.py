@@ -2,6 +2,7 @@
 
 import json
 import random
+from dataclasses import replace
 from pathlib import Path
 
 from mechanisms import Major, Outcome, Problem
@@ -18,8 +19,15 @@ def stored(name):
     return Problem.from_json((DATA / "problems" / f"{name}.json").read_bytes())
 
 
-def problems(how_many, *, majors=4, applicants=8):
-    """Mostly tight limits, since loose ones let everyone transfer and test nothing."""
+def freed(major):
+    return replace(major, floor=min(major.floor, major.enrolled - len(major.out_ranking)), free_exit=True)
+
+
+def problems(how_many, *, majors=4, applicants=8, free=0.0):
+    """Mostly tight limits, since loose ones let everyone transfer and test nothing.
+
+    `free` is a major's chance of free exit.
+    """
     for seed in range(how_many):
         draw = random.Random(seed)
         size = draw.randint(2, majors)
@@ -34,7 +42,7 @@ def problems(how_many, *, majors=4, applicants=8):
             down, up = draw.choice((0, 0, 0, 1, 2, 9)), draw.choice((0, 0, 0, 0, 1, 2, None))
             ceiling = None if up is None else enrolled + up
             built.append(Major(f"m{index}", enrolled, max(0, enrolled - down), ceiling, leaving, arriving))
-        yield Problem(built)
+        yield Problem([freed(major) if draw.random() < free else major for major in built])
 
 
 def as_outcome(state, mechanism="by-hand"):

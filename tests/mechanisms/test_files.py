@@ -41,7 +41,7 @@ BAD_PROBLEMS = {
     "too large: it has over": "[" + "[]," * documents.MAX_CONTAINERS + "[]]",
     "must be a JSON object": "[]",
     'has no "format"': "{}",
-    '"format" 2': changed('"format":1', '"format":2'),
+    '"format" 3': changed('"format":1', '"format":3'),
     '"format" True': changed('"format":1', '"format":true'),
     'has no "majors"': '{"format":1}',
     '"majors" must be a list': '{"format":1,"majors":{}}',
