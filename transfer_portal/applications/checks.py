@@ -1,15 +1,15 @@
 """Whether one student may apply to one major now. The form, the service and paper uploads all ask here."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
 from transfer_portal.rounds.eligibility import Eligibility
-from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.models import Round, Stage
 
 
 def timing_obstacle(round: Round) -> str:
@@ -22,32 +22,15 @@ def timing_obstacle(round: Round) -> str:
     return text % {"time": formats.date_format(timezone.localtime(moment), "DATETIME_FORMAT")}
 
 
-def openings(round_id: int) -> QuerySet[Quota, tuple[int, bool]]:
-    return Quota.objects.filter(round=round_id).order_by().values_list("major", "takes_applications")
-
-
-def relevant_applications(round_id: int, student_ids: Collection[int]) -> QuerySet[Application]:
-    return Application.objects.filter(Q(round=round_id) | Q(is_live=True), student__in=student_ids)
-
-
 class Admission:
-    """What decides on some students' applications."""
+    """What decides on these students' applications, read once."""
 
-    def __init__(
-        self,
-        eligibility: Eligibility,
-        open_majors: Iterable[tuple[int, bool]],
-        applications: Collection[Application],
-    ) -> None:
-        self.eligibility, round = eligibility, eligibility.round
-        self.open_majors = dict(open_majors)
+    def __init__(self, round: Round, student_ids: Collection[int]) -> None:
+        self.eligibility = Eligibility(round)
+        self.open_majors = dict(round.quotas.order_by().values_list("major", "takes_applications"))
+        applications = Application.objects.filter(Q(round=round) | Q(is_live=True), student__in=student_ids)
         self.existing = {one.student_id: one for one in applications if one.round_id == round.pk}
         self.elsewhere = {one.student_id: one for one in applications if one.round_id != round.pk}
-
-    @classmethod
-    def read(cls, round: Round, student_ids: Collection[int]) -> "Admission":
-        """For these students and any major."""
-        return cls(Eligibility(round), openings(round.pk), list(relevant_applications(round.pk, student_ids)))
 
     def student_obstacles(self, student: Student) -> list[str]:
         if other := self.elsewhere.get(student.pk):

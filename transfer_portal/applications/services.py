@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from django.db import transaction
 from django.utils import timezone
@@ -8,12 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.checks import Admission, timing_obstacle
-from transfer_portal.applications.locking import lock_applicant
 from transfer_portal.applications.models import Application, Version
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
-from transfer_portal.core.bulk import gathering_inserts, insert, insert_many
 from transfer_portal.core.evidence import Evidence
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
@@ -45,27 +43,27 @@ class Answers:
 def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> Application:
     """Make or change the student's own application. `version` is the one they saw: 0 for none."""
     require(actor, Role.STUDENT)
-    major_id = answers.target_major.pk
-    round, student, majors, admission = lock_applicant(round.pk, actor.student_id or 0, major_id)
+    round = lock_round(round.pk, shared=True)
+    student = _lock_student(actor)
+    admission = Admission(round, [student.pk])
     existing = admission.existing.get(student.pk)
     if existing and existing.is_standing and Answers.of(existing) == answers:
         return existing
     if late := timing_obstacle(round):
         raise Refusal(late)
     require_revision(version, existing.version if existing else 0)
-    if obstacles := admission.obstacles(student, major_id):
+    if obstacles := admission.obstacles(student, answers.target_major.pk):
         raise Refusal(*obstacles)
-    answers = replace(answers, target_major=majors[major_id])
-    with gathering_inserts():
-        application = _write(actor, existing or Application(round=round), student, answers)
-        send_receipts(round, [application])
+    application = _write(actor, existing or Application(round=round), student, answers)
+    send_receipts(round, [application])
     return application
 
 
 @transaction.atomic
 def withdraw(actor: User, round: Round) -> None:
     require(actor, Role.STUDENT)
-    round, student, *_unused = lock_applicant(round.pk, actor.student_id or 0)
+    round = lock_round(round.pk, shared=True)
+    student = _lock_student(actor)
     if late := timing_obstacle(round):
         raise Refusal(late)
     for application in round.applications.standing().filter(student=student):
@@ -101,7 +99,7 @@ def enter_paper_applications(
     if len(set(ids)) < len(ids):
         raise Refusal(gettext("A student can have only one application."))
     students = Student.objects.select_for_update(no_key=True).in_bulk(ids)
-    admission = Admission.read(round, ids)
+    admission = Admission(round, ids)
     written, faults = [], []
     for student, answers in ((students[given.pk], answers) for given, answers in forms):
         existing = admission.existing.get(student.pk)
@@ -118,6 +116,11 @@ def enter_paper_applications(
         require_reason(reason)
     send_receipts(round, written, by_office=True)
     return len(written)
+
+
+def _lock_student(actor: User) -> Student:
+    """Lock the student's row, which keeps their own submissions apart across all rounds."""
+    return Student.objects.select_for_update(no_key=True).get(pk=actor.student_id or 0)
 
 
 def _write(
@@ -160,10 +163,8 @@ def _save_version(application: Application, evidence: list[Evidence]) -> None:
     if application.pk:
         application.version += 1
         application.updated_at = timezone.now()
-        application.save()
-    else:
-        insert(application)
-    version = Version(
+    application.save()
+    Version.objects.create(
         application=application,
         number=application.version,
         at=application.updated_at,
@@ -173,4 +174,3 @@ def _save_version(application: Application, evidence: list[Evidence]) -> None:
         accepts_lower_year=application.accepts_lower_year,
         evidence=evidence,
     )
-    insert_many([version])

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db.models import Q
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -54,7 +54,7 @@ def _stops(round: Round, admission: Admission, student: Student) -> list[str]:
 @allow(Role.STUDENT)
 def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
     round, student = _public_round(round_id), _student(request)
-    admission = Admission.read(round, [student.pk])
+    admission = Admission(round, [student.pk])
     search = MajorSearch(request.GET)
     quotas = round.quotas.filter(takes_applications=True).exclude(major=student.major_id)
     if words := search.words():
@@ -83,21 +83,14 @@ def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.STUDENT)
 def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse:
     """The form and its check page post here; the pressed button says which step comes next."""
-    student_id = request.user.student_id or 0
-    is_new = request.method != "POST"
-    current = _public_round(round_id).applications.filter(student=student_id).first() if is_new else None
-    if request.FILES:
-        # Checking the form stores its files.
-        _public_round(round_id)
-    form = bind(ApplicationForm, request, student_id=student_id, current=current)
+    round, student = _public_round(round_id), _student(request)
+    major = get_object_or_404(Major, pk=major_id)
+    current = None if request.method == "POST" else round.applications.filter(student=student).first()
+    form = bind(ApplicationForm, request, student_id=student.pk, current=current)
     step = request.POST.get("step") if form.is_valid() else "edit"
     if step == "submit":
-        # Only the ids count: the service reads the round and the major afresh, under its lock.
-        answers = form.answers(Major(pk=major_id))
         try:
-            services.submit(request.user, Round(pk=round_id), answers, version=form.cleaned_data["version"])
-        except Round.DoesNotExist:
-            raise Http404 from None
+            services.submit(request.user, round, form.answers(major), version=form.cleaned_data["version"])
         except Refusal as refusal:
             for reason in refusal.reasons:
                 form.add_error(None, reason)
@@ -105,8 +98,7 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
             messages.success(request, _("Your application is submitted. This page is your receipt."))
             return redirect("applications:receipt", round_id)
 
-    round, major, student = _public_round(round_id), get_object_or_404(Major, pk=major_id), _student(request)
-    admission = Admission.read(round, [student.pk])
+    admission = Admission(round, [student.pk])
     choice = _choice(get_object_or_404(round.quotas, major=major), admission, student)
     context: dict[str, Any] = {
         "round": round,

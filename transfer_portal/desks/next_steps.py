@@ -36,7 +36,7 @@ def _objection_deadline(round: Round) -> datetime | None:
 
 
 def for_student(round: Round, student: Student) -> NextStep:
-    admission = Admission.read(round, [student.pk])
+    admission = Admission(round, [student.pk])
     application = admission.existing.get(student.pk)
     if application and application.is_standing:
         return _applicants_step(round, application)

@@ -43,9 +43,9 @@ def why_outside(round: Round, student: Student) -> str:
 class Eligibility:
     """A round's rules, read once and put to any number of students."""
 
-    def __init__(self, round: Round, rules: Iterable[EligibilityRule] | None = None) -> None:
+    def __init__(self, round: Round) -> None:
         self.round = round
-        self.rules = {rule.major_id: rule for rule in (round.rules.all() if rules is None else rules)}
+        self.rules = {rule.major_id: rule for rule in round.rules.all()}
         self._classes: dict[tuple[int, str], list[Decimal]] = {}
 
     @cached_property
