@@ -32,6 +32,7 @@ PORTAL_URL = env.str("PORTAL_URL", default="").rstrip("/")
 PORTAL_SOLVER_SECONDS = env.float("PORTAL_SOLVER_SECONDS", default=60.0)
 
 INSTALLED_APPS = [
+    "transfer_portal.intake",
     "transfer_portal.sheets",
     "transfer_portal.replay",
     "transfer_portal.core",

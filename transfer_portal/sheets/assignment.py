@@ -48,7 +48,7 @@ class Assigner:
             for mark in table:
                 for number in self.students[direction].candidates(mark.number):
                     named = self.majors.candidates(mark.major) or titled
-                    fits[direction] += 1 + (places[number][0].major in named)
+                    fits[direction] += 1 + (places[number][1].major(direction) in named)
         possible = [direction for direction in Direction if self.places[direction]]
         if len(possible) == 2 and fits[Direction.OUT] == fits[Direction.IN] > 0:
             sides = {"from_major": Direction.OUT, "to_major": Direction.IN}
@@ -132,8 +132,13 @@ class Assigner:
         """Ranks that run 1, 2, 3 within each of the other majors would otherwise pass as ties."""
         ranked = [each for each in table if each.mark.rank is not None]
 
+        def list_of(applicant: Applicant, side: Direction) -> str:
+            return (
+                self.places[side][applicant.number][0].major if side == direction else applicant.major(side)
+            )
+
         def clashes(side: Direction) -> int:
-            return len(ranked) - len({(each.applicant.major(side), each.mark.rank) for each in ranked})
+            return len(ranked) - len({(list_of(each.applicant, side), each.mark.rank) for each in ranked})
 
         if clashes(direction) >= max(4, len(ranked) / 8) and not clashes(_opposite(direction)):
             text = _(

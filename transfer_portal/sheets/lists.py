@@ -34,15 +34,20 @@ class Scoring:
 
 @dataclass(frozen=True, eq=False)
 class RankingList:
-    """`excluded_elsewhere` holds the numbers of applicants whom their other list has excluded."""
+    """`excluded_elsewhere` holds the numbers of applicants whom their other list has excluded.
+
+    A plan's list has a `name`, and its `major` is then only a key: its applicants may name several majors.
+    """
 
     direction: Direction
     major: str
     applicants: Sequence[Applicant]
     scoring: Scoring = field(default_factory=Scoring)
     excluded_elsewhere: frozenset[str] = frozenset()
+    name: str = ""
 
     def title(self, major_name: str) -> str:
+        major_name = self.name or major_name
         if self.direction == Direction.OUT:
             return _("Transfer-out ranking: %(major)s") % {"major": major_name}
         return _("Transfer-in ranking: %(major)s") % {"major": major_name}

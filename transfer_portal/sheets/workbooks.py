@@ -105,7 +105,7 @@ def _ranking_sheet(
         if in_chinese()
         else each.direction.title()
     )
-    name = majors.name(each.major)
+    name = each.name or majors.name(each.major)
     return Sheet(
         f"{side}-{name}",
         known + asked,

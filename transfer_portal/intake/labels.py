@@ -1,0 +1,37 @@
+"""A plan in the reader's words."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo, Terms
+from transfer_portal.intake.wording import join_all
+
+
+def plan_name(terms: Terms, major_names: Iterable[str]) -> str:
+    """Its majors, followed by whatever narrows who may apply."""
+    narrowing = [
+        cohorts_label(terms.cohorts),
+        "" if terms.open_to == OpenTo.ANYONE else str(OpenTo(terms.open_to).label),
+        terms.route,
+    ]
+    return " · ".join([join_all(major_names), *filter(None, narrowing)])
+
+
+def cohorts_label(cohorts: Iterable[str]) -> str:
+    years = join_all(sorted(cohorts))
+    return years and _("cohort %(years)s") % {"years": years}
+
+
+def receiving_label(terms: Terms) -> str:
+    if terms.receiving_cohort == BY_COLLEGE:
+        return _("Set by the college")
+    return terms.receiving_cohort or _("The student's own")
+
+
+def seats_label(terms: Terms) -> str:
+    if terms.limit == Limit.NONE or terms.seats is None:
+        return _("No limit")
+    if terms.limit == Limit.CEILING:
+        return _("%(seats)s, and one more for each student who leaves") % {"seats": terms.seats}
+    return str(terms.seats)

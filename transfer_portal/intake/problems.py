@@ -1,0 +1,84 @@
+"""Home majors and plans, with their lists, as the engine's problem."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mechanisms import Major, Problem
+from transfer_portal.intake.terms import Leaving, Limit, Terms
+
+
+@dataclass(frozen=True)
+class Home:
+    """A major as the place that students leave. `leavers` maps each to their cohort, best first."""
+
+    code: str
+    enrolled: int
+    floor: int
+    ceiling: int | None
+    leaving: str = Leaving.RANKED.value
+    leavers: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Intake:
+    """A plan with its ranking, best first. `number` tells it from the round's other plans."""
+
+    number: int
+    terms: Terms
+    ranking: Sequence[str] = ()
+
+    @property
+    def id(self) -> str:
+        return engine_id(self.number, self.terms)
+
+
+def engine_id(number: int, terms: Terms) -> str:
+    """The engine major whose `in` list is this plan's ranking."""
+    if terms.limit != Limit.CEILING:
+        return f"plan:{number}"
+    return "/".join([terms.majors[0], *sorted(terms.cohorts)])
+
+
+def build_problem(homes: Sequence[Home], intakes: Sequence[Intake]) -> Problem:
+    """The homes in the order given, then the plans that have no head-count ceiling.
+
+    Such a plan is a major with nobody in it: no leaver frees a seat there, and no mechanism can overfill it.
+    """
+    counted: dict[str, list[Intake]] = {home.code: [] for home in homes}
+    apart = []
+    for intake in intakes:
+        if intake.terms.limit == Limit.CEILING:
+            counted[intake.terms.majors[0]].append(intake)
+        else:
+            seats = None if intake.terms.limit == Limit.NONE else intake.terms.seats
+            apart.append(Major(intake.id, 0, 0, seats, (), tuple(intake.ranking)))
+    return Problem((*(part for home in homes for part in _parts(home, counted[home.code])), *apart))
+
+
+def _parts(home: Home, intakes: Sequence[Intake]) -> Iterator[Major]:
+    """A head-count plan for some cohorts makes the major in those cohorts an engine major of its own."""
+    rest, enrolled = dict(home.leavers), home.enrolled
+    for intake in intakes:
+        if cohorts := intake.terms.cohorts:
+            own = [student for student, cohort in home.leavers.items() if cohort in cohorts]
+            rest = {student: cohort for student, cohort in rest.items() if cohort not in cohorts}
+            enrolled -= intake.terms.enrolled or 0
+            yield _major(home, intake.id, intake.terms.enrolled or 0, own, intake)
+    whole = next((intake for intake in intakes if not intake.terms.cohorts), None)
+    yield _major(home, home.code, enrolled, list(rest), whole)
+
+
+def _major(home: Home, name: str, enrolled: int, leavers: list[str], intake: Intake | None) -> Major:
+    enrolled = max(enrolled, len(leavers))
+    is_free = home.leaving != Leaving.RANKED
+    # Each part keeps its share of the floor, rounded up, so that together they keep all of it.
+    floor = 0 if is_free or not home.floor else -(-enrolled * home.floor // home.enrolled)
+    if intake and intake.terms.seats is not None:
+        ceiling: int | None = enrolled + intake.terms.seats
+    else:
+        ceiling = None if home.ceiling is None else enrolled + home.ceiling - home.enrolled
+    # Where all may leave, the order means nothing, and must not tell who applied first.
+    order = sorted(leavers) if is_free else leavers
+    return Major(
+        name, enrolled, floor, ceiling, tuple(order), tuple(intake.ranking if intake else ()), is_free
+    )
