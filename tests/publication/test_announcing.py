@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, transaction
 from django.utils import timezone
@@ -13,7 +14,6 @@ from transfer_portal.audit.models import Entry
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
-from transfer_portal.publication import editions
 from transfer_portal.publication.models import Announcement, MajorResult, Result
 from transfer_portal.publication.services import announce
 
@@ -73,7 +73,7 @@ def test_later_changes_to_roster_and_majors_leave_the_lists_alone(world):
     before = visitor().get(url(world, "everything", 1)).content
     Student.objects.update(name="改名")
     Major.objects.update(name_en="Renamed")
-    editions._editions.clear()
+    cache.clear()
     assert visitor().get(url(world, "everything", 1)).content == before
 
 

@@ -4,17 +4,16 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 from django.conf import settings
+from django.core.cache import cache
 from django.test import Client
 from django.urls import reverse
 
 from tests.publication.steps import announce_correction, correct_by_withdrawal, days_later, rows, url, visitor
 from tests.rankings.sample import exclude
 from tests.support.site import Site, sharing_the_test_database
-from transfer_portal.accounts.models import User
 from transfer_portal.applications.services import withdraw_late
+from transfer_portal.catalog.models import Student
 from transfer_portal.publication import public_views
-from transfer_portal.publication.editions import edition_of
-from transfer_portal.publication.objections import request_withdrawal
 
 ROUTES = [("latest",), ("version", 1), ("everything", 1), ("problem", 1), ("notice", 1), ("workbook", 1)]
 
@@ -59,27 +58,19 @@ def test_nobody_gets_another_persons_header_or_messages(world):
     assert "郑华" in visitor(world.administrator).get(address).text
 
 
-@pytest.mark.parametrize("language", ["en", "zh-hans"])
-def test_a_filled_stencil_is_the_page_that_rendering_gives(world, language):
-    """A parameter in the address takes the page through the templates."""
+def test_names_and_reasons_are_escaped(world):
     world.reach("ranking")
     exclude(world, world.applications[6], "<b>缺考</b> & 迟到")
-    correct_by_withdrawal(world.reach("announced"))
-    users = [world.account_of(application.student) for application in world.applications]
-    request_withdrawal(users[0], world.round, "决定留下")
-    User.objects.filter(pk=users[1].pk).update(name="<i>O'Neil</i>")
-    User.objects.filter(pk=users[2].pk).update(is_officer=True)
-    world.arts.staff.add(users[4])
-    volatile = re.compile(r'name="csrfmiddlewaretoken" value="\w{64}"|%3Frendered')
-    for client in [visitor(user, language) for user in users]:
-        for address in (url(world, "my_result"), url(world, "latest")):
-            filled, rendered = (
-                volatile.sub("", client.get(address + tail).text) for tail in ("", "?rendered")
-            )
-            assert filled == rendered
+    Student.objects.update(name="<i>O'Neil</i>")
+    world.reach("announced")
+    own = visitor(world.account_of(world.applications[6].student)).get(url(world, "my_result")).text
+    assert "&lt;b&gt;缺考&lt;/b&gt; &amp; 迟到" in own
+    lists = visitor().get(url(world, "everything", 1)).text
+    assert "&lt;i&gt;O&#x27;Neil&lt;/i&gt;" in lists
+    assert "<i>" not in lists
 
 
-def test_a_student_can_sign_out_from_a_filled_stencil(world):
+def test_a_student_can_sign_out_from_a_cached_list(world):
     address = url(world.reach("announced"), "latest")
     for user in (world.student, world.other_student):
         client = Client(enforce_csrf_checks=True)
@@ -95,15 +86,19 @@ def test_the_end_of_the_period_shows_with_no_write(world):
         assert "Not final yet" in visitor().get(address).text
 
 
-def test_invented_addresses_are_answered_but_not_kept(world):
+def test_invented_addresses_are_answered_but_not_cached(world, monkeypatch):
     address = url(world.reach("announced"), "version", 1)
     for page in (address, url(world, "everything", 1)):
         visitor().get(page)
-    kept = len(edition_of(world.round.pk)._kept)
+    stored = []
+    for method in ("set", "add"):
+        monkeypatch.setattr(cache, method, lambda key, *args, **options: stored.append(key))
     for tail in ("?page=7", "?page=x", "?page=01", "?from=timeline", "?q=李", "?q=%00", "all/?page=2"):
         assert visitor().get(address + tail).status_code == 200
     assert visitor().get(url(world, "latest") + "001/").status_code == 200
-    assert len(edition_of(world.round.pk)._kept) == kept
+    assert stored == []
+    visitor().get(address + "?page=1")
+    assert len(stored) == 1
     for missing in (
         url(world, "version", 0),
         url(world, "major", 1, 10**6),

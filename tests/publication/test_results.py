@@ -160,9 +160,9 @@ def test_the_page_follows_a_correction(world):
     assert "Earlier versions Version 1 Not on the list of transfers: neither eligibility" in page_of(world, 5)
 
 
-def test_a_result_takes_four_queries_with_the_session_and_the_user(world, django_assert_max_num_queries):
+def test_a_result_takes_six_queries_with_the_session_and_the_user(world, django_assert_max_num_queries):
     world.reach("announced")
     page_of(world, 0)
     client = visitor(world.other_student)
-    with django_assert_max_num_queries(4):
+    with django_assert_max_num_queries(6):
         assert "against a ceiling" in client.get(url(world, "my_result")).text

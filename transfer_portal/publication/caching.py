@@ -1,23 +1,23 @@
 """Serves public pages and downloads from a round's edition, with conditional requests."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any
 
 from django.conf import settings
 from django.contrib.messages.storage.cookie import CookieStorage
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
 from django.template.loader import render_to_string
+from django.urls import resolve, reverse
 from django.utils.cache import add_never_cache_headers, get_conditional_response
 from django.utils.http import content_disposition_header
-from django.utils.translation import get_language
 from django.views.decorators.http import require_safe
 
 from transfer_portal.core.files import fingerprint
-from transfer_portal.publication.editions import Edition, edition_of
-from transfer_portal.publication.stencils import has_usual_path, render_for_student
+from transfer_portal.publication.editions import edition_of
 
 FRAME = "publication/frame.html"
 USUAL_QUERY = re.compile(r"(page=[1-9][0-9]*)?")
@@ -29,7 +29,7 @@ class Content:
 
     title: str
     body: str
-    is_kept: bool = True
+    is_cacheable: bool = True
 
     @property
     def context(self) -> dict[str, str]:
@@ -56,12 +56,11 @@ class Copy:
         return get_conditional_response(request, etag=self.headers["ETag"], response=response) or response
 
 
-def in_each_language(edition: Edition, key: Hashable, make: Callable[[], Any]) -> Any:
-    return edition.keep((key, get_language()), make)
-
-
 def public_page(view: Callable[..., Content]) -> Callable[..., HttpResponseBase]:
-    """The view takes the request, the edition and the rest of the route's arguments."""
+    """Put a view's content in the site's frame, and cache the whole page for visitors with no session.
+
+    The view takes the request, the edition and the rest of the route's arguments.
+    """
 
     @require_safe
     @wraps(view)
@@ -70,17 +69,23 @@ def public_page(view: Callable[..., Content]) -> Callable[..., HttpResponseBase]
         cookies = request.COOKIES
         if settings.SESSION_COOKIE_NAME in cookies or CookieStorage.cookie_name in cookies:
             content = view(request, edition, **arguments)
-            response = render_for_student(request, edition, FRAME, {"edition": edition}, content.context)
+            response = render(request, FRAME, {"edition": edition} | content.context)
             add_never_cache_headers(response)
             return response
         # The header's language link holds the address, so a whole page serves one address only.
         query = request.META.get("QUERY_STRING", "")
-        key = (request.path, query, get_language())
-        if (copy := edition.kept(key)) is None:
+        key = edition.cache_key((request.path, query))
+        if (copy := cache.get(key)) is None:
             content = view(request, edition, **arguments)
             copy = Copy(render_to_string(FRAME, {"edition": edition} | content.context, request).encode())
-            if content.is_kept and USUAL_QUERY.fullmatch(query) and has_usual_path(request):
-                edition.keep(key, lambda: copy)
+            if content.is_cacheable and USUAL_QUERY.fullmatch(query) and _has_usual_path(request):
+                cache.set(key, copy)
         return copy.answer(request)
 
     return serve
+
+
+def _has_usual_path(request: HttpRequest) -> bool:
+    """Leading zeros give a page endless addresses, which must not fill the cache."""
+    match = resolve(request.path_info)
+    return request.path == reverse(match.view_name, kwargs=match.kwargs)

@@ -1,44 +1,39 @@
-"""What the public may read of a round at this moment, kept in each web process until it changes.
+"""What the public may read of a round at this moment, and its place in Django's cache.
 
-Every request asks the database for the round's revision, which each change to the round raises. So a
-new version, a correction or archiving reaches every process at once, and no cache has to be told.
+Cache keys hold the round's revision, which each change to the round raises. So a new version, a
+correction or archiving reaches every process at once, and nothing has to be deleted from the cache.
 """
 
-from collections.abc import Callable, Hashable
-from threading import RLock
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import TypeVar, cast
 
+from django.core.cache import cache
 from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from transfer_portal.core.prepared import Prepared
+from transfer_portal.core.files import fingerprint
 from transfer_portal.publication.masking import names_are_public
 from transfer_portal.publication.models import Announcement, MajorResult
 from transfer_portal.rounds.models import Round, Stage
 
 Value = TypeVar("Value")
 
-# The seed tells two rounds apart that had the same id, in a database that was replaced.
-stamp_of = Prepared(lambda pk: Round.objects.filter(pk=pk).order_by().values_list("revision", "lottery_seed"))
-
 
 class Edition:
-    """Shared between threads: nothing may change it or the objects it holds."""
+    """A round at one revision, with its announcements, newest first."""
 
     def __init__(self, round: Round) -> None:
         self.round = round
-        self.versions = list(round.announcements.all())
+        key = _cache_key(round, "versions")
+        self.versions = cache.get_or_set(key, lambda: list(Announcement.objects.filter(round=round))) or []
         self.latest = self.versions[0] if self.versions else None
-        self.shows_names, self.takes_objections = self._by_the_clock()
+        self.shows_names = names_are_public(round)
+        self.takes_objections = bool(self.latest and self.latest.period_is_running and not round.is_closed)
         self.is_being_corrected = (
             bool(self.versions) and not round.is_closed and round.stage != Stage.ANNOUNCED
         )
-        self._kept: dict[Hashable, Any] = {}
-        self._making = RLock()
-
-    def is_current(self, stamp: tuple[int, str]) -> bool:
-        is_same_round = stamp == (self.round.revision, self.round.lottery_seed)
-        return is_same_round and (self.shows_names, self.takes_objections) == self._by_the_clock()
 
     def version(self, number: int) -> Announcement:
         if not 1 <= number <= len(self.versions):
@@ -46,10 +41,7 @@ class Edition:
         return self.versions[-number]
 
     def majors(self, announcement: Announcement) -> dict[int, MajorResult]:
-        def read() -> dict[int, MajorResult]:
-            return {major.major_id: major for major in announcement.majors.all()}
-
-        return self.keep(("majors", announcement.version), read)
+        return {major.major_id: major for major in MajorResult.objects.filter(announcement=announcement)}
 
     def status(self, announcement: Announcement) -> tuple[str, str]:
         """A version's label and tone."""
@@ -61,31 +53,23 @@ class Edition:
             return _("Final"), "good"
         return (_("Open to objections"), "info") if self.takes_objections else (_("Not final yet"), "warn")
 
-    def kept(self, key: Hashable) -> Any:
-        return self._kept.get(key)
+    def cache_key(self, name: object) -> str:
+        """A key that changes with the revision, the language and the two things that time alone changes."""
+        return _cache_key(self.round, name, get_language(), self.shows_names, self.takes_objections)
 
-    def keep(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """Made once, however many visitors arrive together. A visitor must not be able to invent keys."""
-        if key not in self._kept:
-            with self._making:
-                if key not in self._kept:
-                    self._kept[key] = make()
-        return self._kept[key]
-
-    def _by_the_clock(self) -> tuple[bool, bool]:
-        is_running = self.latest is not None and self.latest.period_is_running
-        return names_are_public(self.round), is_running and not self.round.is_closed
-
-
-_editions: dict[int, Edition] = {}
+    def cached(self, name: object, make: Callable[[], Value]) -> Value:
+        """Get a value from the cache, or make and store it. A visitor must not be able to invent names."""
+        return cast(Value, cache.get_or_set(self.cache_key(name), make))
 
 
 def edition_of(round_id: int) -> Edition:
-    if (stamp := stamp_of.first(round_id)) is None:
+    round = get_object_or_404(Round, pk=round_id)
+    if round.stage == Stage.DRAFT:
         raise Http404
-    edition = _editions.get(round_id)
-    if edition is None or not edition.is_current(stamp):
-        edition = _editions[round_id] = Edition(Round.objects.get(pk=round_id))
-    if edition.round.stage == Stage.DRAFT:
-        raise Http404
-    return edition
+    return Edition(round)
+
+
+def _cache_key(round: Round, *parts: object) -> str:
+    # The seed tells two rounds apart that had the same id, in a database that was replaced.
+    digest = fingerprint(repr((round.lottery_seed, parts)).encode())
+    return f"publication:{round.pk}:{round.revision}:{digest}"

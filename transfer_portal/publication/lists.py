@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from transfer_portal.publication.editions import Edition
@@ -65,7 +66,19 @@ def searchable(text: str) -> str:
 
 def public_lists(edition: Edition, announcement: Announcement) -> PublicLists:
     """With no lines at all once names have left the public pages."""
-    return edition.keep(("lists", announcement.version), lambda: _read(edition, announcement))
+    return edition.cached(("lists", announcement.version), lambda: _read(edition, announcement, Q()))
+
+
+def lists_of_majors(
+    edition: Edition, announcement: Announcement, major_id: int | None = None, college_id: int | None = None
+) -> list[MajorLists]:
+    """The lists of one major, one college or all majors, read from their own applicants' results alone."""
+    majors = announcement.majors.values_list("major", "college")
+    ids = [pk for pk, college in majors if major_id in (None, pk) and college_id in (None, college)]
+    if not ids:
+        return []
+    lists = _read(edition, announcement, Q(home_major__in=ids) | Q(target_major__in=ids))
+    return [lists.majors[pk] for pk in ids]
 
 
 def changes_in(edition: Edition, announcement: Announcement) -> Changes | None:
@@ -88,10 +101,10 @@ def by_college(lists: PublicLists) -> dict[int, list[MajorLists]]:
     return dict(colleges)
 
 
-def _read(edition: Edition, announcement: Announcement) -> PublicLists:
+def _read(edition: Edition, announcement: Announcement, which: Q) -> PublicLists:
     round = edition.round
     majors = {pk: MajorLists(major) for pk, major in edition.majors(announcement).items()}
-    results = announcement.results.all() if edition.shows_names else announcement.results.none()
+    results = announcement.results.filter(which) if edition.shows_names else announcement.results.none()
     rest = ("cohort", "home_major", "target_major", "student", "out_eligible", "in_eligible")
     rows = [
         (public_number(round, number), public_name(round, name), *others)

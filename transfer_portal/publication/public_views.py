@@ -11,9 +11,16 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from transfer_portal.core.tables import SearchForm
-from transfer_portal.publication.caching import Content, Copy, in_each_language, public_page
+from transfer_portal.publication.caching import Content, Copy, public_page
 from transfer_portal.publication.editions import Edition, edition_of
-from transfer_portal.publication.lists import MajorLists, by_college, changes_in, public_lists, searchable
+from transfer_portal.publication.lists import (
+    MajorLists,
+    by_college,
+    changes_in,
+    lists_of_majors,
+    public_lists,
+    searchable,
+)
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.word_notice import DOCX_TYPE, word_notice
 from transfer_portal.publication.workbook import public_workbook
@@ -29,7 +36,7 @@ def latest(request: HttpRequest, edition: Edition) -> Content:
     if edition.latest:
         return _overview(request, edition, edition.latest)
     body = render_to_string("publication/not_announced.html", {"round": edition.round})
-    return Content(_title(edition), body, is_kept=not request.GET)
+    return Content(_title(edition), body, is_cacheable=not request.GET)
 
 
 @public_page
@@ -39,29 +46,17 @@ def version(request: HttpRequest, edition: Edition, version: int) -> Content:
 
 @public_page
 def major(request: HttpRequest, edition: Edition, version: int, major_id: int) -> Content:
-    announcement = edition.version(version)
-    found = public_lists(edition, announcement).majors.get(major_id)
-    if found is None:
-        raise Http404
-    return _majors(request, edition, announcement, ("major", major_id), str(found.major), [found])
+    return _majors(request, edition, version, lambda first: str(first.major), major_id=major_id)
 
 
 @public_page
 def college(request: HttpRequest, edition: Edition, version: int, college_id: int) -> Content:
-    announcement = edition.version(version)
-    found = by_college(public_lists(edition, announcement)).get(college_id)
-    if found is None:
-        raise Http404
-    return _majors(
-        request, edition, announcement, ("college", college_id), found[0].major.college_label, found
-    )
+    return _majors(request, edition, version, lambda first: first.major.college_label, college_id=college_id)
 
 
 @public_page
 def everything(request: HttpRequest, edition: Edition, version: int) -> Content:
-    announcement = edition.version(version)
-    majors = list(public_lists(edition, announcement).majors.values())
-    return _majors(request, edition, announcement, ("all", 0), _("All majors"), majors)
+    return _majors(request, edition, version, lambda first: _("All majors"))
 
 
 @require_safe
@@ -73,7 +68,7 @@ def audit_file(request: HttpRequest, round_id: int, version: int, name: str) -> 
         text = getattr(announcement.run, f"{name}_json")
         return Copy(text.encode(), "application/json", f"{name}.json")
 
-    return edition.keep((name, version), make).answer(request)
+    return edition.cached((name, version), make).answer(request)
 
 
 @require_safe
@@ -103,7 +98,7 @@ def _document(
         name = " ".join(f"{edition.round} {announcement}.{suffix}".replace("/", " ").split())
         return Copy(write(edition, announcement), content_type, name)
 
-    return in_each_language(edition, (suffix, version), make).answer(request)
+    return edition.cached((suffix, version), make).answer(request)
 
 
 def _title(edition: Edition) -> str:
@@ -121,49 +116,62 @@ def _render(template: str, edition: Edition, announcement: Announcement, **more:
 
 
 def _overview(request: HttpRequest, edition: Edition, announcement: Announcement) -> Content:
-    lists = public_lists(edition, announcement)
     typed = SearchForm(request.GET).words() if edition.shows_names and "q" in request.GET else ""
-    transfers, eligible = lists.transfers, []
-    if words := searchable(typed):
-        majors = {one.major for one in lists.majors.values() if words in searchable(str(one.major))}
-        transfers = [t for t in transfers if words in t.searched or t.home in majors or t.target in majors]
-        eligible = [line for line in lists.out_eligible + lists.in_eligible if words in line.searched]
-    page = Paginator(transfers, TRANSFERS_PER_PAGE).get_page(request.GET.get("page"))
+    if searchable(typed):
+        return _search(request, edition, announcement, typed)
+    count = edition.cached(
+        ("transfer count", announcement.version), lambda: len(public_lists(edition, announcement).transfers)
+    )
+    number = Paginator(range(count), TRANSFERS_PER_PAGE).get_page(request.GET.get("page")).number
 
-    def make() -> Content:
-        body = _render(
-            "search" if words else "announcement",
+    def make() -> str:
+        lists = public_lists(edition, announcement)
+        return _render(
+            "announcement",
             edition,
             announcement,
-            search=SearchForm(initial={"q": typed}),
-            typed=typed,
-            page=page,
-            eligible=eligible[:MOST_MATCHES],
-            has_more=len(eligible) > MOST_MATCHES,
+            search=SearchForm(),
+            page=Paginator(lists.transfers, TRANSFERS_PER_PAGE).page(number),
             colleges=by_college(lists),
-            changes=None if words else changes_in(edition, announcement),
-            amendments=None if words else describe(edition.round, until=announcement.announced_at),
+            changes=changes_in(edition, announcement),
+            amendments=describe(edition.round, until=announcement.announced_at),
             versions=[(one, edition.status(one)) for one in edition.versions],
         )
-        return Content(_title(edition), body, is_kept=not words)
 
-    if words:
-        return make()
-    content = in_each_language(edition, ("overview", announcement.version, page.number), make)
-    return content if request.GET.get("page") in (None, str(page.number)) else replace(content, is_kept=False)
+    body = edition.cached(("overview", announcement.version, number), make)
+    return Content(_title(edition), body, is_cacheable=request.GET.get("page") in (None, str(number)))
+
+
+def _search(request: HttpRequest, edition: Edition, announcement: Announcement, typed: str) -> Content:
+    lists, words = public_lists(edition, announcement), searchable(typed)
+    majors = {one.major for one in lists.majors.values() if words in searchable(str(one.major))}
+    transfers = [t for t in lists.transfers if words in t.searched or t.home in majors or t.target in majors]
+    eligible = [line for line in lists.out_eligible + lists.in_eligible if words in line.searched]
+    body = _render(
+        "search",
+        edition,
+        announcement,
+        search=SearchForm(initial={"q": typed}),
+        typed=typed,
+        page=Paginator(transfers, TRANSFERS_PER_PAGE).get_page(request.GET.get("page")),
+        eligible=eligible[:MOST_MATCHES],
+        has_more=len(eligible) > MOST_MATCHES,
+    )
+    return Content(_title(edition), body, is_cacheable=False)
 
 
 def _majors(
-    request: HttpRequest,
-    edition: Edition,
-    announcement: Announcement,
-    scope: tuple[str, int],
-    name: str,
-    majors: list[MajorLists],
+    request: HttpRequest, edition: Edition, version: int, name: Callable[[MajorLists], str], **conditions: int
 ) -> Content:
-    def make() -> Content:
-        body = _render("majors", edition, announcement, majors=majors, is_single=scope[0] == "major")
-        return Content(f"{_title(edition)} · {name}", body)
+    """The lists of the majors that meet the conditions. `name` makes the title from the first of them."""
+    announcement = edition.version(version)
 
-    content = in_each_language(edition, (scope, announcement.version), make)
-    return replace(content, is_kept=False) if request.GET else content
+    def make() -> Content:
+        majors = lists_of_majors(edition, announcement, **conditions)
+        if not majors:
+            raise Http404
+        body = _render("majors", edition, announcement, majors=majors, is_single="major_id" in conditions)
+        return Content(f"{_title(edition)} · {name(majors[0])}", body)
+
+    content = edition.cached(("majors", version, conditions), make)
+    return replace(content, is_cacheable=not request.GET)

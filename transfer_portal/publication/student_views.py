@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Application
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
@@ -14,50 +15,44 @@ from transfer_portal.core.roles import Role
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import edition_of
 from transfer_portal.publication.forms import WithdrawalForm
-from transfer_portal.publication.models import Objection, Result
+from transfer_portal.publication.models import Result
 from transfer_portal.publication.reasons import reason_for, standings_of
-from transfer_portal.publication.stencils import render_for_student
 from transfer_portal.publication.transfers import final_transfers
-
-# Plain SQL, because building this query in the ORM takes several times as long as running it.
-RESULTS_QUERY = f"""
-    SELECT *, EXISTS (
-        SELECT 1 FROM {Objection._meta.db_table}
-        WHERE raised_by_id = %s AND round_id = %s AND withdraws_id IS NOT NULL AND status = %s
-    ) AS asks_to_withdraw
-    FROM {Result._meta.db_table} WHERE student_id = %s
-"""
+from transfer_portal.rounds.models import Round
 
 
 @allow(Role.STUDENT)
 def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
     student_id, latest = request.user.student_id, edition.latest
-    found = Result.objects.raw(
-        RESULTS_QUERY, [request.user.pk, round_id, Objection.Status.OPEN.value, student_id]
-    )
+    found = Result.objects.filter(student=student_id, announcement__in=edition.versions)
     results = {result.announcement_id: result for result in found}
     result = results.get(latest.pk) if latest else None
-    shared = {"title": _("My result"), "edition": edition, "round": edition.round, "announcement": latest}
+    context: dict[str, Any] = {
+        "title": _("My result"),
+        "edition": edition,
+        "round": edition.round,
+        "announcement": latest,
+    }
     application = None
     # While the round stays announced, everyone with a result still has their application.
     if result is None or edition.is_being_corrected:
         application = Application.objects.filter(round=round_id, student=student_id).first()
     if latest is None or result is None or (application and not application.is_standing):
-        return render(request, "publication/no_result.html", shared | {"application": application})
+        return render(request, "publication/no_result.html", context | {"application": application})
     majors = edition.majors(latest)
-    own = {
+    context |= {
+        "status": edition.status(latest),
         "transfers": result.transfers,
-        "asks_to_withdraw": bool(vars(result)["asks_to_withdraw"]),
+        "asks_to_withdraw": _asks_to_withdraw(request.user, edition.round),
         "code": result.code,
         "home": majors[result.home_major_id],
         "target": majors[result.target_major_id],
         "reason": reason_for(result, majors),
         "standings": standings_of(result, majors),
-        "earlier": [[one, results[one.pk].summary] for one in edition.versions[1:] if one.pk in results],
+        "earlier": [(one, results[one.pk].summary) for one in edition.versions[1:] if one.pk in results],
     }
-    shared["status"] = edition.status(latest)
-    return render_for_student(request, edition, "publication/my_result.html", shared, own)
+    return render(request, "publication/my_result.html", context)
 
 
 @allow(Role.STUDENT)
@@ -66,8 +61,7 @@ def give_up(request: SignedInRequest, round_id: int) -> HttpResponse:
     back = reverse("publication:my_result", args=[round_id])
     if request.method != "POST" and objections.withdrawable(request.user, round) is None:
         return redirect(back)
-    waiting = round.objections.open().filter(raised_by=request.user).exclude(withdraws=None)
-    if request.method != "POST" and waiting.exists():
+    if request.method != "POST" and _asks_to_withdraw(request.user, round):
         return redirect("publication:object", round_id)
 
     def save(data: dict[str, Any]) -> str:
@@ -98,3 +92,7 @@ def my_slip(request: SignedInRequest, round_id: int) -> HttpResponse:
         raise Http404
     context = {"title": _("Transfer slip"), "round": edition.round, "transfers": transfers}
     return render(request, "publication/slips.html", context)
+
+
+def _asks_to_withdraw(user: User, round: Round) -> bool:
+    return round.objections.open().filter(raised_by=user, withdraws__isnull=False).exists()

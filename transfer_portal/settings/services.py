@@ -50,15 +50,20 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_REDIRECT_STDOUTS = False
 
+CACHES: dict[str, dict[str, Any]] = {
+    # Public pages. In each process's memory, so they outlast a loss of Redis but never an upgrade.
+    "default": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "TIMEOUT": 3600,
+        "OPTIONS": {"MAX_ENTRIES": 1000},
+    }
+}
 if REDIS_URL:
-    CACHES = {
-        "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
-        "sessions": {
-            "BACKEND": "transfer_portal.operations.session_cache.SessionCache",
-            "LOCATION": REDIS_URL,
-            "KEY_PREFIX": redis_prefix,
-            "OPTIONS": redis_timeouts,
-        },
+    CACHES["sessions"] = {
+        "BACKEND": "transfer_portal.operations.session_cache.SessionCache",
+        "LOCATION": REDIS_URL,
+        "KEY_PREFIX": redis_prefix,
+        "OPTIONS": redis_timeouts,
     }
     SESSION_ENGINE = "django.contrib.sessions.backends.cached_db"
     SESSION_CACHE_ALIAS = "sessions"
