@@ -11,7 +11,7 @@ from mechanisms.solving import solve
 
 EFFICIENT = (*EAEM, "max-transfers")
 _EFFICIENCY_SECONDS = 60.0
-# A recomputed EAEM outcome is efficient by the paper's theorem. Where cheap, search as a second opinion.
+# A recomputed EAEM outcome is efficient (docs/mechanisms.md). Where cheap, search as a second opinion.
 _SECOND_OPINION_SECONDS = 5.0
 _SECOND_OPINION_APPLICANTS = 20_000
 

@@ -1,6 +1,7 @@
 """Problems made to order, for the tests and the benchmarks."""
 
 import random
+from dataclasses import replace
 
 from mechanisms import Major, Problem
 
@@ -55,13 +56,23 @@ def swaps_behind_a_path(applicants):
     return Problem([*path, hub, second])
 
 
+def with_fixed_seats(problem):
+    """Each major's room and applicants go to a plan of its own, which nobody leaves."""
+    homes = [replace(m, in_ranking=()) for m in problem.majors]
+    plans = [
+        Major(f"{m.id}/2025", 0, 0, None if m.ceiling is None else m.ceiling - m.enrolled, (), m.in_ranking)
+        for m in problem.majors
+    ]
+    return Problem([*homes, *plans])
+
+
 def without(problem, withdrawn):
     def remaining(ranking):
         return [student for student in ranking if student not in withdrawn]
 
     return Problem(
         [
-            Major(m.id, m.enrolled, m.floor, m.ceiling, remaining(m.out_ranking), remaining(m.in_ranking))
+            replace(m, out_ranking=remaining(m.out_ranking), in_ranking=remaining(m.in_ranking))
             for m in problem.majors
         ]
     )

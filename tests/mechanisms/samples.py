@@ -45,6 +45,11 @@ def problems(how_many, *, majors=4, applicants=8, free=0.0):
         yield Problem([freed(major) if draw.random() < free else major for major in built])
 
 
+def any_exit(how_many, **sizes):
+    """Problems with ranked exit, and half as many in which some majors have free exit."""
+    return *problems(how_many, **sizes), *problems(how_many // 2, free=0.4, **sizes)
+
+
 def as_outcome(state, mechanism="by-hand"):
     lists = state.eligible["out"], state.eligible["in"], state.moved
     return Outcome(mechanism, *(tuple(sorted(students)) for students in lists))

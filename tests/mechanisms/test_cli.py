@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from mechanisms import solve
+from mechanisms import Major, Problem, solve
 from mechanisms.cli import main
 from mechanisms.documents import MAX_BYTES
 from tests.mechanisms.samples import DATA, example
@@ -54,6 +54,16 @@ def test_keep_reads_an_outcome_and_reports_on_standard_error(run):
         True,
     )
     assert "kept 2 of 2" in err
+
+
+def test_format_2_goes_through_every_command(run):
+    majors = Major("home", 9, 0, 9, ("a", "b"), (), True), Major("plan", 0, 0, 1, (), ("b", "a"))
+    Path("free.json").write_text(Problem(majors).to_json())
+    Path("result.json").write_text(run("solve free.json")[1])
+    assert run("verify free.json result.json")[0] == 0
+    assert json.loads(run("explain free.json result.json a")[1])["reason"] == "ceiling"
+    kept = json.loads(run("solve free.json --mechanism max-transfers --keep result.json")[1])
+    assert (kept["format"], kept["placed"], kept["optimal"]) == (2, {"b": "plan"}, True)
 
 
 def test_verify_says_what_it_checked_or_what_is_wrong(run):

@@ -13,9 +13,11 @@ def test_the_python_examples_run():
     assert not result.failed
 
 
-def test_the_sample_outcome_is_the_sample_problems():
-    problem, outcome = re.findall(r"```json\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
-    assert mechanisms.solve(mechanisms.Problem.from_json(problem)) == mechanisms.Outcome.from_json(outcome)
+def test_each_sample_outcome_is_its_problems():
+    samples = re.findall(r"```json\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+    solved = [mechanisms.solve(mechanisms.Problem.from_json(text)) for text in samples[::2]]
+    assert len(solved) == 2
+    assert solved == [mechanisms.Outcome.from_json(text) for text in samples[1::2]]
 
 
 def test_every_public_name_is_documented():

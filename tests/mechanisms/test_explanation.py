@@ -3,8 +3,9 @@ from dataclasses import asdict
 import pytest
 
 from mechanisms import MECHANISMS, Breach, InputError, Outcome, explain, explain_all, solve
+from tests.mechanisms.generated import with_fixed_seats
 from tests.mechanisms.reference import Round, applicants
-from tests.mechanisms.samples import example, problems
+from tests.mechanisms.samples import any_exit, example
 
 
 def check(problem, outcome, told):
@@ -66,7 +67,8 @@ REASONS_WITHOUT_A_BREACH = {
 @pytest.mark.parametrize("mechanism", MECHANISMS)
 def test_every_stated_reason_is_true(mechanism):
     reasons = set()
-    for problem in (*problems(150), *problems(40, majors=6, applicants=40)):
+    plans = map(with_fixed_seats, any_exit(30, applicants=20))
+    for problem in (*any_exit(150), *any_exit(40, majors=6, applicants=40), *plans):
         outcome = solve(problem, mechanism)
         everyone = explain_all(problem, outcome)
         assert list(everyone) == applicants(problem)

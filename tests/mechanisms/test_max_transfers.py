@@ -7,7 +7,7 @@ from mechanisms import InputError, Outcome, solve, verify
 from mechanisms.exact import search
 from tests.mechanisms.generated import random_problem, without
 from tests.mechanisms.reference import applicants, possible_transfers
-from tests.mechanisms.samples import example, problems, stored
+from tests.mechanisms.samples import any_exit, example, stored
 
 
 def keep_sets(problem, draw):
@@ -20,7 +20,7 @@ def test_equals_brute_force(annealing, monkeypatch):
     if annealing:  # Problems this small would otherwise go straight to HiGHS.
         monkeypatch.setattr(search, "_SIZE_PER_RETRY", 8)
     draw, beat_eaem, lost_some = random.Random(0), 0, 0
-    for problem in problems(80 if annealing else 200, applicants=10):
+    for problem in any_exit(80 if annealing else 200, applicants=10):
         possible = possible_transfers(problem)
         for keep in keep_sets(problem, draw):
             outcome = solve(problem, "max-transfers", keep=keep)
@@ -37,7 +37,7 @@ def test_equals_brute_force(annealing, monkeypatch):
 def test_the_bound_for_large_problems_is_true(monkeypatch):
     monkeypatch.setattr(search, "_LARGEST_TO_BRANCH", 0)
     unproven = 0
-    for problem in problems(100, applicants=10):
+    for problem in any_exit(100, applicants=10):
         outcome = solve(problem, "max-transfers")
         assert outcome.bound >= max(map(len, possible_transfers(problem)))
         assert outcome.optimal == (outcome.bound == len(outcome.transferred))
@@ -93,7 +93,7 @@ def test_cut_short_it_still_keeps_todays_winners():
 
 
 def test_after_a_withdrawal_as_few_winners_as_possible_are_disturbed():
-    for problem in problems(100, applicants=10):
+    for problem in any_exit(100, applicants=10):
         winners = solve(problem).transferred
         corrected = without(problem, winners[:1])
         outcome = solve(corrected, "max-transfers", keep=winners)

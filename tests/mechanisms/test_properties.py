@@ -7,12 +7,12 @@ import pytest
 from mechanisms import InputError, Problem, exchange, solve
 from tests.mechanisms import generated
 from tests.mechanisms.reference import LOCK_STEP, Round, all_rounds, cycles, is_efficient, possible_transfers
-from tests.mechanisms.samples import as_outcome, eligibility, example, problems
+from tests.mechanisms.samples import any_exit, as_outcome, eligibility, example
 
 
 def test_every_mechanism_is_permissible_and_eaem_is_efficient():
     em_fell_short = 0
-    for problem in problems(300):
+    for problem in any_exit(300):
         possible = possible_transfers(problem)
         for mechanism in LOCK_STEP:
             outcome = solve(problem, mechanism)
@@ -27,13 +27,13 @@ def test_every_mechanism_is_permissible_and_eaem_is_efficient():
 
 @pytest.mark.parametrize("mechanism", LOCK_STEP)
 def test_cut_offs_equal_lock_step(mechanism):
-    for problem in (*problems(500), *problems(150, majors=9, applicants=60)):
+    for problem in (*any_exit(500), *any_exit(150, majors=9, applicants=60)):
         assert eligibility(solve(problem, mechanism)) == LOCK_STEP[mechanism](problem).eligible
 
 
 @pytest.mark.parametrize("mechanism", LOCK_STEP)
 def test_order_of_majors_does_not_matter(mechanism):
-    for problem in problems(100, majors=9, applicants=60):
+    for problem in any_exit(100, majors=9, applicants=60):
         backwards = Problem(problem.majors[::-1])
         assert eligibility(solve(problem, mechanism)) == eligibility(solve(backwards, mechanism))
 
@@ -41,7 +41,7 @@ def test_order_of_majors_does_not_matter(mechanism):
 @pytest.mark.parametrize(("process", "side"), [("tie", "in"), ("toe", "out")])
 def test_a_process_runs_from_any_permissible_outcome(process, side):
     draw = random.Random(0)
-    for problem in problems(100):
+    for problem in any_exit(100):
         for state in draw.choices([state for state in all_rounds(problem) if state.within_limits()], k=5):
             result = exchange(problem, as_outcome(state), process)
             assert state.moved <= set(result.transferred)
@@ -50,7 +50,7 @@ def test_a_process_runs_from_any_permissible_outcome(process, side):
 
 def test_eaem_is_efficient_from_every_outcome_that_it_accepts():
     refused = 0
-    for problem in problems(60, applicants=6):
+    for problem in any_exit(60, applicants=6):
         possible = possible_transfers(problem)
         known = [eligibility(solve(problem, mechanism)) for mechanism in ("em", "em-alt")]
         for state in filter(Round.within_limits, all_rounds(problem)):

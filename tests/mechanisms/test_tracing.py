@@ -2,12 +2,12 @@ import pytest
 
 from mechanisms import InputError, solve, trace
 from tests.mechanisms.reference import Round, applicants
-from tests.mechanisms.samples import eligibility, example, problems
+from tests.mechanisms.samples import any_exit, eligibility, example
 
 
 @pytest.mark.parametrize(("mechanism", "first"), [("em", "em"), ("em-alt", "em-alt"), ("eaem-toe", "em")])
 def test_replaying_the_steps_gives_em_and_its_classes(mechanism, first):
-    for problem in problems(100, majors=6, applicants=30):
+    for problem in any_exit(100, majors=6, applicants=30):
         traced = trace(problem, mechanism)
         state = Round(problem)
         state.eligible["in" if first == "em-alt" else "out"].update(applicants(problem))
@@ -32,7 +32,7 @@ def test_replaying_the_steps_gives_em_and_its_classes(mechanism, first):
 @pytest.mark.parametrize("mechanism", ["eaem-tie", "eaem-toe"])
 def test_the_cycles_are_closed_and_are_all_that_eaem_adds(mechanism):
     seen = set()
-    for problem in problems(200, majors=6, applicants=30):
+    for problem in any_exit(200, majors=6, applicants=30):
         traced, state = trace(problem, mechanism), Round(problem)
         assert traced.outcome == solve(problem, mechanism)
         moved = list(solve(problem, "em").transferred)

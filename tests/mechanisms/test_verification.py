@@ -12,7 +12,7 @@ from tests.mechanisms.reference import (
     is_efficient,
     possible_transfers,
 )
-from tests.mechanisms.samples import as_outcome, example, problems, stored
+from tests.mechanisms.samples import any_exit, as_outcome, example, stored
 
 
 def found(problem, outcome):
@@ -20,14 +20,14 @@ def found(problem, outcome):
 
 
 def test_true_outcomes_pass():
-    for problem in problems(60, majors=6, applicants=30):
+    for problem in any_exit(60, majors=6, applicants=30):
         for mechanism in LOCK_STEP:
             assert verify(problem, solve(problem, mechanism)) == []
 
 
 def test_permissibility_agrees_with_brute_force():
     draw = random.Random(0)
-    for problem in problems(40, applicants=6):
+    for problem in any_exit(40, applicants=6):
         permissible = [state.eligible for state in all_rounds(problem) if state.within_limits()]
         everyone = applicants(problem)
         arbitrary = (
@@ -40,7 +40,7 @@ def test_permissibility_agrees_with_brute_force():
 
 def test_efficiency_agrees_with_brute_force():
     draw, verdicts = random.Random(0), set()
-    for problem in problems(120):
+    for problem in any_exit(120):
         possible = possible_transfers(problem)
         for state in draw.choices(list(filter(Round.within_limits, all_rounds(problem))), k=4):
             faults = verify(problem, as_outcome(state, "max-transfers"))
