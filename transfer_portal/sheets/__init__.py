@@ -18,6 +18,10 @@ Matching, which reports its own faults and then returns None:
     Students(pairs of number and name).find(row, messages)       # .restore(row, messages) for a roster
     Majors(tuples of code and names).find(row, "major", messages)
     check_quotas(reading.rows, majors, messages, enrolled_by_code)
+    check_plans(reading.rows, majors, messages, colleges=..., round_cohorts=..., enrolled=...)
+
+An application's `cohort`, `from_college` and `route` matter only to some rounds. A cell of theirs that could
+not be read is reported by `messages.add_deferred(row, "route")`, which whoever uses the value calls first.
 
 Ranking, for marks that were read (`RANKINGS` takes both directions at once) or typed (`Mark(number=...,
 direction=..., rank=..., score=..., parts=..., excluded=...)`):
@@ -28,19 +32,33 @@ direction=..., rank=..., score=..., parts=..., excluded=...)`):
 
 Writing: `write_xlsx([Sheet(...)])`, `write_csv(header, rows)`, `template(kind, rows=())`,
 `ranking_workbook(lists, majors, marks)` and `marked_copy(data, messages)`, each returning bytes.
+`template(PLANS, plan_rows(terms, majors))` is read back as the same terms.
 """
 
 from .grid import MAX_BYTES
 from .headers import Column
-from .kinds import APPLICATIONS, IN_RANKING, KINDS, MAJORS, OUT_RANKING, QUOTAS, RANKINGS, ROSTER, STAFF, Kind
+from .kinds import (
+    APPLICATIONS,
+    IN_RANKING,
+    KINDS,
+    MAJORS,
+    OUT_RANKING,
+    PLANS,
+    QUOTAS,
+    RANKINGS,
+    ROSTER,
+    STAFF,
+    Kind,
+)
 from .lists import Applicant, Ranking, RankingList, Scoring, Standing, Tie, TieBreak
 from .marked_copy import marked_copy
 from .matching import Majors, Students
 from .messages import Message, Messages, Severity
+from .plans import CheckedPlan, check_plans, plan_rows
 from .quotas import Quota, check_quotas
 from .ranking import lottery_ticket, rank
 from .reading import Layout, Reading, read
-from .rows import ApplicationRow, Direction, MajorRow, Mark, Part, QuotaRow, RosterRow, Row, StaffRow
+from .rows import ApplicationRow, Direction, MajorRow, Mark, Part, PlanRow, QuotaRow, RosterRow, Row, StaffRow
 from .scores import part_weights
 from .workbooks import no_limit, ranking_workbook, template
 from .writing import CSV_TYPE, XLSX_TYPE, Sheet, write_csv, write_xlsx
@@ -53,6 +71,7 @@ __all__ = [
     "MAJORS",
     "MAX_BYTES",
     "OUT_RANKING",
+    "PLANS",
     "QUOTAS",
     "RANKINGS",
     "ROSTER",
@@ -60,6 +79,7 @@ __all__ = [
     "XLSX_TYPE",
     "Applicant",
     "ApplicationRow",
+    "CheckedPlan",
     "Column",
     "Direction",
     "Kind",
@@ -70,6 +90,7 @@ __all__ = [
     "Message",
     "Messages",
     "Part",
+    "PlanRow",
     "Quota",
     "QuotaRow",
     "Ranking",
@@ -85,11 +106,13 @@ __all__ = [
     "Students",
     "Tie",
     "TieBreak",
+    "check_plans",
     "check_quotas",
     "lottery_ticket",
     "marked_copy",
     "no_limit",
     "part_weights",
+    "plan_rows",
     "rank",
     "ranking_workbook",
     "read",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from . import cells, verdicts
+from . import cells, plan_cells, verdicts
 from .spelling import Field
 
 
@@ -53,7 +53,10 @@ TO_MAJOR, TO_MAJOR_CODE = _major("to_major", "Applied major", "拟转入专业",
 OWN_MAJOR = replace(MAJOR, usual=f"{MAJOR.usual} zymc", weak=f"{FROM_MAJOR.usual} 主修专业 录取专业")
 OWN_MAJOR_CODE = replace(MAJOR_CODE, usual=f"{MAJOR_CODE.usual} zydm", weak=FROM_MAJOR_CODE.usual)
 APPLICANT_MAJOR = replace(FROM_MAJOR, weak=f"{MAJOR.usual} from")
-APPLIED_MAJOR = replace(TO_MAJOR, weak="志愿 第一志愿+|专业 转入 拟转入 to")
+APPLIED_MAJOR = replace(
+    TO_MAJOR,
+    weak="志愿 第一志愿|第1志愿|一志愿|志愿一|志愿1+|专业 转入 拟转入 to firstchoice 1stchoice choice1",
+)
 
 CODE = Field(
     "code",
@@ -206,6 +209,98 @@ LOWER_YEAR = Field(
     cells.yes_or_no,
     "|是否+|同意|接受|愿意|服从+降级|降转",
 )
+APPLICANT_COHORT = replace(COHORT, usual=f"{COHORT.usual} 原|转出|原所在+年级 currentcohort", deferred=True)
+FROM_COLLEGE = Field(
+    "from_college",
+    "Current college",
+    "原学院",
+    plan_cells.unwrapped,
+    "原|现|原所在|现所在|所在|当前|转出|学生所在+学院|院系+|名称 "
+    "current|home|from|original+college|school|faculty|department",
+    weak=COLLEGE.usual,
+    longest=100,
+    deferred=True,
+)
+ROUTE = Field(
+    "route",
+    "Route",
+    "申请类别",
+    plan_cells.route,
+    "申请|转专业|报名+类别|类型 applicationroute",
+    weak="类别",
+    longest=50,
+    deferred=True,
+)
+LATER_CHOICES = Field(
+    "later_choices", "Second choice", "第二志愿", plan_cells.choice, repeats=True, deferred=True
+)
+
+PLAN_COLLEGE = Field(
+    "college",
+    "Receiving college",
+    "接收院系",
+    plan_cells.unwrapped,
+    "接收|拟接收|转入|拟转入+学院|院系|单位+|名称 receiving+school|faculty|department",
+    weak=f"{COLLEGE.usual} {COLLEGE.weak}",
+    longest=100,
+)
+PLAN_MAJORS = Field(
+    "majors",
+    "Majors",
+    "接收专业/大类",
+    plan_cells.lines,
+    "接收|拟接收|可接收|接受|转入|拟转入|可转入|招生+专业|大类|专业大类|专业类|专业或大类|专业方向+|名称 "
+    "receiving|target+major|majors|programme|program",
+    weak=f"{MAJOR.usual} 大类|专业大类|专业类|专业或大类+|名称 programmes programs",
+    longest=2000,
+)
+PLAN_CODE = replace(CODE, parse=cells.words, usual=f"{CODE.usual} 接收专业代码", weak="", longest=2000)
+SEATS = Field(
+    "seats",
+    "Seats",
+    "接收计划数",
+    cells.upper_bound,
+    f"{MOST_IN.usual} |转专业+|拟|可+接收|接受|招收+人数|学生数|学生人数|名额|名额数|计划|计划数|计划人数 "
+    "计划数 计划人数 名额 |numberof+seats|places quota",
+    weak="|拟+转入+人数|比例 |拟+接收比例 招生+计划|计划数|人数 人数 计划 capacity intake",
+)
+YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", cells.upper_bound, repeats=True)
+LIMIT = Field("limit", "Kind of limit", "限额方式", plan_cells.limit, "名额|限额|限制+方式|类型 limittype")
+PLAN_COHORTS = Field(
+    "cohorts",
+    "Cohorts that may apply",
+    "申请年级",
+    plan_cells.years,
+    "接收|拟接收|接受|可申请|面向|适用|报名|招收|申请学生|申请人+年级 |eligible+cohorts",
+    weak="年级 学生年级 年级要求 年级范围 cohort grade year years",
+)
+RECEIVING_COHORT = Field(
+    "receiving_cohort",
+    "Receiving cohort",
+    "编入年级",
+    plan_cells.receiving_cohort,
+    "拟编入|转入后|转入后编入|降入+年级 cohortjoined tocohort",
+    weak="|拟+转入年级",
+)
+OPEN_TO = Field(
+    "open_to",
+    "Open to",
+    "面向",
+    plan_cells.open_to,
+    "面向|接收|生源+范围 面向+对象|学生|学院 院内跨院",
+    weak="接收对象 生源 origin",
+)
+PLAN_ROUTE = replace(
+    ROUTE, chinese="类别", usual=f"{ROUTE.usual} 接收|计划+类别|类型", weak="", deferred=False
+)
+TAKES_LATER_CHOICES = Field(
+    "takes_later_choices",
+    "Takes later choices",
+    "接收第二志愿",
+    cells.yes_or_no,
+    "|是否+接收|接受|招收+第二|二|第2|非第一+志愿+|学生 takes|accepts+second|later+choice|choices",
+)
+PLAN_ENROLLED = replace(ENROLLED, weak="", deferred=True)
 
 RANK = Field(
     "rank",
@@ -241,6 +336,7 @@ PART = Field(
     "written|interview|exam|test|oral+|exam|test+|score|mark",
     repeats=True,
 )
+TO_COHORT = replace(RECEIVING_COHORT, name="to_cohort", parse=plan_cells.cohort_joined, deferred=True)
 CONSENT = Field(
     "consent",
     "Approved",

@@ -8,10 +8,11 @@ from functools import lru_cache
 from typing import Any
 
 from .cells import squeezed
-from .fields import PART
+from .fields import LATER_CHOICES, PART, SEATS, YEAR_SEATS
 from .grid import Cells, Echo, letter
 from .kinds import Kind
-from .rows import Mark
+from .plan_cells import YEARS_IN_HEADER, years_in_header
+from .rows import ApplicationRow, Mark, PlanRow
 from .spelling import Field, heading_key
 
 CHOSEN, WEAK = -1, 2
@@ -31,6 +32,13 @@ APPROVAL = re.compile(
     "考核|考试|[笔面机复]试|体检|资格|审[核查批]|初审|结果|情况|与否)+"
 )
 NOT_THE_COLLEGES_WORD = re.compile("降|调剂|家长|本人|承诺")
+LATER_CHOICE = re.compile(
+    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?!\\d)|备选(专业|志愿)|"
+    "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
+)
+ABOUT_A_CHOICE = re.compile("是否|学院|院系|成绩|排名|理由|college|score|rank")
+# What makes 学院 or 年级 on an application something other than the student's own.
+NOT_AT_HOME = re.compile("转入|接收|编入|目标|志愿|申请专业|target|receiving|applied")
 SIDES = (("拟转入", re.compile("转入|接收|申请专业|目标")), ("原", re.compile("^[原现]|转出|所在")))
 
 
@@ -92,12 +100,31 @@ def recognise(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
 
 @lru_cache(maxsize=4096)
 def _recognise(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    known = next((kind.vocabulary[key] for key in _keys(text) if key in kind.vocabulary), None)
+    if kind.row_class is PlanRow:
+        return _recognise_in_plans(kind, text)
+    if kind.row_class is ApplicationRow and LATER_CHOICE.search(heading_key(text)):
+        return None if ABOUT_A_CHOICE.search(BRACKETS.sub("", squeezed(text).lower())) else (LATER_CHOICES, 1)
+    known = _look_up(kind, text)
     if kind.row_class is not Mark:
         return known
     if weight_in(text) not in (None, 100) and not (known and known[0].name in ("rank", "remark", "consent")):
         return None if NOT_A_PART.search(text.lower()) else (PART, 1)
     return known
+
+
+def _look_up(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
+    return next((kind.vocabulary[key] for key in _keys(text) if key in kind.vocabulary), None)
+
+
+def _recognise_in_plans(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
+    """Seats may stand under 大一拟接收人数, 接收计划(2025级) or just 大一."""
+    text = re.sub(r"^20\d\d(-20\d\d)?学?年(?!级)度?", "", squeezed(text).lower())
+    if years_in_header(text):
+        rest = YEARS_IN_HEADER.sub("", text)
+        known = _look_up(kind, rest)
+        if not heading_key(rest) or (known and known[0] is SEATS):
+            return YEAR_SEATS, 1 if known else WEAK
+    return _look_up(kind, text)
 
 
 def _recognise_loosely(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
@@ -148,6 +175,16 @@ def _column(kind: Kind[Any], texts: list[str], index: int, sheet_key: str) -> Co
         return column
     if field.name in ("consent", "withdrawn") and NOT_THE_COLLEGES_WORD.search(column.header):
         return column
+    if (
+        field.name in ("cohort", "from_college")
+        and field.deferred
+        and NOT_AT_HOME.search(column.header.lower())
+    ):
+        return column
+    if field is YEAR_SEATS and is_grouped and tier == WEAK:
+        return column
+    if field is SEATS and years_in_header(column.header):
+        field = YEAR_SEATS
     if field.name in ("rank", "score") and (is_aside or (tier and ELSEWHERE.search(column.header.lower()))):
         tier = WEAK
     if field is PART and is_grouped:

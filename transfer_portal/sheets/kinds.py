@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from django.utils.translation import pgettext_lazy
 
 from . import fields as f
-from .rows import ApplicationRow, Direction, MajorRow, Mark, QuotaRow, RosterRow, Row, StaffRow
+from .rows import ApplicationRow, Direction, MajorRow, Mark, PlanRow, QuotaRow, RosterRow, Row, StaffRow
 from .spelling import Field, heading_key
 
 if TYPE_CHECKING:
@@ -35,6 +35,10 @@ class Kind(Generic[R]):
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
+
+    def always_reads(self, name: str) -> bool:
+        """False for a column that has no field, or one that only some rounds need."""
+        return bool(name) and not self.field(name).deferred
 
     @property
     def choices(self) -> list[tuple[str, str]]:
@@ -102,6 +106,29 @@ QUOTAS = Kind(
     needs=(("code", "name"), ("floor", "most_out"), ("ceiling", "most_in")),
     template=("code", "name", "college", "enrolled", "floor", "ceiling", "most_out", "most_in"),
 )
+PLANS = Kind(
+    "plans",
+    pgettext_lazy("kind of sheet", "Plans"),
+    PlanRow,
+    (
+        f.PLAN_COLLEGE,
+        f.PLAN_MAJORS,
+        f.PLAN_CODE,
+        f.SEATS,
+        f.YEAR_SEATS,
+        f.PLAN_COHORTS,
+        f.RECEIVING_COHORT,
+        f.OPEN_TO,
+        f.PLAN_ROUTE,
+        f.TAKES_LATER_CHOICES,
+        f.LIMIT,
+        f.PLAN_ENROLLED,
+    ),
+    needs=(("majors",),),
+    needs_columns=(("seats", "year_seats"),),
+    template=("college", "majors", "seats", "cohorts", "receiving_cohort", "open_to", "route"),
+    unique=False,
+)
 APPLICATIONS = Kind(
     "applications",
     pgettext_lazy("kind of sheet", "Applications"),
@@ -116,6 +143,10 @@ APPLICATIONS = Kind(
         f.GPA,
         f.STATEMENT,
         f.LOWER_YEAR,
+        f.APPLICANT_COHORT,
+        f.FROM_COLLEGE,
+        f.ROUTE,
+        f.LATER_CHOICES,
     ),
     needs=(("number",), ("name",), ("from_major", "from_major_code"), ("to_major", "to_major_code")),
     template=("number", "name", "from_major", "to_major"),
@@ -130,7 +161,20 @@ def _ranking(
         name,
         label,
         Mark,
-        (f.NUMBER, f.NAME, rank, f.SCORE, f.PART, f.GPA, *majors, f.CONSENT, f.WITHDRAWN, f.REASON, f.REMARK),
+        (
+            f.NUMBER,
+            f.NAME,
+            rank,
+            f.SCORE,
+            f.PART,
+            f.GPA,
+            *majors,
+            f.CONSENT,
+            f.WITHDRAWN,
+            f.REASON,
+            f.REMARK,
+            f.TO_COHORT,
+        ),
         needs=(("number",),),
         needs_columns=(("rank", "score", "parts", "gpa"),),
         template=("number", "name", major, "rank", "score", "consent", "remark"),
@@ -151,7 +195,17 @@ IN_RANKING = _ranking(
 )
 RANKINGS = _ranking("rankings", pgettext_lazy("kind of sheet", "Rankings"), None, f.EITHER_RANK, "major")
 
-_ALL: tuple[Kind[Any], ...] = (MAJORS, ROSTER, STAFF, QUOTAS, APPLICATIONS, OUT_RANKING, IN_RANKING, RANKINGS)
+_ALL: tuple[Kind[Any], ...] = (
+    MAJORS,
+    ROSTER,
+    STAFF,
+    QUOTAS,
+    PLANS,
+    APPLICATIONS,
+    OUT_RANKING,
+    IN_RANKING,
+    RANKINGS,
+)
 KINDS = {kind.name: kind for kind in _ALL}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import Any
 
-from .cells import PLACEHOLDERS, squeezed
+from .cells import PLACEHOLDERS, BadCell, squeezed, upper_bound
 from .grid import Broken, Cells, Date, Echo, Uncalculated
 from .kinds import Kind
 from .rows import Mark
@@ -44,10 +44,19 @@ def looks_like_data(cells: Cells) -> bool:
     return len(cells) > 1 and any(LONG_NUMBER.fullmatch(squeezed(cell[:50])) for cell in cells.values())
 
 
+def _is_quota(cell: str) -> bool:
+    try:
+        upper_bound(cell[:50])
+    except BadCell:
+        return False
+    return True
+
+
 class LineSorter:
     def __init__(self, kind: Kind[Any], fields: Mapping[int, str]) -> None:
         self.kind, self.fields = kind, fields
         self.keys = [index for wanted in kind.needs[0] for index, name in fields.items() if name == wanted]
+        self.seats = [index for index, name in fields.items() if name in ("seats", "year_seats")]
         self.name = next((index for index, name in fields.items() if name == "name"), 0)
 
     def key_of(self, cells: Cells) -> str:
@@ -67,6 +76,8 @@ class LineSorter:
 
     def sort(self, cells: Cells) -> Line:
         """A line that may be a faulty row is data, so that its faults are reported."""
+        if self.seats and self._is_plan(cells):
+            return Line.DATA
         texts = {i: c for i, c in cells.items() if not isinstance(c, Echo) and c.lower() not in PLACEHOLDERS}
         if not texts or not self.keys:
             return Line.DATA if len(texts) > 1 else Line.NOTE
@@ -84,6 +95,16 @@ class LineSorter:
         if len(texts) == 1:
             return self._sort_lone(cells, next(iter(texts)), key)
         return Line.STRAY if self._names_nobody(first, key, named, read) else Line.DATA
+
+    def _is_plan(self, cells: Cells) -> bool:
+        """A major with seats, even if its name looks like a note or most of its cells are merged."""
+        key = self.key_of(cells)
+        labels = (squeezed(text[:300]).lower() for text in (next(iter(cells.values())), key))
+        if not key or any(map(LABEL.fullmatch, labels)):
+            return False
+        if not own({index: cell for index, cell in cells.items() if self.fields.get(index)}):
+            return False
+        return any(_is_quota(cells[index]) for index in self.seats if index in cells)
 
     def _sort_lone(self, cells: Cells, index: int, key: str) -> Line:
         text = cells[index]

@@ -37,6 +37,7 @@ class RankingList:
     """`excluded_elsewhere` holds the numbers of applicants whom their other list has excluded.
 
     A plan's list has a `name`, and its `major` is then only a key: its applicants may name several majors.
+    With `sets_cohort`, the college says which cohort each applicant joins.
     """
 
     direction: Direction
@@ -45,6 +46,7 @@ class RankingList:
     scoring: Scoring = field(default_factory=Scoring)
     excluded_elsewhere: frozenset[str] = frozenset()
     name: str = ""
+    sets_cohort: bool = False
 
     def title(self, major_name: str) -> str:
         major_name = self.name or major_name

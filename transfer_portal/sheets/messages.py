@@ -88,6 +88,13 @@ class Messages:
     def warning(self, text: str, at: Row | None = None, field: str = "", value: object = None) -> None:
         self._add_at(Severity.WARNING, text, at, field, value)
 
+    def add_deferred(self, row: Row, *fields: str) -> bool:
+        """Reports what could not be read in fields that turn out to be needed, and says if there was any."""
+        faults = [fault for fault in row.deferred if fault[0] in fields]
+        for name, text, cell in faults:
+            self.error(text, row, name, cell)
+        return bool(faults)
+
     def _add_at(self, severity: Severity, text: str, at: Row | None, field: str, value: object) -> None:
         if value is None:
             value = getattr(at, field, None)

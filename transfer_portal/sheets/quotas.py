@@ -48,7 +48,7 @@ def check_quotas(
     return quotas
 
 
-def _heads(bound: Bound, enrolled: int, round_up: bool = False) -> int | None:
+def heads(bound: Bound, enrolled: int, round_up: bool = False) -> int | None:
     if bound.amount is None:
         return None
     amount = bound.amount * enrolled / 100 if bound.percent else bound.amount
@@ -59,14 +59,14 @@ def _quota(code: str, enrolled: int, row: QuotaRow, messages: Messages) -> Quota
     floors: list[int] = []
     ceilings: list[int | None] = []
     if row.floor:
-        floors.append(_heads(row.floor, enrolled, round_up=True) or 0)
+        floors.append(heads(row.floor, enrolled, round_up=True) or 0)
     if row.most_out:
-        most = _heads(row.most_out, enrolled)
+        most = heads(row.most_out, enrolled)
         floors.append(0 if most is None else max(0, enrolled - most))
     if row.ceiling:
-        ceilings.append(_heads(row.ceiling, enrolled))
+        ceilings.append(heads(row.ceiling, enrolled))
     if row.most_in:
-        most = _heads(row.most_in, enrolled)
+        most = heads(row.most_in, enrolled)
         ceilings.append(None if most is None else enrolled + most)
     faults = []
     disagreement = _("This disagrees with the floor or ceiling in the same row. Keep one of the two.")

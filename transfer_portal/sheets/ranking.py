@@ -39,6 +39,11 @@ def rank(
     assigned = Assigner(lists, majors, messages).assign(replace(mark) for mark in marks)
     for each, standings in assigned.items():
         add_scores(list(standings.values()), each.scoring, messages)
+        for standing in standings.values():
+            if not each.sets_cohort:
+                standing.mark.to_cohort = None
+            elif not standing.excluded:
+                messages.add_deferred(standing.mark, "to_cohort")
     excluded = {
         number for standings in assigned.values() for number, one in standings.items() if one.excluded
     }

@@ -12,7 +12,7 @@ from .grid import Broken, Cells, Date, Echo, Uncalculated
 from .headers import Column, part_name, weight_in
 from .kinds import Kind, R
 from .messages import Messages, Severity
-from .rows import Mark, Origin, Part
+from .rows import Entry, Mark, Origin, Part
 from .spelling import Field
 
 ERROR_VALUES = (
@@ -28,7 +28,8 @@ ERROR_VALUES = (
     "###",
 )
 MARKS = ("rank", "score", "parts", "gpa")
-QUOTAS = ("floor", "ceiling", "most_out", "most_in")
+SEATS = ("seats", "year_seats")
+QUOTAS = ("floor", "ceiling", "most_out", "most_in", *SEATS)
 DITTO = frozenset(["同上", "〃"])
 FAULT = object()
 
@@ -59,7 +60,7 @@ def _check(field: Field, cell: str) -> None:
 class RecordReader(Generic[R]):
     def __init__(self, kind: Kind[R], columns: list[Column], origin: Origin, messages: Messages) -> None:
         self.kind, self.origin, self.messages = kind, origin, messages
-        self.unread = [column for column in columns if not column.field]
+        self.unread = [column for column in columns if not kind.always_reads(column.field)]
         # Most columns hold few different values, so each is parsed once.
         self.plan: list[tuple[Column, Field, dict[str, object]]] = [
             (column, kind.field(column.field), {}) for column in columns if column.field
@@ -75,9 +76,12 @@ class RecordReader(Generic[R]):
         self.quotas = [column for column in columns if column.field in QUOTAS]
         self.above: Cells = {}
         self.faulty = False
+        # Deferred faults: those of the header, which every row has, and those of the row being read.
+        self.unsettled: tuple[tuple[str, str, str], ...] = ()
+        self.deferred = self.unsettled
 
     def record(self, number: int, cells: Cells, origin: Origin) -> R:
-        self.faulty = False
+        self.faulty, self.deferred = False, self.unsettled
         if not DITTO.isdisjoint(cells.values()):
             cells = cells | {
                 i: self.above[i] for i in self.dittoed if cells.get(i) in DITTO and i in self.above
@@ -96,13 +100,15 @@ class RecordReader(Generic[R]):
                     column,
                     "",
                 )
-        if self.faulty:
+        if self.faulty or self.deferred:
             values = {name: value for name, value in values.items() if value is not FAULT}
         for name in self.codes:
             if code := values.pop(name, ""):
                 major = name.removesuffix("_code")
                 values[major] = f"{code} {values.get(major, '')}".strip()
-        return self.kind.row_class(origin=origin, row=number, faulty=self.faulty, **values)
+        return self.kind.row_class(
+            origin=origin, row=number, faulty=self.faulty, deferred=self.deferred, **values
+        )
 
     def _with_units(self, number: int, cells: Cells) -> Cells:
         """Under 下限(%), 90 is a percentage. A merged head count may be meant for several majors together."""
@@ -114,9 +120,19 @@ class RecordReader(Generic[R]):
             ):
                 cells[column.index] = f"{cell}%"
             elif isinstance(cell, Echo) and re.search(r"[1-9]", cell) and "%" not in squeezed(cell):
-                text = _("This cell is merged across several majors. Each of them gets the whole number.")
-                self._report(Severity.WARNING, text, number, column, cell)
+                self._report_merged(number, column, cell)
         return cells
+
+    def _report_merged(self, number: int, column: Column, cell: str) -> None:
+        if column.field in SEATS:
+            text = _(
+                "These seats are merged across several majors or years, which could share them or each have "
+                "them. List those that share in one row, or give each its own number."
+            )
+            self._report(Severity.ERROR, text, number, column, cell)
+        else:
+            text = _("This cell is merged across several majors. Each of them gets the whole number.")
+            self._report(Severity.WARNING, text, number, column, cell)
 
     def _report(self, severity: Severity, text: str, number: int, column: Column, cell: str) -> None:
         self.faulty |= severity is Severity.ERROR
@@ -132,7 +148,10 @@ class RecordReader(Generic[R]):
                 return None
             return field.parse(str(cell))
         except BadCell as fault:
-            self._report(Severity.ERROR, fault.args[0], number, column, cell)
+            if field.deferred:
+                self.deferred += ((field.name, fault.args[0], cell),)
+            else:
+                self._report(Severity.ERROR, fault.args[0], number, column, cell)
             return FAULT
         except Mended as mended:
             self._report(Severity.WARNING, mended.args[0], number, column, cell)
@@ -147,14 +166,19 @@ class RecordReader(Generic[R]):
         return value
 
     def _values(self, number: int, cells: Cells) -> dict[str, Any]:
-        values = {}
+        values: dict[str, Any] = {}
         for column, field, seen in self.plan:
             if cell := cells.get(column.index):
                 value = seen.get(cell) if type(cell) is str else None
                 if value is None:
                     value = self._value(number, column, field, cell, seen)
-                if value is not None and value != "":
+                if value is None or value == "":
+                    continue
+                if not field.repeats:
                     values[field.name] = value
+                elif value is not FAULT:
+                    entry = Entry((column.letter, column.header), value)
+                    values[field.name] = (*values.get(field.name, ()), entry)
         for column in self.unread:
             if cells.get(column.index) in verdicts.GONE:
                 text = _("This column is not read, so the row counts. Delete the row if it should not.")
@@ -210,6 +234,6 @@ class RecordReader(Generic[R]):
                     text = _("The applicant has a rank or score, but is excluded because of this remark.")
                     self._report(Severity.WARNING, text, number, column, cell)
             elif verdicts.may_exclude(column.header, cell) or (
-                column.field and verdicts.mentions_exclusion(cell)
+                column.field == "remark" and verdicts.mentions_exclusion(cell)
             ):
                 self._report(Severity.WARNING, does_not_exclude(), number, column, cell)

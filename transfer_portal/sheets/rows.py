@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
 
 
 class Direction(StrEnum):
@@ -25,13 +28,25 @@ class Origin:
 TYPED = Origin()
 
 
+@dataclass(frozen=True, slots=True)
+class Entry(Generic[T]):
+    """A value of a field that may fill several columns, with its column's letter and header."""
+
+    column: tuple[str, str]
+    value: T
+
+
 @dataclass(slots=True, kw_only=True)
 class Row:
-    """A cell that could not be read keeps its default and makes the row `faulty`; it has been reported."""
+    """A cell that could not be read keeps its default and makes the row `faulty`; it has been reported.
+
+    `deferred` holds the field, message and cell of each fault that is reported only if the field is needed.
+    """
 
     origin: Origin = field(default=TYPED, repr=False, compare=False)
     row: int = field(default=0, compare=False)
     faulty: bool = False
+    deferred: tuple[tuple[str, str, str], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def sheet(self) -> str:
@@ -101,11 +116,34 @@ class QuotaRow(Row):
 
 
 @dataclass(slots=True, kw_only=True)
+class PlanRow(Row):
+    """`majors` is the cell as written. A year is a cohort (2025) or a year of study (1 for 大一)."""
+
+    college: str = ""
+    majors: str = ""
+    code: str = ""
+    seats: Bound | None = None
+    year_seats: tuple[Entry[Bound], ...] = ()
+    limit: str = ""
+    cohorts: tuple[int, ...] = ()
+    receiving_cohort: int | str = ""
+    open_to: str = ""
+    route: str = ""
+    takes_later_choices: bool | None = None
+    enrolled: int | None = None
+
+
+@dataclass(slots=True, kw_only=True)
 class ApplicationRow(StudentRow):
     from_major: str = ""
     to_major: str = ""
     statement: str = ""
     accepts_lower_year: bool | None = None
+    # A summary sheet that repeats a row may leave these out.
+    cohort: int | None = field(default=None, compare=False)
+    from_college: str = field(default="", compare=False)
+    route: str = field(default="", compare=False)
+    later_choices: tuple[Entry[str], ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,3 +169,4 @@ class Mark(StudentRow):
     parts: tuple[Part, ...] = ()
     excluded: str = ""
     remark: str = ""
+    to_cohort: int | None = None

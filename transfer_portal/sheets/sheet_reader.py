@@ -83,7 +83,8 @@ class SheetReader(Generic[R]):
     def say_what_is_lacking(self, severity: Severity, table: Table) -> None:
         groups = lacking(self.kind, table.columns)
         labels = [
-            [self.kind.field(name).label for name in group if not name.endswith("_code")] for group in groups
+            [self.kind.field(name).label for name in group if not name.endswith(("_code", "_seats"))]
+            for group in groups
         ]
         text = _(
             "This table was not read: no column was recognised as %(columns)s. Put such a header above the "
@@ -118,6 +119,7 @@ class SheetReader(Generic[R]):
         doubtful = frozenset(column.field for column in table.columns if column.is_doubtful)
         origin = Origin(self.source, self.grid.name, "", columns, doubtful)
         reader = RecordReader(self.kind, table.columns, origin, self.messages)
+        reader.unsettled = table.unsettled
         if self.kind.row_class is Mark:
             reader.defaults["direction"] = self.kind.direction or self._direction(table)
         if self.field_in_name:
@@ -187,18 +189,23 @@ class SheetReader(Generic[R]):
 
     def _say_rival_lost(self, table: Table, column: Column, winner: Column) -> None:
         names = {"column": winner.letter, "header": winner.header, "field": winner.label}
+        is_needed = self.kind.always_reads(column.field)
         if column.tier == winner.tier or column.header == winner.header:
             text = _(
                 "Both this column and column %(column)s (%(header)s) could be “%(field)s”. Rename or delete "
                 "one."
             )
-            self.say(Severity.ERROR, text % names, table.header_row or None, column)
-        else:
+            if is_needed:
+                self.say(Severity.ERROR, text % names, table.header_row or None, column)
+            else:
+                names |= {"column": column.letter, "header": column.header}
+                table.unsettled += ((column.field, text % names, ""),)
+        elif is_needed:
             text = _("This column is not read: “%(field)s” is taken from column %(column)s (%(header)s).")
             self.say(Severity.WARNING, text % names, table.header_row or None, column)
 
     def _warn_of_the_unseen(self, table: Table) -> None:
-        grid, read = self.grid, [column for column in table.columns if column.field]
+        grid, read = self.grid, [column for column in table.columns if self.kind.always_reads(column.field)]
         for number in table.strays:
             text = _("This line is not a row of the table, and was not read.")
             self.say(Severity.WARNING, text, number, value=" ".join(own(grid.rows[number])))
@@ -219,7 +226,7 @@ class SheetReader(Generic[R]):
         expected = self.grid.widths.get(table.header_row)
         if expected is None:
             return
-        read = [column.index for column in table.columns if column.field]
+        read = [column.index for column in table.columns if self.kind.always_reads(column.field)]
         for number, _title in table.body:
             cells = self.grid.rows[number]
             if self.grid.widths[number] <= expected:

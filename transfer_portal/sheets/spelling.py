@@ -28,7 +28,8 @@ class Field:
     """Labels are part of the file format, so they stand here and not in a catalogue.
 
     Spellings are separated by spaces; a|b+c|d stands for ac, ad, bc and bd. Where two columns compete for a
-    field, a `best` spelling beats a `usual` one, which beats a `weak` one.
+    field, a `best` spelling beats a `usual` one, which beats a `weak` one. Only some rounds need a
+    `deferred` field, so its faults wait in the row until `Messages.add_deferred` asks for them.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Field:
     weak: str = ""
     longest: int = 200
     repeats: bool = False
+    deferred: bool = False
 
     @property
     def label(self) -> str:

@@ -26,6 +26,8 @@ class Table:
     body: list[tuple[int, str]] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)
     notes: list[int] = field(default_factory=list)
+    # The deferred faults of the header.
+    unsettled: tuple[tuple[str, str, str], ...] = ()
 
 
 class TableFinder:

@@ -14,7 +14,7 @@ from .rows import Direction, Mark
 from .spelling import in_chinese
 from .writing import Sheet, write_xlsx
 
-TEXT_FIELDS = ("number", "code", "login", "major", "from_major", "to_major")
+TEXT_FIELDS = ("number", "code", "login", "major", "from_major", "to_major", "majors", "cohorts")
 
 
 def no_limit() -> str:
@@ -36,6 +36,10 @@ def _note(kind: Kind[Any]) -> str:
         "quotas": _(
             "Give a floor and a ceiling (head counts after the transfers), or the most out and the most in. "
             "Write “no limit” where there is none."
+        ),
+        "plans": _(
+            "One row for each plan. Majors that share seats stand in one cell. Seats are a number, a "
+            "percentage or “no limit”. The other columns may be left empty."
         ),
         "applications": _("One row for each applicant. Give each major by its full name or its code."),
     }
@@ -87,7 +91,8 @@ def _ranking_sheet(
         name if weight is None else f"{name} ({Decimal(weight).normalize():f}%)"
         for name, weight in weights.items()
     ]
-    asked = [*parts, fields.SCORE.label, fields.RANK.label, fields.REASON.label, fields.REMARK.label]
+    cohort = [fields.TO_COHORT.label] if each.sets_cohort else []
+    asked = [*parts, fields.SCORE.label, fields.RANK.label, *cohort, fields.REASON.label, fields.REMARK.label]
 
     def row(applicant: Applicant, mark: Mark) -> list[object]:
         values = {part.name: part.value for part in mark.parts}
@@ -97,7 +102,8 @@ def _ranking_sheet(
             majors.name(applicant.from_major),
             majors.name(applicant.to_major),
         ]
-        said = [*map(values.get, weights), mark.score, mark.rank, mark.excluded, mark.remark]
+        joins = [mark.to_cohort] if each.sets_cohort else []
+        said = [*map(values.get, weights), mark.score, mark.rank, *joins, mark.excluded, mark.remark]
         return [*who, *([applicant.gpa] if with_gpa else []), *said]
 
     side = (
