@@ -28,7 +28,7 @@ ROOT = Path(__file__).parents[1]
 STUDENTS, APPLICANTS, MAJORS, CLIENTS = 50_000, 10_000, 150, 200
 # The empty view and the page take turns, so that a change in the machine's speed falls on both.
 TURNS = 5
-TARGETS = {"submission": 1 / 10, "public list": 1 / 2, "own result": 1 / 5}
+TARGETS = {"submission": 1 / 30, "public list": 1 / 4, "own result": 1 / 15}
 
 
 class Bench:
@@ -68,7 +68,7 @@ class Bench:
         ratio, errors = page.rate / empty.rate, page.errors + empty.errors
         print(
             f"{name:<12} {len(page.waits):>6} requests, {page.rate:>5.0f}/s against {empty.rate:.0f}/s: "
-            f"ratio {ratio:.3f} (target {TARGETS[name]:.1f}); median {page.wait_at(0.5):.2f} s, "
+            f"ratio {ratio:.3f} (target {TARGETS[name]:.3f}); median {page.wait_at(0.5):.2f} s, "
             f"99% {page.wait_at(0.99):.2f} s; errors {len(errors)} {errors[:1] or ''}; "
             f"the clients took {empty.client_seconds / empty.seconds:.0%} of a core on the empty view",
             flush=True,

@@ -1,7 +1,5 @@
 from django.urls import include, path
 
-from transfer_portal.operations.routing import RememberingResolver
-
 APPS = [
     "core",
     "audit",
@@ -20,7 +18,7 @@ APPS = [
     "operations",
 ]
 
-urlpatterns = [RememberingResolver([path("", include(f"transfer_portal.{app}.urls")) for app in APPS])]
+urlpatterns = [path("", include(f"transfer_portal.{app}.urls")) for app in APPS]
 
 handler400 = "transfer_portal.core.error_pages.bad_request"
 handler403 = "transfer_portal.core.error_pages.forbidden"

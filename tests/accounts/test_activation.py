@@ -156,7 +156,7 @@ def test_staff_sheet(world):
     assert who(activate("arts", codes["arts"]).client) == world.other_college.pk
 
 
-def test_a_large_sheet_makes_as_many_queries_as_a_small_one(world):
+def test_a_large_sheet_is_stored_in_batches(world):
     sheet(world)
     counts = []
     for size in (2, 2000):
@@ -166,7 +166,8 @@ def test_a_large_sheet_makes_as_many_queries_as_a_small_one(world):
         with CaptureQueriesContext(connection) as made:
             assert len(set(sheet(world).values())) == size
         counts.append(len(made))
-    assert counts[0] == counts[1]
+    # On SQLite, Django puts at most 999 values in one insert.
+    assert counts[1] - counts[0] == (10 if connection.vendor == "sqlite" else 0)
 
 
 def test_mailed_code_is_the_one_shown_and_is_stored_nowhere(world, student, smtp):

@@ -1,10 +1,13 @@
 import signal
+from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, build_opener
 
 import psycopg
 import pytest
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
 
+from tests.faults.relay import Relay
 from tests.support.services import postgres_database, wait_until
 from tests.support.site import Site, run_command, sharing_the_test_database
 from tests.support.visitor import Visitor
@@ -69,3 +72,19 @@ def test_a_run_passes_through_redis_on_postgresql_after_losing_every_connection(
             transfers = "SELECT transfer_count FROM allocation_run"
             assert wait_until(lambda: database.execute(transfers).fetchone()[0], "the run") == 4
     assert not (tmp_path / "broker.sqlite3").exists()
+
+
+def test_a_silently_lost_postgresql_connection_costs_no_request(tmp_path):
+    def statuses(site):
+        """Enough requests to reach every thread's connection."""
+        return {build_opener(ProxyHandler({})).open(f"{site}/rounds/", timeout=60).status for _ in range(20)}
+
+    with postgres_database() as url:
+        direct = urlsplit(url)
+        with Relay((direct.hostname, direct.port or 5432)) as relay:
+            login = "".join(direct.netloc.rpartition("@")[:2])
+            relayed = direct._replace(netloc=f"{login}127.0.0.1:{relay.port}").geturl()
+            with Site(PORTAL_DATA_DIR=tmp_path, DATABASE_URL=relayed) as site:
+                assert statuses(site) == {200}
+                relay.forget_connections()
+                assert statuses(site) == {200}

@@ -68,7 +68,8 @@ def test_a_cohort_is_told_in_batches(world, settings, django_assert_max_num_quer
         Student(number=f"9{n}", name="王芳", major=world.history, email=f"{n}@example.edu")
         for n in range(1000)
     )
-    with django_assert_max_num_queries(3):
+    # On SQLite, Django puts at most 999 values in one insert.
+    with django_assert_max_num_queries(25 if connection.vendor == "sqlite" else 3):
         notify(students, greeting, link=lambda student: f"/{student.number}/", key="result")
     assert (Notice.objects.count(), Mail.objects.count()) == (1000, 1000)
     assert Notice.objects.get(student=students[7]).link == "/97/"

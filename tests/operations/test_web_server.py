@@ -41,16 +41,3 @@ def test_long_answers_arrive_whole_on_kept_connections(server):
 
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(list, map(download_twice, range(3)))) == [[True, True]] * 3
-
-
-def test_the_main_loop_leaves_a_connection_alone_while_a_thread_sends_on_it(server):
-    server.adj.outbuf_high_watermark = 100 * 2**20
-    with socket.create_connection(("127.0.0.1", server.effective_port)) as client:
-        client.sendall(b"GET / HTTP/1.1\r\nHost: portal\r\n\r\n")
-        (channel,) = wait_until(lambda: list(server.active_channels.values()), "the connection")
-        wait_until(channel.writable, "an answer that the client has not read")
-        with channel.outbuf_lock, ThreadPoolExecutor(1) as other_thread:
-            assert channel.total_outbufs_len
-            assert not other_thread.submit(channel.writable).result()
-            server.adj.outbuf_high_watermark = 0
-            assert other_thread.submit(channel.writable).result()

@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 from openpyxl import load_workbook
 
-from tests.support.queries import verbs_of
 from tests.support.world import run_jobs
 from transfer_portal.applications.models import Application
 from transfer_portal.jobs.models import Job
@@ -56,7 +55,7 @@ def test_a_what_if_answers_in_the_request_and_writes_nothing(desk, world, header
         response = desk("what_if", post=data, headers=headers)
     assert "Transfers 4 → 7 +3 3 gain, 0 lose" in words(response)
     assert ("<input" in response.text) == (not headers)
-    assert verbs_of(queries) == {"SELECT"}
+    assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_one_bad_row_stops_the_whole_file(world):
 
 def test_a_failure_after_the_rows_are_written_undoes_them(world, monkeypatch):
     upload = preview(world.officer, "roster", ROSTER_HEADER, *newcomers(3))
-    monkeypatch.setattr("transfer_portal.audit.log.insert_many", lambda entries: 1 / 0)
+    monkeypatch.setattr("transfer_portal.audit.models.Entry.save", lambda *args, **options: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         services.confirm(world.officer, upload)
     assert (added().count(), Upload.objects.get().status) == (0, "ready")

@@ -20,9 +20,9 @@ from transfer_portal.accounts.names import Person, account_of, can_sign_in, logi
 from transfer_portal.accounts.services import account_for, lock_as_administrator, void_codes
 from transfer_portal.audit.log import Action
 from transfer_portal.catalog.models import Student
-from transfer_portal.core.bulk import insert_many
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.codes import PLACEHOLDER, code_from, digest_of
+from transfer_portal.notices.models import Mail
 from transfer_portal.notices.services import address_of, code_mails
 
 ISSUED = Action("account.codes", _("Issued activation codes"))
@@ -55,9 +55,9 @@ class Batch:
         self.mails = code_mails(seeds, lambda one: _letter(one, until), link=reverse("accounts:activate"))
 
     def save(self) -> Issued:
-        insert_many(self.rows)
+        ActivationCode.objects.bulk_create(self.rows)
         if self.mails and settings.PORTAL_SENDS_MAIL:
-            insert_many(self.mails)
+            Mail.objects.bulk_create(self.mails)
         return self.issued
 
 

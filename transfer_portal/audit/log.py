@@ -11,7 +11,6 @@ from django.db import connection, models
 from django.utils import translation
 
 from transfer_portal.audit.models import Entry
-from transfer_portal.core.bulk import insert_many
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -48,7 +47,7 @@ class Action:
         """
         if not connection.in_atomic_block:
             raise RuntimeError("An audit entry belongs in the transaction of its change.")
-        entry = Entry(
+        Entry.objects.create(
             actor_login=actor.username if actor else "",
             actor_name=actor.name if actor else "",
             action=self.code,
@@ -60,7 +59,6 @@ class Action:
             after=dict(after or {}),
             reason=reason,
         )
-        insert_many([entry])
 
 
 def values_of(instance: models.Model, fields: Iterable[str]) -> dict[str, Any]:

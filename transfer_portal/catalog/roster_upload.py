@@ -12,7 +12,6 @@ from transfer_portal.catalog.importing import CatalogImporter
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.resources import StudentResource
-from transfer_portal.core.bulk import raw_rows
 from transfer_portal.sheets import ROSTER, Messages, Reading, RosterRow, Students, template
 from transfer_portal.sheets.across_rows import report_repeat
 from transfer_portal.uploads.plans import Plan
@@ -92,7 +91,7 @@ class RosterImporter(CatalogImporter):
         return {"missing": missing, "overrules_transfers": overrule}
 
     def state(self) -> object:
-        return [majors_state(), raw_rows(Student)]
+        return [majors_state(), list(Student.objects.order_by("pk").values_list())]
 
     def plan(self, reading: Reading[RosterRow], options: Mapping[str, Any]) -> Plan:
         messages, resource = reading.messages, StudentResource()

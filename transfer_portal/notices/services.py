@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action
 from transfer_portal.catalog.models import Student
-from transfer_portal.core.bulk import insert_many
 from transfer_portal.core.roles import OFFICE, require
 from transfer_portal.notices.models import Mail, Notice
 
@@ -47,12 +46,11 @@ def notify(
     notices = _written(people, write, link)
     for notice in notices:
         notice.key = key
-    if notices:
-        insert_many(notices)
+    Notice.objects.bulk_create(notices)
     if settings.PORTAL_SENDS_MAIL:
         addressed = zip(map(address_of, people), notices, strict=True)
-        if mails := [_mail(address, notice) for address, notice in addressed if address]:
-            insert_many(mails)
+        mails = [_mail(address, notice) for address, notice in addressed if address]
+        Mail.objects.bulk_create(mails)
     return len(notices)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import waitress
 from django.core.wsgi import get_wsgi_application
-from waitress.channel import HTTPChannel
 
 OPTIONS = {
     "threads": 8,
@@ -18,22 +17,5 @@ OPTIONS = {
 }
 
 
-class Channel(HTTPChannel):
-    def writable(self) -> bool:
-        """Not while a thread is sending. The main loop would spin, and keep from it the GIL that it needs.
-
-        The thread wakes the loop when it has finished its answer. Past the watermark it waits for the
-        loop instead, and wakes it before letting go of the lock.
-        """
-        if self.total_outbufs_len > self.adj.outbuf_high_watermark:
-            return True
-        if not (super().writable() and self.outbuf_lock.acquire(blocking=False)):
-            return False
-        self.outbuf_lock.release()
-        return True
-
-
 def create_server(listener: socket.socket) -> Any:
-    server = waitress.create_server(get_wsgi_application(), sockets=[listener], **OPTIONS)
-    server.channel_class = Channel
-    return server
+    return waitress.create_server(get_wsgi_application(), sockets=[listener], **OPTIONS)

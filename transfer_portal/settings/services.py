@@ -24,8 +24,6 @@ database: dict[str, Any] = (
 if database.get("ENGINE") not in DATABASE_OPTIONS:
     sys.exit("DATABASE_URL must begin with postgres:// or sqlite://.")
 database["OPTIONS"] = {**DATABASE_OPTIONS[database["ENGINE"]], **database.get("OPTIONS", {})}
-if database["ENGINE"].endswith("postgresql"):
-    database["ENGINE"] = "transfer_portal.operations.postgres"
 DATABASES = {"default": {**database, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
 
 PORTAL_LEASE_SECONDS = env.float("PORTAL_LEASE_SECONDS", default=30.0)
