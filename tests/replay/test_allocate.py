@@ -1,32 +1,20 @@
 import csv
-import io
 import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import openpyxl
 import pytest
-from django.core.management import call_command
 
 from mechanisms import MECHANISMS
+from tests.replay.command import run_allocate
 
 TESTS = Path(__file__).parents[1]
 DATA = TESTS / "data" / "sheets"
 KINDS = ("quotas", "applications", "out-ranking", "in-ranking")
 EXPECTED = (DATA / "clean/expected.csv").read_text("utf-8")
 MUST_MENTION = list(csv.reader((DATA / "refused/must-mention.csv").read_text("utf-8").splitlines()))[1:]
-
-
-class Run(NamedTuple):
-    status: int
-    output: str
-    messages: str
-
-    @property
-    def rows(self):
-        return list(csv.DictReader(io.StringIO(self.output)))
 
 
 def arguments(*replacements):
@@ -36,18 +24,7 @@ def arguments(*replacements):
 
 
 def allocate(*replacements, options=()):
-    """Has no database: pytest-django fails a test that touches one without asking."""
-    output, messages, status = io.StringIO(), io.StringIO(), 0
-    try:
-        call_command("allocate", *arguments(*replacements), *options, stdout=output, stderr=messages)
-    except SystemExit as stop:
-        status = stop.code
-    return Run(status, output.getvalue(), messages.getvalue())
-
-
-@pytest.fixture(autouse=True)
-def _english_terminal(monkeypatch):
-    monkeypatch.setenv("LANGUAGE", "en")
+    return run_allocate(*arguments(*replacements), *options)
 
 
 @pytest.fixture
@@ -150,6 +127,23 @@ def test_compare_counts_gains_and_losses_against_fixed_caps():
             len(moved - today),
             len(today - moved),
         ]
+
+
+def test_more_arrivals_than_the_most_in_are_a_warning(tmp_path):
+    files = {
+        "quotas": "专业,现有人数,转出名额,接收名额\n法学,50,5,1\n哲学,50,5,2\n",
+        "applications": "学号,姓名,原专业,第一志愿,第二志愿\n"
+        "1,甲,哲学,法学,\n2,乙,哲学,法学,\n3,丙,法学,哲学,史学\n",
+        "out-ranking": "学号,排名\n1,1\n2,2\n3,1\n",
+        "in-ranking": "学号,排名\n1,1\n2,2\n3,1\n",
+    }
+    for kind, content in files.items():
+        (tmp_path / f"{kind}.csv").write_text(content, "utf-8")
+    run = allocate(*tmp_path.iterdir())
+    assert [row["transferred"] for row in run.rows] == ["yes"] * 3
+    assert "(接收名额), row 2 “法学: 2 > 1”: More students arrive" in run.messages
+    assert "(第二志愿), row 4 “史学”: This column is not read" in run.messages
+    assert "More students" not in allocate(*tmp_path.iterdir(), options=["--mechanism=cmt-ec"]).messages
 
 
 def test_the_workbook_and_a_name_that_looks_like_a_formula(edited, tmp_path):

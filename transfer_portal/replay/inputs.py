@@ -1,145 +1,106 @@
-"""Four files to the engine's problem."""
+"""A round's files, checked against each other."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeVar
 
 from django.utils.translation import gettext as _
 
-from mechanisms import Major, Problem
 from transfer_portal import sheets
+from transfer_portal.intake.labels import plan_name
+from transfer_portal.intake.terms import BY_COLLEGE
 from transfer_portal.sheets import (
     Applicant,
     ApplicationRow,
+    CheckedPlan,
     Direction,
     Majors,
     Mark,
     Messages,
     Quota,
-    Ranking,
+    RankingList,
 )
 from transfer_portal.sheets.matching import number_key
 
-R = TypeVar("R", bound=sheets.Row)
-
-
-@dataclass(frozen=True)
-class Files:
-    quotas: Path
-    applications: Path
-    out_ranking: Path
-    in_ranking: Path
-
-
-@dataclass(frozen=True)
-class Round:
-    majors: Majors
-    quotas: Sequence[Quota]
-    applicants: Sequence[Applicant]
-    rankings: Sequence[Ranking]
-
-    def problem(self) -> Problem:
-        orders = {(ranking.list.major, ranking.list.direction): ranking.order for ranking in self.rankings}
-        return Problem(
-            tuple(
-                Major(
-                    q.code,
-                    q.enrolled,
-                    q.floor,
-                    q.ceiling,
-                    orders[q.code, Direction.OUT],
-                    orders[q.code, Direction.IN],
-                )
-                for q in self.quotas
-            )
-        )
+from . import limits
+from .catalogue import gather_majors
+from .files import Files, read_rows, restore_codes, restore_numbers
+from .placing import Placer, check_cohorts_set
+from .round import Placement, Round
 
 
 def load_round(files: Files, seed: str | None, messages: Messages) -> Round | None:
     """None when `messages` has errors. A file is checked against the others as far as those could be read."""
-    quota_rows = _read(files.quotas, sheets.QUOTAS, messages)
-    applications = _read(files.applications, sheets.APPLICATIONS, messages)
+    plan_rows = read_rows(files.plans, sheets.PLANS, messages)
+    quota_rows = read_rows(files.quotas, sheets.LEAVING_QUOTAS if files.plans else sheets.QUOTAS, messages)
+    applications = read_rows(files.applications, sheets.APPLICATIONS, messages)
     marks = {
-        Direction.OUT: _read(files.out_ranking, sheets.OUT_RANKING, messages),
-        Direction.IN: _read(files.in_ranking, sheets.IN_RANKING, messages),
+        Direction.OUT: read_rows(files.out_ranking, sheets.OUT_RANKING, messages),
+        Direction.IN: read_rows(files.in_ranking, sheets.IN_RANKING, messages),
     }
-    if quota_rows == []:
+    if files.plans and plan_rows == []:
+        messages.add(sheets.Severity.ERROR, _("There are no plans. Add a row for each."), str(files.plans))
+    elif not files.plans and quota_rows == []:
         messages.add(sheets.Severity.ERROR, _("There are no majors. Add a row for each."), str(files.quotas))
-    if not quota_rows:
+    has_later_choices = _report_later_choices(applications or (), bool(files.plans), messages)
+    if plan_rows is None or quota_rows is None or not (plan_rows if files.plans else quota_rows):
         return None
-    every_mark = [mark for rows in marks.values() for mark in rows or ()]
-    _restore_codes(quota_rows, applications or (), messages)
-    majors = Majors((row.code or row.name, row.name) for row in quota_rows if row.code or row.name)
-    quotas = sheets.check_quotas(quota_rows, majors, messages)
+    restore_codes(quota_rows, applications or (), messages)
+    plans: list[CheckedPlan] = []
+    if not plan_rows:
+        majors = Majors((row.code or row.name, row.name) for row in quota_rows if row.code or row.name)
+        quotas = sheets.check_quotas(quota_rows, majors, messages)
+    elif applications is None or has_later_choices:
+        return None
+    else:
+        majors = gather_majors(quota_rows, applications, plan_rows)
+        quotas, plans = limits.check_tables(quota_rows, plan_rows, applications, majors, messages)
     if applications is None:
         return None
-    _restore_numbers(applications, every_mark, messages)
+    every_mark = [mark for rows in marks.values() for mark in rows or ()]
+    restore_numbers(applications, every_mark, messages)
     applicants = _applicants(applications, every_mark, majors, messages)
     _check_against_quotas(applicants, quotas, messages)
-    if len(applicants) < len(applications):
+    # Against a faulty plan table, applicants who are right would be reported too.
+    if len(applicants) < len(applications) or (plan_rows and not plans):
         return None
-    readable = [direction for direction, rows in marks.items() if rows is not None]
-    lists = _lists(applicants, (row.code or row.name for row in quota_rows), readable)
-    rankings = sheets.rank(every_mark, lists, majors, messages, seed=seed)
+    rows = {row.number: row for row in applications}
+    placements: dict[str, Placement] = {}
+    if plans:
+        placer = Placer([plan.terms for plan in plans], majors, messages)
+        placements = {
+            one.number: found for one in applicants if (found := placer.place(rows[one.number], one))
+        }
+        if len(placements) < len(applicants):
+            return None
+        limited = limits.limited_majors(quotas, plans, applicants, messages)
+        lists = _lists(applicants, limited, Direction.OUT) + _plan_lists(
+            applicants, plans, placements, majors
+        )
+        every_mark = limits.without_free_leavers(every_mark, applicants, limited, majors, messages)
+    else:
+        sides = [_lists(applicants, majors.codes, direction) for direction in Direction]
+        lists = [each for both in zip(*sides, strict=True) for each in both]
+    readable = [each for each in lists if marks[each.direction] is not None]
+    rankings = sheets.rank(every_mark, readable, majors, messages, seed=seed)
+    check_cohorts_set(rankings, rows, messages)
     if seed is None and any(ranking.ties for ranking in rankings):
         messages.error(_("To break ties by GPA and then by lottery, add --lottery SEED."))
-    return None if messages.has_errors else Round(majors, quotas, applicants, rankings)
+    return None if messages.has_errors else Round(majors, quotas, applicants, rankings, plans, placements)
 
 
-def _read(path: Path, kind: sheets.Kind[R], messages: Messages) -> list[R] | None:
-    try:
-        with path.open("rb") as file:
-            data = file.read(sheets.MAX_BYTES + 1)
-    except OSError as error:
-        text = _("The file cannot be opened (%(reason)s). Check its name.") % {"reason": error.strerror}
-        messages.add(sheets.Severity.ERROR, text, str(path))
-        return None
-    reading = sheets.read(data, kind, source=str(path), messages=messages)
-    return reading.rows if reading.understood else None
-
-
-def _fuller_spellings(own: Iterable[str], elsewhere: Iterable[str]) -> dict[str, str]:
-    """For each of `own` that has lost leading zeros, the one way in which another sheet writes it."""
-    own = set(own)
-    alike = Counter(map(number_key, own))
-    spellings = defaultdict(set)
-    for text in elsewhere:
-        spellings[number_key(text)].add(text)
-    fuller = {
-        text: [other for other in spellings[number_key(text)] if len(other) > len(text)]
-        for text in own
-        if text
-    }
-    return {
-        text: found[0] for text, found in fuller.items() if len(found) == 1 and alike[number_key(text)] == 1
-    }
-
-
-def _restore_numbers(
-    applications: Sequence[ApplicationRow], marks: Iterable[Mark], messages: Messages
-) -> None:
-    fuller = _fuller_spellings((row.number for row in applications), (mark.number for mark in marks))
-    for row in applications:
-        if row.number in fuller:
-            _warn_of_restoring(row, "number", messages)
-            row.number = fuller[row.number]
-
-
-def _restore_codes(
-    quotas: Sequence[sheets.QuotaRow], applications: Iterable[ApplicationRow], messages: Messages
-) -> None:
-    given = (major.partition(" ")[0] for row in applications for major in (row.from_major, row.to_major))
-    fuller = _fuller_spellings((row.code for row in quotas), given)
-    for row in quotas:
-        if row.code in fuller:
-            _warn_of_restoring(row, "code", messages)
-            row.code = fuller[row.code]
-
-
-def _warn_of_restoring(row: sheets.Row, field: str, messages: Messages) -> None:
-    messages.warning(_("Leading zeros were lost here, and are restored from another file."), row, field)
+def _report_later_choices(rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages) -> bool:
+    if has_plans:
+        severity = sheets.Severity.ERROR
+        text = _(
+            "Only one choice for each student can be allocated. To go by first choices, delete this column."
+        )
+    else:
+        severity = sheets.Severity.WARNING
+        text = _("This column is not read: only first choices are allocated.")
+    later = [(row, entry) for row in rows for entry in row.later_choices]
+    for row, entry in later:
+        messages.add(severity, text, row.origin.source, row.sheet, row.row, *entry.column, entry.value)
+    return bool(later)
 
 
 def _applicants(
@@ -178,13 +139,29 @@ def _check_against_quotas(
             messages.error(text, quota.row, "accepting", quota.code)
 
 
-def _lists(
-    applicants: Iterable[Applicant], codes: Iterable[str], directions: Sequence[Direction]
-) -> list[sheets.RankingList]:
-    members: dict[tuple[Direction, str], list[Applicant]] = {
-        (d, code): [] for code in codes for d in directions
-    }
+def _lists(applicants: Iterable[Applicant], codes: Iterable[str], direction: Direction) -> list[RankingList]:
+    members = defaultdict(list)
     for applicant in applicants:
-        for direction in directions:
-            members[direction, applicant.major(direction)].append(applicant)
-    return [sheets.RankingList(direction, code, each) for (direction, code), each in members.items()]
+        members[applicant.major(direction)].append(applicant)
+    return [RankingList(direction, code, members[code]) for code in codes]
+
+
+def _plan_lists(
+    applicants: Iterable[Applicant],
+    plans: Sequence[CheckedPlan],
+    placements: dict[str, Placement],
+    majors: Majors,
+) -> list[RankingList]:
+    members = defaultdict(list)
+    for applicant in applicants:
+        members[placements[applicant.number].plan].append(applicant)
+    return [
+        RankingList(
+            Direction.IN,
+            str(index),
+            members[index],
+            name=plan_name(plan.terms, map(majors.name, plan.terms.majors)),
+            sets_cohort=plan.terms.receiving_cohort == BY_COLLEGE,
+        )
+        for index, plan in enumerate(plans)
+    ]

@@ -1,6 +1,6 @@
 """The kinds of sheet, each with its fields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -106,6 +106,8 @@ QUOTAS = Kind(
     needs=(("code", "name"), ("floor", "most_out"), ("ceiling", "most_in")),
     template=("code", "name", "college", "enrolled", "floor", "ceiling", "most_out", "most_in"),
 )
+# Beside a plan table, quotas say only how many may leave.
+LEAVING_QUOTAS = replace(QUOTAS, needs=QUOTAS.needs[:2])
 PLANS = Kind(
     "plans",
     pgettext_lazy("kind of sheet", "Plans"),

@@ -116,11 +116,20 @@ class Majors:
         self._by_name: dict[str, set[str]] = defaultdict(set)
         self._found: dict[str, tuple[set[str], bool]] = {}
         self._suggestions: dict[str, str] = {}
-        for code, *names in majors:
-            self._names[code] = next(filter(None, names), code)
-            self._by_code[number_key(name_key(code))].add(code)
-            for name in filter(None, names):
-                self._by_name[name_key(name)].add(code)
+        for major in majors:
+            self.add(*major)
+
+    def add(self, code: str, *names: str) -> None:
+        self._names[code] = next(filter(None, names), code)
+        self._by_code[number_key(name_key(code))].add(code)
+        for name in filter(None, names):
+            self._by_name[name_key(name)].add(code)
+        self._found.clear()
+        self._suggestions.clear()
+
+    @property
+    def codes(self) -> list[str]:
+        return list(self._names)
 
     def name(self, code: str) -> str:
         return self._names.get(code, code)

@@ -68,6 +68,7 @@ def _quota(code: str, enrolled: int, row: QuotaRow, messages: Messages) -> Quota
     if row.most_in:
         most = heads(row.most_in, enrolled)
         ceilings.append(None if most is None else enrolled + most)
+    ceilings = ceilings or [None]
     faults = []
     disagreement = _("This disagrees with the floor or ceiling in the same row. Keep one of the two.")
     if floors[0] != floors[-1]:

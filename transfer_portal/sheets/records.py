@@ -78,7 +78,7 @@ class RecordReader(Generic[R]):
         self.faulty = False
         # Deferred faults: those of the header, which every row has, and those of the row being read.
         self.unsettled: tuple[tuple[str, str, str], ...] = ()
-        self.deferred = self.unsettled
+        self.deferred: tuple[tuple[str, str, str], ...] = ()
 
     def record(self, number: int, cells: Cells, origin: Origin) -> R:
         self.faulty, self.deferred = False, self.unsettled

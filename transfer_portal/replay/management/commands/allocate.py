@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,13 +15,16 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from mechanisms import MECHANISMS, Outcome, Problem, solve
-from transfer_portal.replay import results
-from transfer_portal.replay.inputs import Files, load_round
+from transfer_portal.replay import comparison, results, workbook
+from transfer_portal.replay.files import Files
+from transfer_portal.replay.inputs import load_round
+from transfer_portal.replay.round import Round
 from transfer_portal.sheets import Messages, Severity, Sheet, write_csv, write_xlsx
 from transfer_portal.sheets.writing import defused
 
 REFUSED = 2
-FILES = ("quotas", "applications", "out_ranking", "in_ranking")
+FILES = ("quotas", "applications", "out_ranking", "in_ranking", "plans")
+Table = tuple[Sequence[str], list[list[object]], list[Sheet]]
 
 
 def terminal_language() -> str:
@@ -49,7 +53,7 @@ def output_file(text: str) -> Path:
 
 
 class Command(BaseCommand):
-    help = "Runs a round from four spreadsheets, with no database, and prints the result as CSV."
+    help = "Runs a round from spreadsheets, with no database, and prints the result as CSV."
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
         "--version",
@@ -63,12 +67,18 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         for name, content in (
-            ("--quotas", "each major's enrolment, with its floor and ceiling or its most out and most in"),
+            ("--plans", "the seats of each major, or of majors that share them, and who may apply"),
+            (
+                "--quotas",
+                "each major's enrolment, with its floor and ceiling or its most out and most in; "
+                "with --plans it is optional, and only limits leaving",
+            ),
             ("--applications", "each applicant's current major and applied major"),
-            ("--out-ranking", "how each major ranks those who want to leave it"),
+            ("--out-ranking", "how each major ranks those who want to leave it; goes with --quotas"),
             ("--in-ranking", "how each major ranks those who want to join it"),
         ):
-            parser.add_argument(name, type=Path, required=True, metavar="FILE", help=content)
+            is_required = name in ("--applications", "--in-ranking")
+            parser.add_argument(name, type=Path, required=is_required, metavar="FILE", help=content)
         parser.add_argument("--mechanism", choices=MECHANISMS, default="eaem-tie", help="default: eaem-tie")
         parser.add_argument(
             "--compare", action="store_true", help="print one row of counts for every mechanism instead"
@@ -96,38 +106,49 @@ class Command(BaseCommand):
             self._allocate(options)
 
     def _allocate(self, options: dict[str, Any]) -> None:
-        paths = [Path(options[name]) for name in FILES]
+        files = Files(*(options[name] and Path(options[name]) for name in FILES))
+        paths = [path for path in vars(files).values() if path]
+        if bool(files.quotas) != bool(files.out_ranking) or not (files.quotas or files.plans):
+            self._refuse([_("Give --quotas and --out-ranking together. With --plans, both may be left out.")])
         output = options["output"] and Path(options["output"])
         messages = Messages()
-        round = load_round(Files(*paths), options["lottery"], messages)
+        round = load_round(files, options["lottery"], messages)
         for message in messages.warnings:
             self._warn(str(message))
         if round is None:
             self._refuse(map(str, messages.errors))
         if output and output.exists() and any(map(output.samefile, paths)):
-            self._refuse(
-                [_("%(file)s is one of the four inputs. Give the output another name.") % {"file": output}]
-            )
+            if files.plans:
+                text = _("%(file)s is one of the inputs. Give the output another name.")
+            else:
+                text = _("%(file)s is one of the four inputs. Give the output another name.")
+            self._refuse([text % {"file": output}])
         for ranking in round.rankings:
             for tie in ranking.ties:
                 self._warn(results.describe_tie(round, ranking, tie))
-        problem = round.problem()
-        header: Sequence[str]
-        if options["compare"]:
-            header = results.COMPARISON_HEADER
-            rows = results.comparison_rows(
-                round, lambda name: self._solve(problem, name, options["time_limit"])
-            )
-            sheets = [Sheet("mechanisms", header, rows)]
-        else:
-            outcome = self._solve(problem, options["mechanism"], options["time_limit"])
-            header, rows = results.HEADER, list(results.result_rows(round, outcome))
-            sheets = results.result_sheets(round, outcome, self.warnings)
+        mechanism = options["mechanism"] if round.has_mechanism else comparison.TODAY
+        table = self._comparison if options["compare"] else self._result
+        header, rows, sheets = table(round, mechanism, options["time_limit"])
         if output:
             self._save(
                 output, write_csv(header, rows) if output.suffix.lower() == ".csv" else write_xlsx(sheets)
             )
         self._print([header, *rows])
+
+    def _result(self, round: Round, mechanism: str, time_limit: float) -> Table:
+        outcome, messages = self._solve(round.problem(), mechanism, time_limit), Messages()
+        results.check_arrivals(round, outcome, messages)
+        for message in messages:
+            self._warn(str(message))
+        rows = list(results.result_rows(round, outcome))
+        return results.result_header(round), rows, workbook.result_sheets(round, outcome, self.warnings)
+
+    def _comparison(self, round: Round, mechanism: str, time_limit: float) -> Table:
+        rows, conclusion = comparison.compare(round, mechanism, partial(self._solve, time_limit=time_limit))
+        for sentence in conclusion:
+            self.stderr.write(sentence, str)
+        notes = [workbook.notes_sheet(conclusion + self.warnings)] if conclusion else []
+        return comparison.HEADER, rows, [Sheet("mechanisms", comparison.HEADER, rows), *notes]
 
     def _solve(self, problem: Problem, mechanism: str, time_limit: float) -> Outcome:
         outcome = solve(problem, mechanism, time_limit=time_limit)

@@ -1,0 +1,106 @@
+"""What each mechanism would give, and what using leavers' seats again would add to fixed seats."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from mechanisms import MECHANISMS, Outcome, Problem
+from transfer_portal.intake.reuse import reuse_seats
+from transfer_portal.intake.terms import Limit, Terms
+from transfer_portal.intake.wording import join_all
+
+from .round import Round
+
+HEADER = ("mechanism", "transferred", "gained", "lost", "applicants", "success_rate")
+TODAY = "cmt-ec"
+FIXED, REUSED = "fixed-seats", "reused-seats"
+
+
+def compare(
+    round: Round, mechanism: str, run: Callable[[Problem, str], Outcome]
+) -> tuple[list[list[object]], list[str]]:
+    """Rows of counts and, if any seats are fixed, a conclusion that measures from `mechanism`.
+
+    The rows' gains and losses are against today's fixed caps. Excluded applicants are not counted.
+    """
+    problem = round.problem()
+    names = MECHANISMS if round.has_mechanism else (TODAY,)
+    moved = {name: set(run(problem, name).transferred) for name in names}
+    conclusion = []
+    if any(plan.limit == Limit.SEATS for plan in round.terms):
+        head_count = _head_counts(round).__getitem__
+        reused = reuse_seats(round.terms, head_count)
+        moved[REUSED] = set(run(round.problem(reused), "eaem-tie").transferred)
+        conclusion = [
+            *_conclude(round, mechanism, moved[mechanism], moved[REUSED]),
+            *_kept(reused, head_count),
+        ]
+    applicants = sum(len(ranking.order) for ranking in round.in_rankings)
+    rows: list[list[object]] = [
+        [
+            FIXED if name == TODAY and not round.has_mechanism else name,
+            len(students),
+            len(students - moved[TODAY]),
+            len(moved[TODAY] - students),
+            applicants,
+            _percent(len(students), applicants),
+        ]
+        for name, students in moved.items()
+    ]
+    return rows, conclusion
+
+
+def _percent(part: int, whole: int) -> float:
+    return round(100 * part / whole, 1) if whole else 0.0
+
+
+def _head_counts(round: Round) -> dict[Terms, int | None]:
+    """Only a floor makes a head count matter: a ceiling of enrolled + N allows the same at any size."""
+    floored = {quota.code: quota.enrolled for quota in round.quotas if quota.floor}
+    counts: dict[Terms, int | None] = {}
+    for plan in round.plans:
+        whole = floored.get(plan.terms.majors[0], 0)
+        counts[plan.terms] = plan.row.enrolled if whole and plan.terms.cohorts else whole
+    return counts
+
+
+def _conclude(round: Round, mechanism: str, before: set[str], after: set[str]) -> Iterator[str]:
+    counts = {
+        "before": len(before),
+        "after": len(after),
+        "gained": len(after - before),
+        "mechanism": mechanism,
+    }
+    if round.has_mechanism:
+        yield _("With the plans as they are, %(mechanism)s moves %(before)d students.") % counts
+    else:
+        yield _("With fixed seats, %(before)d students move.") % counts
+    if after == before:
+        yield _("Using leavers' seats again would change nothing.")
+        return
+    text = _("If leavers' seats were used again, %(after)d would move, %(gained)d of whom now stay.")
+    yield text % counts
+    lost = before - after
+    if losers := [f"{one.number} {one.name}" for one in round.applicants if one.number in lost]:
+        yield _("These would lose their transfer: %(students)s.") % {"students": join_all(sorted(losers))}
+    else:
+        yield _("Nobody would lose their transfer.")
+
+
+def _kept(reused: Sequence[Terms], head_count: Callable[[Terms], int | None]) -> Iterator[str]:
+    def why(plan: Terms) -> str:
+        if len(plan.majors) > 1:
+            return _("several majors share the seats")
+        if plan.route:
+            return _("the seats are for a named route")
+        if head_count(plan) is None:
+            return _("the number enrolled in the plan's cohorts is not known")
+        return _("another plan for the major takes the freed seats")
+
+    reasons = Counter(why(plan) for plan in reused if plan.limit == Limit.SEATS)
+    for reason, count in reasons.items():
+        text = _("%(count)d of the %(all)d plans would keep fixed seats, because %(reason)s.")
+        yield text % {"count": count, "all": len(reused), "reason": reason}
+    if not reasons:
+        yield _("Every plan with fixed seats could be converted.")

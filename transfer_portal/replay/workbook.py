@@ -1,0 +1,136 @@
+"""A replayed round's result as a workbook."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from mechanisms import Outcome
+from transfer_portal.intake.labels import receiving_label, seats_label
+from transfer_portal.intake.terms import Limit
+from transfer_portal.sheets import Direction, Sheet, fields, no_limit
+
+from .results import results
+from .round import Round
+
+Columns = dict[str, list[object]]
+
+
+def result_sheets(round: Round, outcome: Outcome, warnings: list[str]) -> list[Sheet]:
+    if round.has_mechanism:
+        rule = _("Mechanism: %(mechanism)s") % {"mechanism": outcome.mechanism}
+    else:
+        rule = _("Anybody may leave, and each plan takes its best applicants until its seats are filled.")
+    by_plan = [_by_plan(round, outcome)] if round.plans else []
+    return [_by_student(round, outcome), *by_plan, _by_major(round, outcome), notes_sheet([rule, *warnings])]
+
+
+def notes_sheet(notes: Iterable[str]) -> Sheet:
+    return Sheet(pgettext("replay", "Notes"), [pgettext("replay", "Notes")], ([note] for note in notes))
+
+
+def _sheet(name: str, *groups: tuple[object, Columns]) -> Sheet:
+    """Of the groups of columns, those whose condition holds."""
+    columns = {label: cells for is_shown, group in groups if is_shown for label, cells in group.items()}
+    return Sheet(name, list(columns), zip(*columns.values(), strict=True))
+
+
+def _has_codes(round: Round) -> bool:
+    return not round.plans or any(round.majors.name(code) != code for code in round.majors.codes)
+
+
+def _by_student(round: Round, outcome: Outcome) -> Sheet:
+    found = list(results(round, outcome))
+    people, name = [each.applicant for each in found], round.majors.name
+    plan_of = {one.number: each.list.name for each in round.in_rankings for one in each.list.applicants}
+    who: Columns = {
+        fields.NUMBER.label: [one.number for one in people],
+        fields.NAME.label: [one.name for one in people],
+        fields.FROM_MAJOR.label: [name(one.from_major) for one in people],
+        fields.TO_MAJOR.label: [name(one.to_major) for one in people],
+    }
+    eligibility: Columns = {
+        pgettext("replay", "May transfer out"): [each.verdicts[0] for each in found],
+        pgettext("replay", "May transfer in"): [each.verdicts[1] for each in found],
+    }
+    codes: Columns = {
+        fields.FROM_MAJOR_CODE.label: [one.from_major for one in people],
+        fields.TO_MAJOR_CODE.label: [one.to_major for one in people],
+    }
+    cohorts: list[object] = [each.to_cohort if each.verdicts[2] else "" for each in found]
+    return _sheet(
+        pgettext("replay", "Result"),
+        (True, who),
+        (round.plans, {pgettext("replay", "Plan"): [plan_of[one.number] for one in people]}),
+        (round.out_rankings, {pgettext("replay", "Transfer-out rank"): [each.ranks[0] for each in found]}),
+        (True, {pgettext("replay", "Transfer-in rank"): [each.ranks[1] for each in found]}),
+        (round.has_mechanism, eligibility),
+        (True, {pgettext("replay", "Transfers"): [each.verdicts[2] for each in found]}),
+        (any(cohorts), {fields.TO_COHORT.label: cohorts}),
+        (True, {fields.REASON.label: [each.excluded for each in found]}),
+        (_has_codes(round), codes),
+    )
+
+
+def _by_plan(round: Round, outcome: Outcome) -> Sheet:
+    moved = set(outcome.transferred)
+    rows = []
+    for plan, ranking in zip(round.terms, round.in_rankings, strict=True):
+        admitted = len(moved.intersection(ranking.order))
+        seats = plan.seats if plan.limit == Limit.SEATS else None
+        rows.append(
+            [
+                *(plan.college, ranking.list.name, receiving_label(plan)),
+                seats_label(plan) if seats is None else seats,
+                *(len(ranking.list.applicants), admitted, None if seats is None else seats - admitted),
+            ]
+        )
+    header = [
+        fields.PLAN_COLLEGE.label,
+        pgettext("replay", "Plan"),
+        fields.RECEIVING_COHORT.label,
+        fields.SEATS.label,
+        pgettext("replay", "Applied to come"),
+        pgettext("replay", "Came"),
+        pgettext("replay", "Seats left"),
+    ]
+    return Sheet(pgettext("replay", "By plan"), header, rows)
+
+
+def _by_major(round: Round, outcome: Outcome) -> Sheet:
+    transferred = set(outcome.transferred)
+    moved = [applicant for applicant in round.applicants if applicant.number in transferred]
+    applied_out, applied_in, left, arrived = (
+        Counter(applicant.major(direction) for applicant in group)
+        for group in (round.applicants, moved)
+        for direction in (Direction.OUT, Direction.IN)
+    )
+    codes, quotas = round.majors.codes, round.quotas
+    most_out = {
+        quota.code: quota.enrolled - quota.floor for quota in quotas if quota.code in round.out_rankings
+    }
+    bounds: Columns = {
+        fields.ENROLLED.label: [quota.enrolled for quota in quotas],
+        fields.FLOOR.label: [quota.floor for quota in quotas],
+        fields.CEILING.label: [no_limit() if quota.ceiling is None else quota.ceiling for quota in quotas],
+    }
+    counts: Columns = {
+        pgettext("replay", "Applied to leave"): [applied_out[code] for code in codes],
+        pgettext("replay", "Applied to come"): [applied_in[code] for code in codes],
+        pgettext("replay", "Left"): [left[code] for code in codes],
+        pgettext("replay", "Came"): [arrived[code] for code in codes],
+    }
+    afterwards: list[object] = [quota.enrolled - left[quota.code] + arrived[quota.code] for quota in quotas]
+    return _sheet(
+        pgettext("replay", "By major"),
+        (_has_codes(round), {fields.CODE.label: [*codes]}),
+        (True, {fields.MAJOR_NAME.label: [*map(round.majors.name, codes)]}),
+        (not round.plans, bounds),
+        (
+            round.plans and most_out,
+            {fields.MOST_OUT.label: [most_out.get(code, no_limit()) for code in codes]},
+        ),
+        (True, counts),
+        (not round.plans, {pgettext("replay", "Enrolled afterwards"): afterwards}),
+    )
