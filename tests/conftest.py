@@ -49,3 +49,11 @@ def world(db):
     from tests.support.world import World
 
     return World()
+
+
+@pytest.fixture
+def plan_world(db):
+    """The same university, whose round has a table of plans and free exit."""
+    from tests.support.plan_world import PlanWorld
+
+    return PlanWorld()

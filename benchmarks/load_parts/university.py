@@ -25,6 +25,7 @@ from transfer_portal.desks.demo.people import person_name
 from transfer_portal.notices.models import Notice
 from transfer_portal.publication.services import announce
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 from transfer_portal.rounds.services import close_applications
 
 CSRF_SECRET = secrets.token_hex(16)
@@ -65,6 +66,7 @@ class University:
             Quota(round=self.round, major=major, enrolled=size, floor=size * 9 // 10, ceiling=size * 11 // 10)
             for major in self.majors
         )
+        add_head_count_plans(self.round)
         self.applicants = User.objects.bulk_create(
             User(username=student.number, name=student.name, student=student)
             for student in random.sample(roster, applicants)
@@ -91,7 +93,7 @@ class University:
         ]
 
     def missing_records(self) -> int:
-        stored = dict(self.round.applications.values_list("student", "target_major"))
+        stored = dict(self.round.applications.values_list("student", "choices__major"))
         beside = (Version.objects, Notice.objects, Entry.objects.filter(action="application.submit"))
         return len(self.wishes.items() ^ stored.items()) + sum(
             abs(rows.count() - len(self.wishes)) for rows in beside

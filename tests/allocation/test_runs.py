@@ -26,7 +26,7 @@ def test_a_run_is_verified_counted_and_fingerprinted(world):
 
 def test_the_checklist_names_each_blocker_and_links_to_its_fix(world, client):
     world.reach("ranking").rank_everyone()
-    RankingList.objects.filter(major=world.finance, direction="in").update(signed_off_at=None)
+    RankingList.objects.filter(plan__majors=world.finance).update(signed_off_at=None)
     with pytest.raises(Refusal, match=r"Finance, Transfer-in list.*not signed off"):
         start_run(world.officer, world.round)
     client.force_login(world.officer)
@@ -99,7 +99,7 @@ def test_a_round_can_promise_todays_winners_their_place(world):
 
 def test_a_stale_run_lists_the_transfers_that_it_made(world, client):
     client.force_login(world.reach("allocating").officer)
-    world.round.applications.filter(pk=world.application.pk).update(target_major=world.history)
+    world.application.choices.update(major=world.history, plan=world.plan_of(world.history))
     response = client.get(reverse("allocation:run", args=[world.round.pk, 1]), {"export": "csv"})
     student = world.application.student
     assert f"{student.name},2025,Finance,Computer Science" in response.getvalue().decode()

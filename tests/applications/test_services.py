@@ -10,6 +10,7 @@ from transfer_portal.applications.services import Answers
 from transfer_portal.audit.models import Entry
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.models import EligibilityRule, Quota, Round
+from transfer_portal.rounds.quotas import add_head_count_plans
 
 
 @pytest.fixture
@@ -78,6 +79,7 @@ def test_one_live_application_across_rounds(world):
     other = Round.objects.create(name="拔尖班选拔", **shared)
     for major in (world.finance, world.history):
         Quota.objects.create(round=other, major=major, enrolled=20, floor=0)
+    add_head_count_plans(other)
     with pytest.raises(Refusal, match="only one can stand"):
         services.submit(world.student, other, Answers(world.history))
     services.withdraw(world.student, world.round)

@@ -24,12 +24,14 @@ class Row:
     # From the world, at `stage`, to the route's arguments. It may create the objects they name.
     args: Callable = lambda world: []
     stage: str = "applying"
+    # "plan_world" for a round with a table of plans.
+    fixture: str = "world"
 
     def url(self, world):
         return reverse(self.route, args=self.args(world.reach(self.stage)))
 
     def __str__(self):
-        return f"{self.route}@{self.stage}"
+        return f"{self.route}@{self.stage}" + ("" if self.fixture == "world" else f"@{self.fixture}")
 
 
 def of_round(world):

@@ -32,7 +32,8 @@ def answer(world, visitor, method, url):
 
 
 @pytest.mark.parametrize("row", all_rows(), ids=str)
-def test_route_admits_exactly_its_roles(row, world):
+def test_route_admits_exactly_its_roles(row, request, db):
+    world = request.getfixturevalue(row.fixture)
     url = row.url(world)
     answers = {
         visitor: {answer(world, visitor, method, url) for method in ("get", "post")} - {None}

@@ -11,6 +11,7 @@ from transfer_portal.catalog.models import College
 from transfer_portal.planning.overview import MOST_PERIODS, overview_context
 from transfer_portal.rankings.models import RankingList
 from transfer_portal.rounds.models import Quota, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 
 
 def overview(world):
@@ -64,7 +65,7 @@ def test_a_long_round_is_drawn_in_longer_periods(world):
 
 def test_colleges_that_have_not_signed_off_come_first(world):
     world.reach("ranking").rank_everyone()
-    RankingList.objects.filter(major=world.finance, direction="in").update(signed_off_at=None)
+    RankingList.objects.filter(plan__majors=world.finance).update(signed_off_at=None)
     sign_off = overview(world)["sign_off"]
     assert [(one.college, one.signed_off, one.lists) for one in sign_off["colleges"]] == [
         (world.business, 1, 2),
@@ -101,5 +102,6 @@ def test_queries_do_not_grow_with_the_university(client, world):
             f"X{number}", f"专业{number}", "", College.objects.create(name=f"学院{number}")
         )
         Quota.objects.create(round=world.round, major=major, enrolled=5, floor=4)
+        add_head_count_plans(world.round)
         world.add_application(major, world.finance)
     assert queries() == few

@@ -15,6 +15,7 @@ from transfer_portal.planning.models import Scenario
 from transfer_portal.planning.scenarios import save_scenario
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 
 PAGES = ["desk", "what_if", "comparison", "seats"]
 
@@ -180,6 +181,7 @@ def test_queries_do_not_grow_with_the_rows(desk, world, page):
         for number in numbers:
             major = world.add_major(f"X{number}", f"专业{number}", "", world.arts)
             Quota.objects.create(round=world.round, major=major, enrolled=5, floor=5)
+            add_head_count_plans(world.round)
             world.add_application(major, world.finance)
             world.rank_everyone()
             save_scenario(world.officer, world.round, {major.code: {"floor": 1}})

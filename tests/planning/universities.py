@@ -8,10 +8,11 @@ from django.utils import timezone
 
 from mechanisms import Major as EngineMajor
 from mechanisms import Problem
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.rankings.models import RankingEntry, RankingList
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 
 PROBLEMS = Path(__file__).parents[1] / "data" / "problems"
 
@@ -67,6 +68,8 @@ def round_of(world, problem, colleges=8):
         )
         limits = {"enrolled": major.enrolled, "floor": major.floor, "ceiling": major.ceiling}
         Quota.objects.create(round=round, major=majors[major.id], **limits)
+    add_head_count_plans(round)
+    plans = {plan.quota.major.code: plan for plan in round.plans.select_related("quota__major")}
     home = {student: majors[major.id] for major in problem.majors for student in major.out_ranking}
     target = {student: majors[major.id] for major in problem.majors for student in major.in_ranking}
     students = Student.objects.bulk_create(
@@ -78,18 +81,21 @@ def round_of(world, problem, colleges=8):
             round=round,
             student=student,
             home_major=home[key],
-            target_major=target[key],
+            cohort="2024",
             submitted_at=round.opens_at + timedelta(days=14 * (n / len(home)) ** 0.6),
         )
         for n, (key, student) in enumerate(zip(home, students, strict=True))
     )
     application_of = dict(zip(home, applications, strict=True))
+    Choice.objects.bulk_create(
+        Choice(application=one, plan=plans[target[key].code], major=target[key])
+        for key, one in application_of.items()
+    )
     for major in problem.majors:
         for direction, ranking in (("out", major.out_ranking), ("in", major.in_ranking)):
             signed = {"signed_off_by": world.officer, "signed_off_at": now}
-            held = RankingList.objects.create(
-                round=round, major=majors[major.id], direction=direction, **signed
-            )
+            subject = {"major": majors[major.id]} if direction == "out" else {"plan": plans[major.id]}
+            held = RankingList.objects.create(round=round, direction=direction, **subject, **signed)
             RankingEntry.objects.bulk_create(
                 RankingEntry(ranking_list=held, application=application_of[key], position=n)
                 for n, key in enumerate(ranking, 1)

@@ -22,7 +22,7 @@ from transfer_portal.publication.models import Announcement, MajorResult, Result
 from transfer_portal.rankings import services as rankings
 from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.models import RankingEntry
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.states import list_states, subjects_of
 from transfer_portal.rounds import services as rounds
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.quotas import Limits, set_quotas
@@ -119,15 +119,14 @@ class Machine(RuleBasedStateMachine):
         deadline = timezone.now() + timedelta(days=1)
         rounds.step_back(self.officer, self.round, "退回", from_stage=self.round.stage, deadline=deadline)
 
+    def lists(self):
+        states = list_states(self.round, subjects_of(self.round))
+        return [state for state in states if state.standing.applicant_count]
+
     @action(which=PICK, reopens=EITHER, excludes=EITHER)
     def change_ranking(self, which, reopens, excludes):
-        standing = pick(standings(self.round).lists.values(), which)
-        place = (
-            self.officer,
-            self.round,
-            self.round.quotas.get(major=standing.major_id).major,
-            standing.direction,
-        )
+        state = pick(self.lists(), which)
+        standing, place = state.standing, (self.officer, self.round, state.subject, state.direction)
         if reopens:
             rankings.reopen(*place, "有误")
         marks = {pk: Marks(rank=rank) for rank, pk in enumerate(reversed(standing.ranked), 1)}
@@ -139,9 +138,9 @@ class Machine(RuleBasedStateMachine):
     def run(self, finishes):
         if self.round.stage == "applying":
             rounds.close_applications(self.officer, self.round, "提前截止")
-        for standing in standings(self.round).lists.values():
+        for state in self.lists():
+            standing, major = state.standing, state.subject
             if not standing.is_signed_off:
-                major = self.round.quotas.get(major=standing.major_id).major
                 order = standing.ranked + standing.unranked
                 marks = {pk: Marks(rank=rank) for rank, pk in enumerate(order, 1)}
                 rankings.save_marks(self.officer, self.round, major, standing.direction, marks)
@@ -206,16 +205,18 @@ class Machine(RuleBasedStateMachine):
         results = list(latest.results.all())
         standing = round.applications.standing()
         assert {(r.code, r.target_major_id) for r in results} == set(
-            standing.values_list("code", "target_major")
+            standing.values_list("code", "choices__major")
         )
         excluded = RankingEntry.objects.exclude(exclusion="").values("application")
         for quota in round.quotas.all():
             count = quota.enrolled
             for side, field, step in (("out", "home_major", -1), ("in", "target_major", 1)):
                 entries = RankingEntry.objects.filter(
-                    ranking_list__major=quota.major,
+                    **{"ranking_list__major" if side == "out" else "ranking_list__plan__majors": quota.major},
                     ranking_list__direction=side,
-                    application__in=standing.filter(**{field: quota.major}).exclude(pk__in=excluded),
+                    application__in=standing.filter(
+                        **{field if side == "out" else "choices__major": quota.major}
+                    ).exclude(pk__in=excluded),
                 )
                 ranked = [r for r in results if r.out_rank and getattr(r, f"{field}_id") == quota.major_id]
                 ranked.sort(key=lambda result: getattr(result, f"{side}_rank"))

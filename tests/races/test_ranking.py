@@ -35,7 +35,7 @@ def confirming(world, actor, order):
 
 def stored_order(world):
     ids = [application.pk for application in world.applications]
-    return tuple(map(ids.index, standings(world.round).lists[world.computing.pk, "in"].ranked))
+    return tuple(map(ids.index, standings(world.round).lists[world.plan_of(world.computing).pk, "in"].ranked))
 
 
 def order_in(run, world):

@@ -12,6 +12,7 @@ from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.scopes import upload_url
 from transfer_portal.rankings.services import save_marks
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 from transfer_portal.uploads.models import Upload
 
 SHEETS = Path(__file__).parent.parent / "data" / "sheets"
@@ -44,10 +45,12 @@ def add_sample_round(world):
         Quota.objects.create(
             round=round, major=major, enrolled=row["现有人数"], floor=row["下限"], ceiling=row["上限"]
         )
+    add_head_count_plans(round)
     for row in rows_of("clean/applications.csv"):
         home, target = majors[row["原专业"]], majors[row["拟转入专业"]]
         student = world.add_student(home, number=row["学号"], name=row["姓名"])
-        Application.objects.create(round=round, student=student, home_major=home, target_major=target)
+        application = Application.objects.create(round=round, student=student, home_major=home, cohort="2025")
+        application.choices.create(plan=round.plans.get(majors=target), major=target)
     clerk = world.add_staff("everywhere", "钱芳", world.informatics)
     clerk.colleges.set({major.college for major in majors.values()})
     return round, clerk

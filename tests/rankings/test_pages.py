@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 from django.db import connection
+from django.db.models import Q
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
@@ -13,13 +14,17 @@ from transfer_portal.rankings import scopes
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.services import sign_off
 from transfer_portal.rounds.models import Quota
+from transfer_portal.rounds.quotas import add_head_count_plans
 
 
 class Form:
     """A page's form, posted as a browser would: what it shows, with some changes."""
 
     def __init__(self, clerk, route, query=""):
-        self.client, self.url = client_of(clerk.world.college), reverse(route, args=clerk.state.route) + query
+        self.client, self.url = (
+            client_of(clerk.world.college),
+            clerk.state.url(route.removeprefix("rankings:")) + query,
+        )
         form = self.client.get(self.url).context["form"]
         self.values = {field.name: "" if field.value() is None else field.value() for field in form}
 
@@ -106,7 +111,7 @@ def test_the_other_colleges_marks_and_reasons_are_never_shown(clerk):
     Clerk(world, world.finance, "out").save(Marks(exclusion="秘密原因"), secret)
     client, url = client_of(world.college), clerk.state.get_absolute_url()
     assert "Excluded from transfer-out" in client.get(url).text
-    for address in (url, f"{url}?export=csv", reverse("rankings:edit", args=clerk.state.route)):
+    for address in (url, f"{url}?export=csv", clerk.state.url("edit")):
         text = client.get(address).getvalue().decode()
         assert world.application.student.name in text
         assert "秘密" not in text
@@ -130,7 +135,7 @@ def test_signing_off_asks_first_and_refuses_what_changed_or_is_not_the_colleges(
 def test_a_signed_list_offers_no_editing(clerk):
     clerk.save(1, 2, 3)
     sign_off(clerk.world.college, *clerk.key)
-    url = reverse("rankings:edit", args=clerk.state.route)
+    url = clerk.state.url("edit")
     page = client_of(clerk.world.college).get(url, follow=True).text
     assert "Signed off by 孙丽" in page
     assert url not in page
@@ -141,14 +146,16 @@ def test_pages_make_as_many_queries_for_many_rows_as_for_few(clerk):
     pages = [
         (world.college, reverse("rankings:desk", args=[world.round.pk])),
         (world.college, clerk.state.get_absolute_url()),
-        (world.college, reverse("rankings:edit", args=clerk.state.route)),
+        (world.college, clerk.state.url("edit")),
         (world.college, scopes.upload_url(world.round, scopes.of_staff(world.college)) + "?template=xlsx"),
         (world.officer, reverse("rankings:progress", args=[world.round.pk])),
     ]
 
     def counts():
         world.rank_everyone()
-        world.round.ranking_lists.filter(major=world.computing).update(signed_off_at=None)
+        world.round.ranking_lists.filter(Q(major=world.computing) | Q(plan__majors=world.computing)).update(
+            signed_off_at=None
+        )
         for user, url in pages:
             client = client_of(user)
             with CaptureQueriesContext(connection) as queries:
@@ -161,6 +168,7 @@ def test_pages_make_as_many_queries_for_many_rows_as_for_few(clerk):
         world.add_staff(f"clerk{n}", "教务员", college)
         major = world.add_major(f"9{n}", f"专业{n}", "", college)
         Quota.objects.create(round=world.round, major=major, enrolled=9, floor=9)
+        add_head_count_plans(world.round)
         world.add_application(major, world.computing)
     assert list(counts()) == few
 

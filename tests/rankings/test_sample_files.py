@@ -9,7 +9,7 @@ from transfer_portal.rankings import scopes
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.rankings.services import sign_off
 from transfer_portal.rankings.standings import standings
-from transfer_portal.rankings.states import list_states, majors_of
+from transfer_portal.rankings.states import list_states, subjects_of
 
 CLEAN = {"out": SHEETS / "clean/out-ranking.csv", "in": SHEETS / "clean/in-ranking.csv"}
 ACCEPTED = [
@@ -26,7 +26,7 @@ def preview(user, round, path):
 
 
 def result(world, round):
-    for state in list_states(round, majors_of(round)):
+    for state in list_states(round, subjects_of(round)):
         sign_off(world.officer, round, state.major, state.direction)
     run = start_run(world.officer, round)
     run_jobs()
@@ -40,7 +40,7 @@ def result(world, round):
     return {
         one.student.number: (
             place(one.pk, one.home_major_id, "out"),
-            place(one.pk, one.target_major_id, "in"),
+            place(one.pk, one.choice.plan_id, "in"),
             "yes" if one.code in run.outcome.transferred else "no",
         )
         for one in round.applications.select_related("student")

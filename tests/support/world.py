@@ -13,13 +13,14 @@ from django.utils import timezone
 
 from transfer_portal.accounts.models import User
 from transfer_portal.allocation.services import start_run
-from transfer_portal.applications.models import Application, Version
+from transfer_portal.applications.models import Application, Choice, Version
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.jobs.models import Job
 from transfer_portal.jobs.work import perform
 from transfer_portal.rankings.models import RankingList
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.quotas import add_head_count_plans
 from transfer_portal.rounds.stages import move
 
 GIVEN_NAMES = ["子涵", "雨桐", "浩然", "欣怡", "宇轩", "思琪", "俊杰", "梓萱", "明哲", "若曦", "天佑"]
@@ -50,6 +51,13 @@ class World:
         self.college = self.add_staff("informatics", "孙丽", self.informatics)
         self.other_college = self.add_staff("arts", "何静", self.arts)
 
+        self.set_up_round()
+        # `student` is a winner whom only `college` and the office may see; `other_student` loses.
+        self.application, self.other_application = self.applications[0], self.applications[4]
+        self.student = self.account_of(self.application.student)
+        self.other_student = self.account_of(self.other_application.student)
+
+    def set_up_round(self):
         now = timezone.now()
         self.round = Round.objects.create(
             name="2025级本科生转专业",
@@ -67,6 +75,7 @@ class World:
             (self.history, 19, 22),
         ]:
             Quota.objects.create(round=self.round, major=major, enrolled=20, floor=floor, ceiling=ceiling)
+        add_head_count_plans(self.round)
 
         # Every list ranks its applicants in this order.
         self.applications = [
@@ -81,10 +90,6 @@ class World:
                 (self.history, self.finance),
             ]
         ]
-        # `student` is a winner whom only `college` and the office may see; `other_student` loses.
-        self.application, self.other_application = self.applications[0], self.applications[4]
-        self.student = self.account_of(self.application.student)
-        self.other_student = self.account_of(self.other_application.student)
 
     def add_major(self, code, name, name_en, college):
         return Major.objects.create(code=code, name=name, name_en=name_en, college=college)
@@ -110,21 +115,29 @@ class World:
         return User.objects.get_or_create(student=student, defaults=defaults)[0]
 
     def add_application(self, home, target):
-        written = {"target_major": target, "statement": "我对该专业有浓厚兴趣。", "accepts_lower_year": False}
-        student = self.add_student(home)
+        return self.application_of(self.add_student(home), target)
+
+    def application_of(self, student, target):
+        written = {"statement": "我对该专业有浓厚兴趣。", "accepts_lower_year": False}
         application = Application.objects.create(
-            round=self.round, student=student, home_major=home, **written
+            round=self.round, student=student, home_major=student.major, cohort=student.cohort, **written
         )
-        Version.objects.create(application=application, number=1, status=application.status, **written)
+        Choice.objects.create(application=application, plan=self.plan_of(target), major=target)
+        Version.objects.create(
+            application=application, number=1, status=application.status, major_ids=[target.pk], **written
+        )
         return application
+
+    def plan_of(self, major):
+        return self.round.plans.get(majors=major)
 
     def rank_everyone(self):
         """Fill and sign off every list, in order of application."""
-        for (major_id, direction), standing in standings(self.round).lists.items():
+        for (subject_id, direction), standing in standings(self.round).lists.items():
             ranking_list, _ = RankingList.objects.update_or_create(
                 round=self.round,
-                major_id=major_id,
                 direction=direction,
+                **{"major_id" if direction == "out" else "plan_id": subject_id},
                 defaults={"signed_off_by": self.officer, "signed_off_at": timezone.now()},
             )
             ranking_list.entries.filter(exclusion="").delete()

@@ -23,7 +23,7 @@ def test_a_paper_form_becomes_an_application(world, student):
     )
     assert "251000001 → 0251000001" in warnings(upload)
     confirm(world.officer, upload)
-    fields = ["target_major", "statement", "accepts_lower_year", "on_paper"]
+    fields = ["choices__major", "statement", "accepts_lower_year", "on_paper"]
     assert student.applications.values_list(*fields).get() == (world.software.pk, "想学编程", True, True)
 
 

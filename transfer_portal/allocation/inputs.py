@@ -1,13 +1,17 @@
-"""From a round's quotas and rankings to the engine's problem."""
+"""From a round's plans, quotas and rankings to the engine's problem."""
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from mechanisms import Major, Problem
+from mechanisms import Problem
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.files import fingerprint
+from transfer_portal.intake import problems
+from transfer_portal.intake.problems import Home, Intake
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings, standings
+from transfer_portal.rankings.states import key_of, list_states, subjects_of
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import Blocker
 
@@ -15,47 +19,57 @@ from transfer_portal.rounds.stages import Blocker
 def input_blockers(round: Round, state: Standings) -> list[Blocker]:
     """What must be put right before the input can be frozen."""
     found = []
-    for quota in round.quotas.select_related("major__college"):
-        for direction in Direction:
-            standing = state.lists.get((quota.major_id, direction.value))
-            if standing is None or standing.is_signed_off:
-                continue
-            if standing.unranked:
-                text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
-            else:
-                text = _("%(major)s, %(side)s list (%(college)s): not signed off.")
-            values = {"major": quota.major, "side": direction.label, "college": quota.major.college}
-            url = reverse("rankings:list", args=[round.pk, quota.major_id, direction.value])
-            found.append(Blocker(text % {**values, "count": len(standing.unranked)}, url))
-        leavers = len(state.ranked(quota.major_id, Direction.OUT))
-        if leavers > quota.enrolled:
+    waiting = {key for key, standing in state.lists.items() if not standing.is_signed_off}
+    subjects = [subject for subject in subjects_of(round) if key_of(subject) in waiting] if waiting else []
+    for each in list_states(round, subjects) if subjects else ():
+        if each.standing.unranked:
+            text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
+        else:
+            text = _("%(major)s, %(side)s list (%(college)s): not signed off.")
+        values = {"major": each.subject, "side": Direction(each.direction).label, "college": each.college}
+        found.append(
+            Blocker(text % {**values, "count": len(each.standing.unranked)}, each.get_absolute_url())
+        )
+    return found + head_count_blockers(round, state)
+
+
+def head_count_blockers(round: Round, state: Standings) -> list[Blocker]:
+    """A floor or ceiling means nothing beside a head count that is plainly wrong."""
+    found = []
+    for quota in round.quotas.select_related("major"):
+        leavers = len(state.leavers(quota.major_id))
+        is_counted = not round.has_plan_table or (quota.leaving or round.leaving) == Leaving.RANKED
+        if is_counted and leavers > quota.enrolled:
             text = _("%(major)s has %(count)s applicants to leave but only %(enrolled)s enrolled.")
             counts = {"major": quota.major, "count": leavers, "enrolled": quota.enrolled}
             found.append(Blocker(text % counts, reverse("rounds:quotas", args=[round.pk])))
     return found
 
 
-def build_problem(round: Round, state: Standings) -> Problem:
-    """Needs complete rankings."""
-
-    def ranking(major_id: int, direction: Direction) -> tuple[str, ...]:
-        return tuple(state.codes[pk] for pk in state.ranked(major_id, direction))
-
+def homes_and_intakes(round: Round, state: Standings) -> tuple[list[Home], list[Intake]]:
     # Sorted here, because databases collate differently and the fingerprint must survive a move.
     quotas = sorted(round.quotas.select_related("major"), key=lambda quota: quota.major.code)
-    return Problem(
-        tuple(
-            Major(
-                quota.major.code,
-                quota.enrolled,
-                quota.floor,
-                quota.ceiling,
-                ranking(quota.major_id, Direction.OUT),
-                ranking(quota.major_id, Direction.IN),
-            )
-            for quota in quotas
+    homes = [
+        Home(
+            quota.major.code,
+            quota.enrolled,
+            quota.floor,
+            quota.ceiling,
+            quota.leaving or round.leaving,
+            {state.codes[pk]: state.cohorts[pk] for pk in state.leavers(quota.major_id)},
         )
-    )
+        for quota in quotas
+    ]
+    intakes = [
+        Intake(plan.number, plan.terms, [state.codes[pk] for pk in state.ranked(plan.pk, Direction.IN)])
+        for plan in round.plans.with_terms()
+    ]
+    return homes, intakes
+
+
+def build_problem(round: Round, state: Standings) -> Problem:
+    """Needs complete rankings."""
+    return problems.build_problem(*homes_and_intakes(round, state))
 
 
 def current_runs(round: Round, state: Standings | None = None) -> list[Run]:

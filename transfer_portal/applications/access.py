@@ -1,14 +1,16 @@
 from django.db.models import Q, QuerySet
 
 from transfer_portal.accounts.models import User
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice
+from transfer_portal.rounds.models import AdmissionPlan
 
 
 def visible_to(user: User) -> QuerySet[Application]:
-    """The applications that a member of staff may read. A college sees those that touch its majors."""
+    """The applications that a member of staff may read. A college sees its leavers and its applicants."""
     if user.is_office:
         return Application.objects.all()
     colleges = user.college_ids
+    arriving = Choice.objects.filter(plan__in=AdmissionPlan.objects.of_colleges(colleges))
     return Application.objects.standing().filter(
-        Q(home_major__college__in=colleges) | Q(target_major__college__in=colleges)
+        Q(home_major__college__in=colleges) | Q(pk__in=arriving.values("application"))
     )

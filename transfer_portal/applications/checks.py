@@ -1,15 +1,18 @@
 """Whether one student may apply to one major now. The form, the service and paper uploads all ask here."""
 
+from collections import defaultdict
 from collections.abc import Collection
+from functools import cached_property
 
 from django.db.models import Q
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.models import Application
-from transfer_portal.catalog.models import Student
+from transfer_portal.catalog.models import Major, Student
+from transfer_portal.intake.terms import why_none_fits
 from transfer_portal.rounds.eligibility import Eligibility
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 
 def timing_obstacle(round: Round) -> str:
@@ -23,14 +26,37 @@ def timing_obstacle(round: Round) -> str:
 
 
 class Admission:
-    """What decides on these students' applications, read once."""
+    """What decides on these students' applications, read once. With `only`, for that major alone."""
 
-    def __init__(self, round: Round, student_ids: Collection[int]) -> None:
+    def __init__(self, round: Round, student_ids: Collection[int], *, only: Major | None = None) -> None:
+        self.round, self.only = round, only
         self.eligibility = Eligibility(round)
-        self.open_majors = dict(round.quotas.order_by().values_list("major", "takes_applications"))
+        quotas = round.quotas.order_by().values_list("major", "takes_applications", "major__college__name")
+        self.open_majors = {pk: is_open for pk, is_open, _college in quotas}
+        self.colleges = {pk: college for pk, _is_open, college in quotas}
         applications = Application.objects.filter(Q(round=round) | Q(is_live=True), student__in=student_ids)
+        applications = applications.with_choices()
         self.existing = {one.student_id: one for one in applications if one.round_id == round.pk}
         self.elsewhere = {one.student_id: one for one in applications if one.round_id != round.pk}
+
+    @cached_property
+    def plans(self) -> dict[int, list[AdmissionPlan]]:
+        """Each major's plans, by the major's id."""
+        plans = self.round.plans.with_terms()
+        found = defaultdict(list)
+        for plan in plans.filter(majors=self.only) if self.only else plans:
+            for major in plan.majors.all():
+                found[major.pk].append(plan)
+        return dict(found)
+
+    def open_plans(self, student: Student, major: Major) -> list[AdmissionPlan]:
+        """Those that fit the student: at most one for each route, and the ordinary one first."""
+        college = self.colleges.get(student.major_id, "")
+        plans = sorted(self.plans.get(major.pk, []), key=lambda plan: plan.route)
+        return [plan for plan in plans if plan.terms.fits(major.code, student.cohort, college, plan.route)]
+
+    def plan_for(self, student: Student, major: Major, route: str) -> AdmissionPlan | None:
+        return next((plan for plan in self.open_plans(student, major) if plan.route == route), None)
 
     def student_obstacles(self, student: Student) -> list[str]:
         if other := self.elsewhere.get(student.pk):
@@ -40,12 +66,28 @@ class Admission:
             return [_("The major %(major)s does not take part in this round.") % {"major": student.major}]
         return self.eligibility.round_obstacles(student)
 
-    def major_obstacles(self, student: Student, major_id: int) -> list[str]:
-        if major_id == student.major_id:
+    def major_obstacles(self, student: Student, major: Major, route: str = "") -> list[str]:
+        if major.pk == student.major_id:
             return [_("This is the current major.")]
-        if not self.open_majors.get(major_id):
+        if not self.open_majors.get(major.pk):
             return [_("This major takes no applications in this round.")]
-        return self.eligibility.major_obstacles(student, major_id)
+        plans = [plan.terms for plan in self.plans.get(major.pk, [])]
+        college = self.colleges.get(student.major_id, "")
+        if unfit := why_none_fits(plans, major.code, student.cohort, college, route):
+            return [unfit]
+        return self.eligibility.major_obstacles(student, major.pk)
 
-    def obstacles(self, student: Student, major_id: int) -> list[str]:
-        return self.student_obstacles(student) or self.major_obstacles(student, major_id)
+    def obstacles(self, student: Student, major: Major, route: str, accepts_lower_year: bool) -> list[str]:
+        if found := self.student_obstacles(student) or self.major_obstacles(student, major, route):
+            return found
+        plan = self.plan_for(student, major, route)
+        if plan and plan.terms.drops_a_year(student.cohort) and not accepts_lower_year:
+            return [must_drop_a_year(plan)]
+        return []
+
+
+def must_drop_a_year(plan: AdmissionPlan) -> str:
+    text = _(
+        "Everyone admitted here joins the cohort %(cohort)s. It takes only those who accept dropping a year."
+    )
+    return text % {"cohort": plan.receiving_cohort}

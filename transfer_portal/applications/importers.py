@@ -85,13 +85,15 @@ class PaperApplicationsImporter(RoundImporter):
 
     def template(self) -> bytes:
         majors = StoredMajors().wording()
-        entered = self.round.applications.standing().filter(on_paper=True).select_related("student")
+        entered = (
+            self.round.applications.standing().with_choices().filter(on_paper=True).select_related("student")
+        )
         rows = (
             {
                 "number": application.student.number,
                 "name": application.student.name,
                 "from_major": majors[str(application.home_major_id)],
-                "to_major": majors[str(application.target_major_id)],
+                "to_major": majors[str(application.choice.major_id)],
             }
             for application in entered.order_by("student__number")
         )
@@ -151,7 +153,7 @@ def _add(
     plan: Plan, row: ApplicationRow, student: Student, home: Major, target: Major, admission: Admission
 ) -> None:
     messages, existing = plan.messages, admission.existing.get(student.pk)
-    if existing and existing.is_standing and existing.target_major_id == target.pk:
+    if existing and existing.stands_for(target, ""):
         plan.unchanged += 1
         if row.statement not in ("", existing.statement) or row.accepts_lower_year not in (
             None,
@@ -165,7 +167,7 @@ def _add(
     if home.pk != student.major_id:
         text = gettext("The roster has this student in %(major)s. Correct the file or the roster.")
         messages.error(text % {"major": student.major}, row, "from_major")
-    for obstacle in admission.obstacles(student, target.pk):
+    for obstacle in admission.obstacles(student, target, "", bool(row.accepts_lower_year)):
         messages.error(obstacle, row, "number", student)
     answers = (target.pk, row.statement, bool(row.accepts_lower_year))
     after = {"home_major_id": student.major_id, **dict(zip(ANSWERS, answers, strict=True))}
@@ -203,10 +205,12 @@ def transfers_undone(changes: Sequence[Change]) -> Iterator[Effect]:
     }
     finished = Application.objects.standing().filter(is_live=False, student__has_transferred=True)
     text = gettext("This undoes a transfer that became final in “%(round)s”.")
-    for application in finished.select_related("round", "student").order_by("pk") if moved else ():
+    for application in (
+        finished.with_choices().select_related("round", "student").order_by("pk") if moved else ()
+    ):
         student = application.student
         if (
-            student.major_id == application.target_major_id
+            student.major_id == application.choice.major_id
             and moved.get(student.number) == application.home_major_id
         ):
             yield Effect(text % {"round": application.round}, str(student), student.number, "major")

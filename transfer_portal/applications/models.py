@@ -1,12 +1,13 @@
 import secrets
+from functools import cached_property
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import Major, Student
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import AdmissionPlan, Round
 
 # No look-alikes, and no vowels that could spell a word.
 LETTERS = "BCDFGHJKMNPQRSTVWXYZ"
@@ -23,6 +24,9 @@ class ApplicationQuerySet(models.QuerySet["Application"]):
     def standing(self) -> "ApplicationQuerySet":
         return self.filter(status=Application.Status.SUBMITTED)
 
+    def with_choices(self) -> "ApplicationQuerySet":
+        return self.prefetch_related(models.Prefetch("choices", Choice.objects.select_related("major")))
+
 
 class Application(models.Model):
     class Status(models.TextChoices):
@@ -35,7 +39,9 @@ class Application(models.Model):
     )
     # Copied from the roster, which may change while the round runs and does change when it ends.
     home_major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Current major"))
-    target_major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Applied major"))
+    cohort = models.CharField(_("Cohort"), max_length=20)
+    # Empty for the ordinary one.
+    route = models.CharField(_("Route"), max_length=50, blank=True)
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"), default=False)
     on_paper = models.BooleanField(_("Came on paper"), default=False)
@@ -50,27 +56,75 @@ class Application(models.Model):
 
     objects = ApplicationQuerySet.as_manager()
 
+    other_labels = {"target_major": _("Applied major")}
+
     class Meta:
         constraints = [
             models.UniqueConstraint(name="one_application_per_round", fields=["round", "student"]),
             models.UniqueConstraint(
                 name="one_live_application", fields=["student"], condition=Q(is_live=True)
             ),
-            models.CheckConstraint(
-                name="applies_to_another_major", condition=~Q(home_major=F("target_major"))
-            ),
         ]
 
     def __str__(self) -> str:
         return str(self.student)
 
+    @cached_property
+    def choice(self) -> "Choice":
+        """The first choice. A round allows no other."""
+        return self.choices.all()[0]
+
+    @property
+    def target_major(self) -> Major:
+        return self.choice.major
+
+    @property
+    def target_major_id(self) -> int:
+        return self.choice.major_id
+
     @property
     def is_standing(self) -> bool:
         return self.status == self.Status.SUBMITTED
 
+    def stands_for(self, major: Major, route: str) -> bool:
+        return self.is_standing and (self.choice.major_id, self.route) == (major.pk, route)
+
     @property
     def tone(self) -> str:
         return "good" if self.is_standing else "neutral"
+
+
+class ChoiceQuerySet(models.QuerySet["Choice"]):
+    def standing(self) -> "ChoiceQuerySet":
+        return self.filter(application__status=Application.Status.SUBMITTED)
+
+
+class Choice(models.Model):
+    """A major that the student asks for, and the one plan for it that fits them."""
+
+    application = models.ForeignKey(Application, models.CASCADE, related_name="choices")
+    # From 1, in the student's order.
+    position = models.PositiveSmallIntegerField(default=1)
+    plan = models.ForeignKey(AdmissionPlan, models.PROTECT, related_name="choices")
+    major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Applied major"))
+    # Where the plan leaves that to the college. Empty for the student's own.
+    to_cohort = models.CharField(_("Cohort joined"), max_length=20, blank=True)
+
+    objects = ChoiceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(name="one_choice_per_position", fields=["application", "position"]),
+            models.UniqueConstraint(name="one_choice_per_plan", fields=["application", "plan"]),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.major)
+
+    @property
+    def cohort_joined(self) -> str:
+        return self.plan.terms.cohort_joined(self.application.cohort, self.to_cohort)
 
 
 class Version(models.Model):
@@ -80,7 +134,9 @@ class Version(models.Model):
     number = models.PositiveIntegerField(_("Version"))
     at = models.DateTimeField(_("Time"), default=timezone.now)
     status = models.CharField(_("Status"), max_length=10, choices=Application.Status)
-    target_major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Applied major"))
+    # The ids of the majors chosen, in order. The round's quotas keep them from being deleted.
+    major_ids = models.JSONField(default=list)
+    route = models.CharField(_("Route"), max_length=50, blank=True)
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"))
     # Each piece of evidence as {"name": …, "digest": …}, the digest being its key in the file store.
@@ -92,3 +148,7 @@ class Version(models.Model):
 
     def __str__(self) -> str:
         return f"{self.application} v{self.number}"
+
+    @cached_property
+    def target_major(self) -> Major:
+        return Major.objects.get(pk=self.major_ids[0])

@@ -8,21 +8,22 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.checks import Admission, timing_obstacle
-from transfer_portal.applications.models import Application, Version
+from transfer_portal.applications.models import Application, Choice, Version
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.evidence import Evidence
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.intake.terms import is_lower
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes, require_stage
 
 SUBMITTED = Action("application.submit", _("Submitted an application"))
 CHANGED = Action("application.change", _("Changed an application"))
 WITHDRAWN = Action("application.withdraw", _("Withdrew an application"))
-LOGGED = ["home_major", "target_major", "accepts_lower_year", "status", "statement", "version"]
+LOGGED = ["home_major", "target_major", "route", "accepts_lower_year", "status", "statement", "version"]
 PAPER_STAGES = (Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING)
 
 
@@ -32,11 +33,19 @@ class Answers:
     statement: str = ""
     accepts_lower_year: bool = False
     evidence: list[Evidence] = field(default_factory=list)
+    route: str = ""
 
     @classmethod
     def of(cls, application: Application) -> "Answers":
-        latest = application.versions.select_related("target_major").get(number=application.version)
-        return cls(latest.target_major, latest.statement, latest.accepts_lower_year, latest.evidence)
+        latest = application.versions.get(number=application.version)
+        return cls(
+            latest.target_major, latest.statement, latest.accepts_lower_year, latest.evidence, latest.route
+        )
+
+    @property
+    def request(self) -> tuple[Major, str, bool]:
+        """What decides whether a plan takes the application."""
+        return self.target_major, self.route, self.accepts_lower_year
 
 
 @transaction.atomic
@@ -45,16 +54,19 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
     require(actor, Role.STUDENT)
     round = lock_round(round.pk, shared=True)
     student = _lock_student(actor)
-    admission = Admission(round, [student.pk])
+    admission = Admission(round, [student.pk], only=answers.target_major)
     existing = admission.existing.get(student.pk)
     if existing and existing.is_standing and Answers.of(existing) == answers:
         return existing
     if late := timing_obstacle(round):
         raise Refusal(late)
     require_revision(version, existing.version if existing else 0)
-    if obstacles := admission.obstacles(student, answers.target_major.pk):
+    if obstacles := admission.obstacles(student, *answers.request):
         raise Refusal(*obstacles)
-    application = _write(actor, existing or Application(round=round), student, answers)
+    if answers.route and not answers.evidence:
+        text = gettext("Attach evidence that you qualify for the route “%(route)s”.")
+        raise Refusal(text % {"route": answers.route}, field="evidence")
+    application = _write(actor, admission, student, answers)
     send_receipts(round, [application])
     return application
 
@@ -103,13 +115,12 @@ def enter_paper_applications(
     written, faults = [], []
     for student, answers in ((students[given.pk], answers) for given, answers in forms):
         existing = admission.existing.get(student.pk)
-        if existing and existing.is_standing and existing.target_major_id == answers.target_major.pk:
+        if existing and existing.stands_for(answers.target_major, answers.route):
             continue
-        if obstacles := admission.obstacles(student, answers.target_major.pk):
+        if obstacles := admission.obstacles(student, *answers.request):
             faults += [f"{student}: {obstacle}" for obstacle in obstacles]
         else:
-            application = existing or Application(round=round)
-            written.append(_write(actor, application, student, answers, on_paper=True, reason=reason))
+            written.append(_write(actor, admission, student, answers, on_paper=True, reason=reason))
     if faults:
         raise Refusal(*faults)
     if written and not round.takes_applications:
@@ -125,20 +136,24 @@ def _lock_student(actor: User) -> Student:
 
 def _write(
     actor: User,
-    application: Application,
+    admission: Admission,
     student: Student,
     answers: Answers,
     *,
     on_paper: bool = False,
     reason: str = "",
 ) -> Application:
+    application = admission.existing.get(student.pk) or Application(round=admission.round)
     before = values_of(application, LOGGED) if application.pk else {}
     application.student, application.home_major = student, student.major
-    application.target_major = answers.target_major
+    application.cohort, application.route = student.cohort, answers.route
     application.statement, application.accepts_lower_year = answers.statement, answers.accepts_lower_year
     application.status, application.is_live = Application.Status.SUBMITTED, True
     application.on_paper = on_paper
-    _save_version(application, answers.evidence)
+    _save_version(application, answers)
+    plan = admission.plan_for(student, answers.target_major, answers.route)
+    assert plan is not None
+    _choose(application, application.choice if before else Choice(application=application), plan, answers)
     after = values_of(application, LOGGED)
     if before:
         before, after = differences(before, after)
@@ -149,17 +164,27 @@ def _write(
     return application
 
 
+def _choose(application: Application, choice: Choice, plan: AdmissionPlan, answers: Answers) -> None:
+    is_declined = is_lower(choice.to_cohort, application.cohort) and not answers.accepts_lower_year
+    # A cohort that the college had set holds only for its plan, and only with the student's consent.
+    if choice.plan_id != plan.pk or is_declined:
+        choice.to_cohort = ""
+    choice.plan, choice.major = plan, answers.target_major
+    choice.save()
+    application.choice = choice
+
+
 def _withdraw(actor: User, application: Application, reason: str) -> None:
     before = values_of(application, ["status"])
     application.status, application.is_live = Application.Status.WITHDRAWN, False
-    _save_version(application, Answers.of(application).evidence)
+    _save_version(application, Answers.of(application))
     after = values_of(application, ["status"])
     WITHDRAWN.record(
         actor, application, round_id=application.round_id, before=before, after=after, reason=reason
     )
 
 
-def _save_version(application: Application, evidence: list[Evidence]) -> None:
+def _save_version(application: Application, answers: Answers) -> None:
     if application.pk:
         application.version += 1
         application.updated_at = timezone.now()
@@ -169,8 +194,9 @@ def _save_version(application: Application, evidence: list[Evidence]) -> None:
         number=application.version,
         at=application.updated_at,
         status=application.status,
-        target_major_id=application.target_major_id,
+        major_ids=[answers.target_major.pk],
+        route=application.route,
         statement=application.statement,
         accepts_lower_year=application.accepts_lower_year,
-        evidence=evidence,
+        evidence=answers.evidence,
     )

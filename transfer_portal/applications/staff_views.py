@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications import services
 from transfer_portal.applications.access import visible_to
 from transfer_portal.applications.forms import ApplicationSearch
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice
 from transfer_portal.applications.tables import ApplicationTable
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
@@ -22,20 +22,22 @@ from transfer_portal.core.tables import table_page
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.views import office_context
 
-RELATED = ("student", "home_major", "target_major")
+RELATED = ("student", "home_major")
 
 
 @allow(*OFFICE)
 def application_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(Round, pk=round_id)
     search = ApplicationSearch(request.GET)
-    found = round.applications.select_related(*RELATED)
+    found = round.applications.select_related(*RELATED).with_choices()
     if words := search.words():
         found = found.filter(
             Q(student__number__contains=words) | Q(student__name__icontains=words) | Q(code__iexact=words)
         )
     if major := search.cleaned_data.get("major"):
-        found = found.filter(Q(home_major=major) | Q(target_major=major))
+        found = found.filter(
+            Q(home_major=major) | Q(pk__in=Choice.objects.filter(major=major).values("application"))
+        )
     if status := search.cleaned_data.get("status"):
         found = found.filter(status=status)
     takes_paper = request.user.is_officer and round.stage in services.PAPER_STAGES
@@ -52,7 +54,7 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
         "title": str(application),
         "round": application.round,
         "application": application,
-        "versions": list(application.versions.select_related("target_major")),
+        "versions": list(application.versions.all()),
     }
     return render(request, "applications/detail.html", context)
 

@@ -43,7 +43,7 @@ def _student(request: SignedInRequest) -> Student:
 
 def _choice(quota: Quota, admission: Admission, student: Student) -> Choice:
     rule = admission.eligibility.rules.get(quota.major_id)
-    return Choice(quota, rule, requirements(rule), admission.major_obstacles(student, quota.major_id))
+    return Choice(quota, rule, requirements(rule), admission.major_obstacles(student, quota.major))
 
 
 def _stops(round: Round, admission: Admission, student: Student) -> list[str]:
@@ -118,10 +118,10 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
 def receipt(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = _public_round(round_id)
     mine = round.applications.filter(student=_student(request))
-    application = mine.select_related("student", "home_major", "target_major").first()
+    application = mine.select_related("student", "home_major").first()
     if application is None:
         return redirect("applications:choose", round.pk)
-    versions = list(application.versions.select_related("target_major"))
+    versions = list(application.versions.all())
     context = {
         "title": _("Application receipt"),
         "round": round,

@@ -13,7 +13,7 @@ class ApplicationTable(tables.Table):
     )
     name = tables.Column(accessor="student__name")
     home_major = tables.Column()
-    target_major = tables.Column()
+    target_major = tables.Column(_("Applied major"), order_by="choices__major")
     accepts_lower_year = YesNoColumn()
     status = tables.Column()
     updated_at = tables.DateTimeColumn()

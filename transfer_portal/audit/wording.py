@@ -23,15 +23,17 @@ def changes(
 ) -> list[Change]:
     """A key that names a field of one of these models takes that field's label, choices and place.
 
-    A model's `none_means` gives the words for those of its fields in which None is a value.
+    A model's `none_means` gives the words for those of its fields in which None is a value, its
+    `value_labels` those for special values, and its `other_labels` name keys that are no fields.
     """
     fields = {field.name: field for kind in kinds for field in [*kind._meta.fields, *kind._meta.many_to_many]}
+    labels = {key: label for kind in kinds for key, label in getattr(kind, "other_labels", {}).items()}
     keys = {**before, **after}
     found = []
     for key in [*(name for name in fields if name in keys), *(key for key in keys if key not in fields)]:
         field = fields.get(key)
         sides = (_words(field, side[key]) if key in side else NOTHING for side in (before, after))
-        found.append(Change(str(field.verbose_name) if field else _(key), *sides))
+        found.append(Change(str(field.verbose_name) if field else str(labels.get(key) or _(key)), *sides))
     return found
 
 
@@ -48,4 +50,7 @@ def _words(field: "models.Field[Any, Any] | None", value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
     if isinstance(field, models.DateTimeField) and (moment := parse_datetime(str(value))):
         return formats.date_format(timezone.localtime(moment), "DATETIME_FORMAT")
-    return str(dict(field.flatchoices).get(value, value) if field else value)
+    if field is None:
+        return str(value)
+    labels = dict(field.flatchoices) | getattr(field.model, "value_labels", {}).get(field.name, {})
+    return str(labels.get(value, value))

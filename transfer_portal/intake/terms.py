@@ -90,6 +90,11 @@ class Terms:
         origins = (self.college, other.college, "")
         return any(self.takes_origin(origin) and other.takes_origin(origin) for origin in origins)
 
+    def overlaps(self, other: "Terms") -> bool:
+        """Whether some application would fit both."""
+        is_alike = self.route == other.route and bool({*self.majors} & {*other.majors})
+        return is_alike and self.shares_cohort_with(other) and self.shares_origin_with(other)
+
     def faults(self, round_cohorts: Sequence[str] = ()) -> Iterator[tuple[str, str]]:
         """Each field that is wrong, and why. Without `round_cohorts`, any cohort may apply."""
         if not self.majors:
@@ -147,11 +152,9 @@ def clashes(plans: Sequence[Terms]) -> Iterator[Clash]:
 
 def _clash(plans: Sequence[Terms], first: int, second: int, major: str) -> Clash | None:
     one, other = plans[first], plans[second]
-    if not one.shares_cohort_with(other):
-        return None
-    if one.route == other.route and one.shares_origin_with(other):
+    if one.overlaps(other):
         return Clash(first, second, major, is_two_ceilings=False)
-    if one.limit == other.limit == Limit.CEILING:
+    if one.limit == other.limit == Limit.CEILING and one.shares_cohort_with(other):
         return Clash(first, second, major, is_two_ceilings=True)
     return None
 

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from mechanisms import Outcome, Problem, Progress, solve
-from transfer_portal.allocation.inputs import build_problem
+from transfer_portal.allocation.inputs import build_problem, head_count_blockers
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rankings.models import Direction
@@ -59,7 +59,7 @@ METHODS = {method.key: method for method in (*QUICK_METHODS, MOST, MOST_KEEPING)
 class Basis:
     # Applicants who are not ranked yet stand at the end of their lists.
     problem: Problem
-    # By major code: how many of those its transfer-out and its transfer-in list have.
+    # By engine major: how many of those its transfer-out and its transfer-in list have.
     gaps: Mapping[str, Sequence[int]]
     method: Method
 
@@ -125,13 +125,16 @@ def read_basis(round: Round) -> Basis:
         for key, standing in state.lists.items()
     }
     filled = replace(state, lists=lists)
+    if found := head_count_blockers(round, filled):
+        raise Refusal(found[0].text)
+    problem = build_problem(round, filled)
+    leaving, arriving = (
+        {state.codes[pk] for one in state.lists.values() if one.direction == side for pk in one.unranked}
+        for side in (Direction.OUT, Direction.IN)
+    )
     gaps = {}
-    for quota in round.quotas.select_related("major"):
-        leavers = len(filled.ranked(quota.major_id, Direction.OUT))
-        if leavers > quota.enrolled:
-            text = _("%(major)s has %(count)s applicants to leave but only %(enrolled)s enrolled.")
-            raise Refusal(text % {"major": quota.major, "count": leavers, "enrolled": quota.enrolled})
-        sides = (state.lists.get((quota.major_id, side)) for side in (Direction.OUT, Direction.IN))
-        if any(unranked := [len(standing.unranked) if standing else 0 for standing in sides]):
-            gaps[quota.major.code] = unranked
-    return Basis(build_problem(round, filled), gaps, Method(round.mechanism, round.keeps_todays_winners))
+    for major in problem.majors:
+        out_gap = 0 if major.free_exit else len(leaving.intersection(major.out_ranking))
+        if any(unranked := [out_gap, len(arriving.intersection(major.in_ranking))]):
+            gaps[major.id] = unranked
+    return Basis(problem, gaps, Method(round.mechanism, round.keeps_todays_winners))

@@ -50,7 +50,7 @@ class Panel:
 def overview_context(round: Round) -> dict[str, Any]:
     """Everything is under the one key `overview`, so it cannot clash with the including page's names."""
     quotas = list(round.quotas.select_related("major__college"))
-    moves = round.applications.standing().values_list("home_major", "target_major").annotate(Count("pk"))
+    moves = round.applications.standing().values_list("home_major", "choices__major").annotate(Count("pk"))
     college_of = {quota.major_id: quota.major.college for quota in quotas}
     leaving: Counter[int] = Counter()
     arriving: Counter[int] = Counter()

@@ -59,7 +59,8 @@ def effect_of(run: Run, announcement: Announcement) -> Effect:
     kept = after & announcement.run.winners_still_applying_in(run)
     changed = list(
         run.round.applications.filter(code__in=(before | after) - kept)
-        .select_related("student", "home_major", "target_major")
+        .select_related("student", "home_major")
+        .with_choices()
         .order_by("student__number")
     )
     results = announcement.results.filter(student__in=[one.student_id for one in changed]).defer(

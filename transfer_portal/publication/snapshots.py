@@ -15,7 +15,9 @@ def write_snapshot(announcement: Announcement) -> list[Result]:
     explanations = explain_all(run.problem, run.outcome)
     exclusions = standings(round).exclusions
     results = []
-    for application in round.applications.standing().select_related("student").defer("statement"):
+    for application in (
+        round.applications.standing().with_choices().select_related("student").defer("statement")
+    ):
         student = application.student
         if application.pk in exclusions:
             side, cause = exclusions[application.pk]

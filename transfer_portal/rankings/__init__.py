@@ -1,1 +1,1 @@
-"""What colleges submit: a transfer-out and a transfer-in ranking for each major."""
+"""What colleges submit: a ranking for each plan, and a ranking or approvals for each major's leavers."""

@@ -22,7 +22,7 @@ from transfer_portal.rankings.forms import chosen_lists
 from transfer_portal.rankings.lines import full_lists
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.progress import by_college
-from transfer_portal.rankings.states import OPEN_STAGES, Status, list_states, majors_of
+from transfer_portal.rankings.states import OPEN_STAGES, Status, list_states, subjects_of
 from transfer_portal.rankings.tables import CollegeTable, ListTable
 from transfer_portal.rounds.models import Round, Stage
 
@@ -88,18 +88,18 @@ def sign_off(request: SignedInRequest, round_id: int) -> HttpResponse:
     """Asks before it signs, since a college cannot take a signature back."""
     user = request.user
     round = visible_round(user, round_id)
-    states = list_states(round, majors_of(round, None if user.is_officer else user.college_ids))
+    states = list_states(round, subjects_of(round, None if user.is_officer else user.college_ids))
     back = reverse("rankings:desk" if user.is_college else "rankings:progress", args=[round.pk])
     try:
         chosen = chosen_lists(request.GET.getlist("list"), states)
-        back = desk_url(user, round, chosen[0][0].major.college_id)
+        back = desk_url(user, round, chosen[0][0].college.pk)
         for state, revision in chosen:
             require_revision(revision, state.stored.revision)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(back)
     if request.method == "POST":
-        lists = [(state.major, state.direction, revision) for state, revision in chosen]
+        lists = [(state.subject, state.direction, revision) for state, revision in chosen]
         return act(
             request,
             lambda: services.sign_off_several(user, round, lists),

@@ -38,7 +38,8 @@ def read_lists(
             scorings[_key(full)] = scoring = _scoring(ranking, full.scoring, messages)
             each = sheet_list(full, scoring)
             # The file replaces what its lists said before, their exclusions included.
-            replaced = {one.number for one in each.applicants if _other_key(each, one) in filled}
+            others = (other for key, other in listed.items() if key in filled and key[0] != each.direction)
+            replaced = {one.number for other in others for one in other.applicants}
             listed[_key(full)] = replace(each, excluded_elsewhere=each.excluded_elsewhere - replaced)
 
     rankings = rank(round, rows, list(listed.values()), majors, messages, every_list=False)
@@ -63,12 +64,7 @@ def read_lists(
 
 
 def _key(full: FullList) -> tuple[sheets.Direction, str]:
-    return sheets.Direction(full.state.direction), full.state.major.code
-
-
-def _other_key(each: sheets.RankingList, applicant: sheets.Applicant) -> tuple[sheets.Direction, str]:
-    (other,) = set(sheets.Direction) - {each.direction}
-    return other, applicant.major(other)
+    return sheets.Direction(full.state.direction), full.state.code
 
 
 def _is_left_alone(actor: User, full: FullList, ranking: sheets.Ranking, messages: sheets.Messages) -> bool:

@@ -21,7 +21,7 @@ from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingEntry
 from transfer_portal.rankings.ordering import known_majors, sheet_list, sheet_mark
 from transfer_portal.rankings.services import store
-from transfer_portal.rankings.states import ListState, Status, list_states
+from transfer_portal.rankings.states import ListState, Status, college_of, list_states
 from transfer_portal.rankings.writing import is_same
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
@@ -53,7 +53,7 @@ class RankingImporter(Importer):
 
     def authorise(self) -> None:
         self.round = get_object_or_404(Round, pk=self.round_id)
-        self.majors = scopes.majors_in(self.scope, self.round, self.actor)
+        self.subjects = scopes.subjects_in(self.scope, self.round, self.actor)
         self.direction = scopes.direction_in(self.scope)
         self.sheet_kind = SHEET_KINDS[self.direction]
         self.title = gettext("Upload rankings: %(lists)s") % {"lists": self.subject}
@@ -72,8 +72,8 @@ class RankingImporter(Importer):
     @property
     def subject(self) -> str:
         if self.direction:
-            return f"{self.majors[0]} · {Direction(self.direction).label}"
-        colleges = {major.college for major in self.majors}
+            return f"{self.subjects[0]} · {Direction(self.direction).label}"
+        colleges = set(map(college_of, self.subjects))
         return str(colleges.pop() if len(colleges) == 1 else self.round)
 
     @property
@@ -82,10 +82,8 @@ class RankingImporter(Importer):
 
     @cached_property
     def states(self) -> list[ListState]:
-        states = list_states(self.round, self.majors)
-        if self.direction:
-            return [state for state in states if state.direction == self.direction]
-        return [state for state in states if state.status != Status.EMPTY]
+        states = list_states(self.round, self.subjects)
+        return [state for state in states if self.direction or state.status != Status.EMPTY]
 
     @cached_property
     def lists(self) -> list[FullList]:
@@ -104,9 +102,9 @@ class RankingImporter(Importer):
 
     def back_url(self) -> str:
         if self.direction:
-            return reverse("rankings:list", args=[self.round.pk, self.majors[0].pk, self.direction])
+            return self.states[0].get_absolute_url()
         if self.actor.is_officer and self.scope.startswith("college"):
-            return reverse("rankings:college", args=[self.round.pk, self.majors[0].college_id])
+            return reverse("rankings:college", args=[self.round.pk, college_of(self.subjects[0]).pk])
         return reverse(
             "rankings:progress" if self.actor.is_officer else "rankings:desk", args=[self.round.pk]
         )

@@ -6,14 +6,14 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice
 from transfer_portal.rankings.exclusions import worded
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import RankingEntry
+from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState
 
 
@@ -129,11 +129,15 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
     """Lists of one round, in two queries."""
     if not states:
         return []
-    round, majors = states[0].round, {state.major.pk for state in states}
-    touching = round.applications.standing().filter(Q(home_major__in=majors) | Q(target_major__in=majors))
-    applications = touching.select_related("student", "home_major", "target_major").defer("statement")
-    by_id = {application.pk: application for application in applications}
-    stored = RankingEntry.objects.filter(ranking_list__round=round, ranking_list__major__in=majors)
+    choices = Choice.objects.standing().filter(on_lists([state.key for state in states]))
+    choices = choices.filter(application__round=states[0].round).defer("application__statement")
+    by_id = {}
+    for choice in choices.select_related("major", "application__student", "application__home_major"):
+        by_id[choice.application_id] = choice.application
+        choice.application.choice = choice
+    stored = RankingEntry.objects.filter(
+        ranking_list__in=[state.stored.pk for state in states if state.stored.pk]
+    )
     entries = {(entry.ranking_list_id, entry.application_id): entry for entry in stored}
     found = []
     for state in states:

@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import bind, form_page
@@ -20,7 +21,7 @@ from transfer_portal.rankings.forms import MarksForm, RevisionForm, ScoringForm,
 from transfer_portal.rankings.lines import full_list
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
-from transfer_portal.rankings.states import ListState, Status, list_state, majors_of, serves
+from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves
 from transfer_portal.rankings.tables import LineTable
 from transfer_portal.rounds.models import Stage
 from transfer_portal.uploads.models import Upload
@@ -32,13 +33,24 @@ ROWS_PER_FORM = 60
 UPLOADS_SHOWN = 10
 
 
-def _state(request: SignedInRequest, round_id: int, major_id: int, direction: str) -> ListState:
+def _state(
+    request: SignedInRequest,
+    round_id: int,
+    major_id: int = 0,
+    direction: str = Direction.IN,
+    plan_id: int | None = None,
+) -> ListState:
     user = request.user
     round = visible_round(user, round_id)
-    major = get_object_or_404(majors_of(round, None if user.is_office else user.college_ids), pk=major_id)
-    if direction not in Direction.values:
+    named = (
+        get_object_or_404(Major, pk=major_id)
+        if plan_id is None
+        else get_object_or_404(round.plans, pk=plan_id)
+    )
+    subject = find_subject(round, named, direction)
+    if subject is None or not (user.is_office or serves(user, college_of(subject))):
         raise Http404
-    return list_state(round, major, direction)
+    return list_states(round, [subject])[0]
 
 
 def _context(request: SignedInRequest, state: ListState, title: str, **more: Any) -> dict[str, Any]:
@@ -55,15 +67,15 @@ def _turned_away(request: SignedInRequest, state: ListState) -> HttpResponse | N
 
 
 @allow(Role.COLLEGE, *OFFICE)
-def one_list(request: SignedInRequest, round_id: int, major_id: int, direction: str) -> HttpResponseBase:
-    user, state = request.user, _state(request, round_id, major_id, direction)
+def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponseBase:
+    user, state = request.user, _state(request, round_id, **which)
     full, obstacle = full_list(state), state.obstacle(user)
-    can_work = serves(user, state.major) and state.status != Status.EMPTY
+    can_work = serves(user, state.college) and state.status != Status.EMPTY
     context = _context(
         request,
         state,
         "%(list)s",
-        back=desk_url(user, state.round, state.major.college_id),
+        back=desk_url(user, state.round, state.college.pk),
         full=full,
         ties=full.ties,
         obstacle=obstacle,
@@ -84,7 +96,7 @@ def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:
     user = request.user
     covering = [
         state.slug,
-        scopes.of_college(state.major.college_id),
+        scopes.of_college(state.college.pk),
         "" if user.is_officer else scopes.of_staff(user),
     ]
     uploads = Upload.objects.filter(
@@ -94,8 +106,8 @@ def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:
 
 
 @allow(Role.COLLEGE, Role.OFFICER)
-def edit(request: SignedInRequest, round_id: int, major_id: int, direction: str) -> HttpResponse:
-    state = _state(request, round_id, major_id, direction)
+def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
+    state = _state(request, round_id, **which)
     if response := _turned_away(request, state):
         return response
     full = full_list(state)
@@ -112,7 +124,7 @@ def edit(request: SignedInRequest, round_id: int, major_id: int, direction: str)
                 _("An applicant has left this list since you opened the page. Check the rest and save again.")
             )
         services.save_marks(
-            request.user, state.round, state.major, direction, form.marks(), revision=data["revision"]
+            request.user, state.round, state.subject, state.direction, form.marks(), revision=data["revision"]
         )
         return (
             f"{request.path}?page={page.next_page_number()}" if page.has_next() else state.get_absolute_url()
@@ -125,14 +137,14 @@ def edit(request: SignedInRequest, round_id: int, major_id: int, direction: str)
 
 
 @allow(Role.COLLEGE, Role.OFFICER)
-def scoring(request: SignedInRequest, round_id: int, major_id: int, direction: str) -> HttpResponse:
-    state = _state(request, round_id, major_id, direction)
+def scoring(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
+    state = _state(request, round_id, **which)
     if response := _turned_away(request, state):
         return response
     form = bind(ScoringForm, request, full=full_list(state))
 
     def save(data: dict[str, Any]) -> str:
-        key = (state.round, state.major, direction)
+        key = (state.round, state.subject, state.direction)
         services.save_marks(
             request.user, *key, form.marks(), scoring=form.scoring(), revision=data["revision"]
         )
@@ -156,7 +168,7 @@ def fill(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse
         return response
 
     def save(data: dict[str, Any]) -> str:
-        services.fill_from_gpa(request.user, state.round, state.major, revision=data["revision"])
+        services.fill_from_gpa(request.user, state.round, state.subject, revision=data["revision"])
         return state.get_absolute_url()
 
     intro = _(
@@ -172,11 +184,11 @@ def fill(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse
 
 
 @allow(Role.OFFICER)
-def reopen(request: SignedInRequest, round_id: int, major_id: int, direction: str) -> HttpResponse:
-    state = _state(request, round_id, major_id, direction)
+def reopen(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
+    state = _state(request, round_id, **which)
 
     def save(data: dict[str, Any]) -> str:
-        services.reopen(request.user, state.round, state.major, direction, data["reason"])
+        services.reopen(request.user, state.round, state.subject, state.direction, data["reason"])
         return state.get_absolute_url()
 
     intro = _(

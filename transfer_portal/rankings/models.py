@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import AdmissionPlan, Round
 
 
 class Direction(models.TextChoices):
@@ -15,8 +15,15 @@ class Direction(models.TextChoices):
 
 
 class RankingList(models.Model):
+    """A major's leavers, or the choices of a plan."""
+
     round = models.ForeignKey(Round, models.PROTECT, related_name="ranking_lists")
-    major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Major"))
+    major = models.ForeignKey(
+        Major, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Major")
+    )
+    plan = models.OneToOneField(
+        AdmissionPlan, models.PROTECT, null=True, blank=True, related_name="ranking_list"
+    )
     direction = models.CharField(max_length=3, choices=Direction)
     # Goes up with every change to the list's marks, scoring or order.
     revision = models.PositiveIntegerField(default=0)
@@ -28,16 +35,22 @@ class RankingList(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="one_list_per_side", fields=["round", "major", "direction"])
+            models.UniqueConstraint(name="one_list_per_side", fields=["round", "major", "direction"]),
+            models.CheckConstraint(
+                name="out_of_a_major_or_into_a_plan",
+                condition=Q(direction="out", major__isnull=False, plan=None)
+                | Q(direction="in", major=None, plan__isnull=False),
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.major} · {self.get_direction_display()}"
+        return f"{self.plan or self.major} · {self.get_direction_display()}"
 
 
 class RankingEntry(models.Model):
     """One applicant on one list: the marks given, and what came of them.
 
+    On a plan's list it ranks the applicant's choice of that plan, of which there is at most one.
     With neither a position nor an exclusion, the marks are not yet enough to rank the applicant.
     """
 

@@ -28,10 +28,11 @@ def sheet_list(full: FullList, scoring: Scoring) -> sheets.RankingList:
     weights = {name: weight for name, weight in scoring.weights.items() if weight is not None}
     return sheets.RankingList(
         sheets.Direction(full.state.direction),
-        full.state.major.code,
+        full.state.code,
         applicants,
         sheets.Scoring(weights, scoring.pass_mark),
         frozenset(line.number for line in full.lines if line.excluded_elsewhere),
+        name=str(full.state.subject),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from transfer_portal.catalog.models import College
-from transfer_portal.rankings.states import ListState, Status, list_states, majors_of
+from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of
 from transfer_portal.rounds.models import Round
 
 
@@ -42,9 +42,9 @@ class CollegeProgress:
 
 
 def by_college(round: Round, college_ids: Iterable[int] | None = None) -> list[CollegeProgress]:
-    """Each college that has a major in the round, in five queries."""
-    states = list_states(round, majors_of(round, college_ids))
+    """Each college that has a list in the round, in a fixed number of queries."""
+    states = list_states(round, subjects_of(round, college_ids))
     return [
         CollegeProgress(college, [state for state in own if state.status != Status.EMPTY])
-        for college, own in groupby(states, lambda state: state.major.college)
+        for college, own in groupby(states, lambda state: state.college)
     ]

@@ -17,7 +17,7 @@ from transfer_portal.core.roles import Role, require
 from transfer_portal.notices.services import notify
 from transfer_portal.rankings.models import Reminder
 from transfer_portal.rankings.progress import CollegeProgress, by_college
-from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, majors_of
+from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, subjects_of
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import require_stage
@@ -66,7 +66,7 @@ def tell_of_reopening(state: ListState, reason: str) -> None:
         )
         return gettext("Reopened: %(list)s") % {"list": state}, body % {"reason": reason}
 
-    notify(_staff(state.major.college_id), write, link=state.get_absolute_url())
+    notify(_staff(state.college.pk), write, link=state.get_absolute_url())
 
 
 def tell_of_lapses() -> None:
@@ -79,7 +79,7 @@ def tell_of_lapses() -> None:
 
 
 def _lapsed(round: Round) -> list[ListState]:
-    return [state for state in list_states(round, majors_of(round)) if state.status == Status.LAPSED]
+    return [state for state in list_states(round, subjects_of(round)) if state.status == Status.LAPSED]
 
 
 def _tell_of_lapse(state: ListState) -> None:
@@ -93,7 +93,7 @@ def _tell_of_lapse(state: ListState) -> None:
         return gettext("Sign off again: %(list)s") % {"list": state}, body
 
     key = f"lapse:{state.stored.pk}:{state.stored.signed_off_at}:{max(state.standing.unranked)}"
-    notify(_staff(state.major.college_id), write, link=state.get_absolute_url(), key=key)
+    notify(_staff(state.college.pk), write, link=state.get_absolute_url(), key=key)
 
 
 def _remind(actor: User | None, round: Round, waiting: Sequence[CollegeProgress], since: datetime) -> int:

@@ -1,7 +1,7 @@
 """The lists that one workbook covers. A scope is part of an address and is stored with each upload.
 
-"7-in" is one list, "college-3" a college's lists, "staff-12" those of a person who serves several
-colleges, and "" the whole round's.
+"7-in" is one list of a major and "plan-5" a plan's, "college-3" a college's lists, "staff-12" those of a
+person who serves several colleges, and "" the whole round's.
 """
 
 import re
@@ -13,8 +13,9 @@ from django.urls import reverse
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.roles import Role, require
-from transfer_portal.rankings.states import majors_of
-from transfer_portal.rounds.models import Round
+from transfer_portal.rankings.models import Direction
+from transfer_portal.rankings.states import Subject, college_of, find_subject, subjects_of
+from transfer_portal.rounds.models import AdmissionPlan, Round
 from transfer_portal.uploads.models import Upload
 
 UPLOAD_KIND = "rankings"
@@ -36,23 +37,31 @@ def upload_url(round: Round, scope: str = "") -> str:
 
 def direction_in(scope: str) -> str:
     """Empty unless the scope is one list."""
+    if scope.startswith("plan-"):
+        return Direction.IN.value
     return scope.partition("-")[2] if scope[:1].isdigit() else ""
 
 
-def majors_in(scope: str, round: Round, user: User) -> QuerySet[Major]:
+def subjects_in(scope: str, round: Round, user: User) -> list[Subject]:
     """Answers 404 for a scope that is not this person's."""
     require(user, Role.OFFICER, *([Role.COLLEGE] if scope else []))
-    majors = majors_of(round, None if user.is_officer else user.college_ids)
+    subjects = subjects_of(round, None if user.is_officer else user.college_ids)
     if not scope:
-        return majors
-    match = re.fullmatch(r"([1-9][0-9]{0,17})-(?:in|out)|(college|staff)-([1-9][0-9]{0,17})", scope)
-    if match is None or (match[2] == "staff" and not user.is_officer and int(match[3]) != user.pk):
+        return subjects
+    match = re.fullmatch(r"([1-9][0-9]{0,17})-(in|out)|(plan|college|staff)-([1-9][0-9]{0,17})", scope)
+    if match is None or (match[3] == "staff" and not user.is_officer and int(match[4]) != user.pk):
         raise Http404
-    lookup = {"college": "college", "staff": "college__staff"}.get(match[2], "pk")
-    majors = majors.filter(**{lookup: match[1] or match[3]})
-    if not majors:
+    kind, pk = match[2] or match[3], int(match[1] or match[4])
+    if kind in ("college", "staff"):
+        colleges = College.objects.filter(**{"pk" if kind == "college" else "staff": pk})
+        subjects = [subject for subject in subjects if college_of(subject) in colleges]
+    else:
+        named = AdmissionPlan(pk=pk) if kind == "plan" else Major(pk=pk)
+        found = find_subject(round, named, direction_in(scope))
+        subjects = [subject for subject in subjects if subject == found]
+    if not subjects:
         raise Http404
-    return majors
+    return subjects
 
 
 def readable(uploads: QuerySet[Upload], user: User) -> QuerySet[Upload]:

@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, differences, values_of
-from transfer_portal.catalog.models import Major
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
@@ -25,10 +24,11 @@ from transfer_portal.rankings.states import (
     OPEN_STAGES,
     ListState,
     Status,
+    Subject,
     list_state,
     list_states,
-    majors_of,
     serves,
+    subjects_of,
 )
 from transfer_portal.rankings.writing import is_same, write
 from transfer_portal.rounds.locking import lock_round
@@ -48,7 +48,7 @@ WEIGHT_TOLERANCE = Decimal("0.1")
 def save_marks(
     actor: User,
     round: Round,
-    major: Major,
+    subject: Subject,
     direction: str,
     marks: Mapping[int, Marks],
     *,
@@ -56,11 +56,11 @@ def save_marks(
     revision: int | None = None,
 ) -> FullList:
     """`marks` is by application id; applicants not named keep theirs. An unfinished list can be saved."""
-    return _save(actor, _open(actor, round, major, direction), marks, scoring, revision)
+    return _save(actor, _open(actor, round, subject, direction), marks, scoring, revision)
 
 
 @transaction.atomic
-def fill_from_gpa(actor: User, round: Round, major: Major, *, revision: int | None = None) -> FullList:
+def fill_from_gpa(actor: User, round: Round, major: Subject, *, revision: int | None = None) -> FullList:
     """The roster's GPA replaces a transfer-out list's ranks, scores and scoring. Stated exclusions stay."""
     full = _open(actor, round, major, Direction.OUT)
     if all(line.application.student.gpa is None for line in full.lines):
@@ -73,8 +73,10 @@ def fill_from_gpa(actor: User, round: Round, major: Major, *, revision: int | No
 
 
 @transaction.atomic
-def sign_off(actor: User, round: Round, major: Major, direction: str, *, revision: int | None = None) -> None:
-    state = _lock(actor, round, major, direction)
+def sign_off(
+    actor: User, round: Round, subject: Subject, direction: str, *, revision: int | None = None
+) -> None:
+    state = _lock(actor, round, subject, direction)
     stored = state.stored
     if revision is not None:
         require_revision(revision, stored.revision)
@@ -94,17 +96,17 @@ def sign_off(actor: User, round: Round, major: Major, direction: str, *, revisio
 
 
 @transaction.atomic
-def sign_off_several(actor: User, round: Round, lists: Iterable[tuple[Major, str, int]]) -> None:
-    """All of them or none. Each is a major, a direction and the revision that was seen."""
-    for major, direction, revision in lists:
-        sign_off(actor, round, major, direction, revision=revision)
+def sign_off_several(actor: User, round: Round, lists: Iterable[tuple[Subject, str, int]]) -> None:
+    """All of them or none. Each is a major or plan, a direction and the revision that was seen."""
+    for subject, direction, revision in lists:
+        sign_off(actor, round, subject, direction, revision=revision)
 
 
 @transaction.atomic
-def reopen(actor: User, round: Round, major: Major, direction: str, reason: str) -> None:
+def reopen(actor: User, round: Round, subject: Subject, direction: str, reason: str) -> None:
     """Take the signature off, if there is one, and free the list from the deadline until it is signed."""
     require(actor, Role.OFFICER)
-    state = _lock(actor, round, major, direction)
+    state = _lock(actor, round, subject, direction)
     require_stage(state.round, *OPEN_STAGES, Stage.ANNOUNCED)
     require_reason(reason)
     stored = state.stored
@@ -128,22 +130,22 @@ def store(actor: User, old: FullList, new: FullList, reason: str = "") -> None:
 
 def apply_tie_rule(actor: User, round: Round, reason: str) -> None:
     """Break every tie again. Signatures stand, unless the rule leaves ties for the college to separate."""
-    for full in full_lists(list_states(round, majors_of(round))):
+    for full in full_lists(list_states(round, subjects_of(round))):
         if any(line.entry.tied_at for line in full.lines):
             write(REORDERED, actor, full, arrange(full, full.marks, full.scoring), reason)
 
 
-def _lock(actor: User, round: Round, major: Major, direction: str) -> ListState:
+def _lock(actor: User, round: Round, subject: Subject, direction: str) -> ListState:
     require(actor, Role.COLLEGE, Role.OFFICER)
     round = lock_round(round.pk)
-    major = Major.objects.get(pk=major.pk)
-    if not serves(actor, major):
+    state = list_state(round, subject, direction)
+    if not serves(actor, state.college):
         raise PermissionDenied
-    return list_state(round, major, direction)
+    return state
 
 
-def _open(actor: User, round: Round, major: Major, direction: str) -> FullList:
-    state = _lock(actor, round, major, direction)
+def _open(actor: User, round: Round, subject: Subject, direction: str) -> FullList:
+    state = _lock(actor, round, subject, direction)
     _require_open(actor, state)
     return full_list(state)
 

@@ -1,13 +1,16 @@
-"""Where all of a round's lists stand, read in three queries. Later steps see rankings only through this."""
+"""Where all of a round's lists stand, read in four queries. Later steps see rankings only through this."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from django.db.models import Q
 
-from transfer_portal.rankings.models import Direction, RankingEntry, RankingList
+from transfer_portal.applications.models import Choice
+from transfer_portal.intake.terms import Leaving
+from transfer_portal.rankings.models import Direction, RankingEntry
 from transfer_portal.rounds.models import Round
 
+# A major's id and "out", or a plan's id and "in".
 ListKey = tuple[int, str]
 
 
@@ -15,7 +18,6 @@ ListKey = tuple[int, str]
 class ListStanding:
     """One list. Applicants are given by their applications' ids."""
 
-    major_id: int
     direction: str
     has_signature: bool
     ranked: list[int] = field(default_factory=list)
@@ -36,49 +38,61 @@ class ListStanding:
 
 @dataclass(frozen=True)
 class Standings:
-    # Only lists that have applicants, by (major id, direction). Excluded applicants are ranked on neither.
-    lists: dict[ListKey, ListStanding]
+    # Only lists that have applicants. Excluded applicants are ranked on neither of theirs.
+    lists: dict[ListKey, ListStanding] = field(default_factory=dict)
     # By application id: the list that excluded it, and why. Show the reason through `exclusions.worded`.
-    exclusions: dict[int, tuple[str, str]]
-    # By application id: the receipt code of every standing application.
-    codes: dict[int, str]
+    exclusions: dict[int, tuple[str, str]] = field(default_factory=dict)
+    # By application id: the receipt code and the cohort of every standing application.
+    codes: dict[int, str] = field(default_factory=dict)
+    cohorts: dict[int, str] = field(default_factory=dict)
+    # By the id of a major that anybody may leave, and so has no list: its applicants who are not excluded.
+    free: dict[int, list[int]] = field(default_factory=dict)
 
-    def ranked(self, major_id: int, direction: str) -> list[int]:
-        standing = self.lists.get((major_id, direction))
+    def ranked(self, subject_id: int, direction: str) -> list[int]:
+        standing = self.lists.get((subject_id, direction))
         return standing.ranked if standing else []
 
+    def leavers(self, major_id: int) -> list[int]:
+        return self.free.get(major_id) or self.ranked(major_id, Direction.OUT)
 
-def standings(round: Round, major_ids: Collection[int] | None = None) -> Standings:
-    """With `major_ids`, only those majors' lists and their applicants."""
-    applications = round.applications.standing()
+
+def standings(round: Round, only: Collection[ListKey] | None = None) -> Standings:
+    """With `only`, just those lists and their applicants."""
+    choices = Choice.objects.standing().filter(application__round=round)
     entries = RankingEntry.objects.filter(ranking_list__round=round).exclude(position=None, exclusion="")
-    if major_ids is not None:
-        applications = applications.filter(Q(home_major__in=major_ids) | Q(target_major__in=major_ids))
-        entries = entries.filter(
-            Q(application__home_major__in=major_ids) | Q(application__target_major__in=major_ids)
+    if only is not None:
+        choices = choices.filter(on_lists(only))
+        entries = entries.filter(application__in=choices.values("application"))
+    stored = {
+        pk: ((plan or major, direction), signed_at is not None)
+        for pk, major, plan, direction, signed_at in round.ranking_lists.values_list(
+            "pk", "major", "plan", "direction", "signed_off_at"
         )
-    rows = entries.values_list(
-        "ranking_list__major", "ranking_list__direction", "application", "position", "exclusion"
-    )
-    marks = {((major, side), pk): (position, exclusion) for major, side, pk, position, exclusion in rows}
-    signed = set(
-        RankingList.objects.filter(round=round).exclude(signed_off_at=None).values_list("major", "direction")
-    )
-    result = Standings({}, {}, {})
-    for pk, code, home, target in applications.order_by("pk").values_list(
-        "pk", "code", "home_major", "target_major"
+    }
+    signed = {key for key, has_signature in stored.values() if has_signature}
+    rows = entries.values_list("ranking_list", "application", "position", "exclusion")
+    # A page holds no lock, so a list may have been begun since the lists were read.
+    marks = {(stored[held][0], pk): (place, reason) for held, pk, place, reason in rows if held in stored}
+    leaving = round.leaving_by_major()
+
+    result = Standings()
+    for pk, code, cohort, home, plan in choices.order_by("application").values_list(
+        "application", "application__code", "application__cohort", "application__home_major", "plan"
     ):
-        result.codes[pk] = code
-        keys = [(home, Direction.OUT.value), (target, Direction.IN.value)]
+        result.codes[pk], result.cohorts[pk] = code, cohort
+        is_free = leaving.get(home) == Leaving.FREE
+        keys = [*([] if is_free else [(home, Direction.OUT.value)]), (plan, Direction.IN.value)]
         excluded_by = []
         for key in keys:
             if reason := marks.get((key, pk), (None, ""))[1]:
                 result.exclusions[pk] = (key[1], reason)
                 excluded_by.append(key)
+        if is_free and not excluded_by:
+            result.free.setdefault(home, []).append(pk)
         for key in keys:
-            if major_ids is not None and key[0] not in major_ids:
+            if only is not None and key not in only:
                 continue
-            standing = result.lists.setdefault(key, ListStanding(*key, has_signature=key in signed))
+            standing = result.lists.setdefault(key, ListStanding(key[1], has_signature=key in signed))
             if excluded_by:
                 standing.excluded.append(pk)
                 if excluded_by != [key]:
@@ -88,3 +102,9 @@ def standings(round: Round, major_ids: Collection[int] | None = None) -> Standin
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
     return result
+
+
+def on_lists(keys: Collection[ListKey]) -> Q:
+    """The choices whose applicants stand on one of these lists."""
+    majors, plans = ([pk for pk, side in keys if side == wanted] for wanted in (Direction.OUT, Direction.IN))
+    return Q(application__home_major__in=majors) | Q(plan__in=plans)

@@ -4,19 +4,22 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db import models
-from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.catalog.models import Major
+from transfer_portal.catalog.models import College, Major
+from transfer_portal.core.refusals import Refusal
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingList
-from transfer_portal.rankings.standings import ListStanding, standings
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rankings.standings import ListKey, ListStanding, standings
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
+# What a list is about: the leavers of a major, or the choices of a plan.
+Subject = Major | AdmissionPlan
 OPEN_STAGES = (Stage.RANKING, Stage.ALLOCATING)
 
 
@@ -34,30 +37,61 @@ TONES = {Status.INCOMPLETE: "warn", Status.READY: "info", Status.LAPSED: "bad", 
 
 @dataclass(frozen=True, eq=False)
 class ListState:
-    """`stored` is unsaved until something is written to the list."""
+    """`stored` is unsaved until something is written to the list. `leaving` is empty on a plan's list."""
 
     round: Round
-    major: Major
+    subject: Subject
     stored: RankingList
     standing: ListStanding
+    leaving: str = ""
 
     def __str__(self) -> str:
         return str(self.stored)
 
     def get_absolute_url(self) -> str:
-        return reverse("rankings:list", args=self.route)
+        return self.url("list")
+
+    def url(self, page: str) -> str:
+        if self.major:
+            return reverse(f"rankings:{page}", args=[self.round.pk, self.major.pk, self.direction])
+        return reverse(f"rankings:plan_{page}", args=[self.round.pk, self.subject.pk])
 
     @property
-    def route(self) -> tuple[int, int, str]:
-        return self.round.pk, self.major.pk, self.direction
+    def urls(self) -> dict[str, str]:
+        """For templates."""
+        return {page: self.url(page) for page in ("edit", "scoring", "reopen")}
+
+    @property
+    def plan(self) -> AdmissionPlan | None:
+        return self.subject if isinstance(self.subject, AdmissionPlan) else None
+
+    @property
+    def major(self) -> Major | None:
+        """The major by which the list goes in addresses: none for a plan from a table."""
+        if isinstance(self.subject, Major):
+            return self.subject
+        return self.subject.majors.all()[0] if self.subject.quota_id else None
+
+    @property
+    def college(self) -> College:
+        return college_of(self.subject)
 
     @property
     def direction(self) -> str:
         return self.standing.direction
 
     @property
+    def key(self) -> ListKey:
+        return key_of(self.subject)
+
+    @property
+    def code(self) -> str:
+        """Tells the list from the round's others of its direction, and is the same on every site."""
+        return self.subject.code if isinstance(self.subject, Major) else self.subject.engine_id
+
+    @property
     def slug(self) -> str:
-        return f"{self.major.pk}-{self.direction}"
+        return f"{self.major.pk}-{self.direction}" if self.major else f"plan-{self.subject.pk}"
 
     @property
     def elsewhere_label(self) -> str:
@@ -109,38 +143,73 @@ class ListState:
             return gettext("This list has no applicants, so it needs no ranking and no sign-off.")
         if self.status == Status.SIGNED_OFF or self.round.stage not in OPEN_STAGES:
             return gettext("This list is signed off. It can change only after an officer reopens it.")
-        if not serves(actor, self.major):
+        if not serves(actor, self.college):
             return gettext("Only the college's staff or an officer can change this list.")
         if self.is_late and not actor.is_officer:
             return gettext("The ranking deadline has passed. Ask the office to reopen this list.")
         return ""
 
 
-def serves(user: User, major: Major) -> bool:
+def college_of(subject: Subject) -> College:
+    return subject.college if isinstance(subject, Major) else subject.ranking_college
+
+
+def key_of(subject: Subject) -> ListKey:
+    return subject.pk, (Direction.OUT if isinstance(subject, Major) else Direction.IN).value
+
+
+def serves(user: User, college: College) -> bool:
     """An officer may act for any college."""
-    return user.is_officer or major.college_id in user.college_ids
+    return user.is_officer or college.pk in user.college_ids
 
 
-def majors_of(round: Round, college_ids: Iterable[int] | None = None) -> QuerySet[Major]:
-    majors = Major.objects.filter(quotas__round=round).select_related("college").order_by("college", "code")
-    return majors if college_ids is None else majors.filter(college__in=college_ids)
+def subjects_of(round: Round, college_ids: Iterable[int] | None = None) -> list[Subject]:
+    """Whatever has a list, college by college: every plan, and every major without free exit."""
+    listed = [pk for pk, leaving in round.leaving_by_major().items() if leaving != Leaving.FREE]
+    majors, plans = Major.objects.filter(pk__in=listed).select_related("college"), round.plans.with_terms()
+    if college_ids is not None:
+        majors, plans = majors.filter(college__in=college_ids), plans.of_colleges(college_ids)
+
+    def order(subject: Subject) -> tuple[int, str]:
+        code = subject.code if isinstance(subject, Major) else subject.terms.majors[0]
+        return college_of(subject).pk, code
+
+    subjects: list[Subject] = [*majors, *plans]
+    return sorted(subjects, key=order)
 
 
-def list_states(round: Round, majors: Iterable[Major]) -> list[ListState]:
-    """Both lists of each major, whether or not they have applicants."""
-    by_id = {major.pk: major for major in majors}
-    lists = standings(round, by_id.keys()).lists
-    rows = round.ranking_lists.filter(major__in=by_id).select_related("signed_off_by")
-    stored = {(row.major_id, row.direction): row for row in rows}
+def find_subject(round: Round, subject: Subject, direction: str) -> Subject | None:
+    """Read afresh whatever has this list. For transfer in, a major stands for its plan if it has just one."""
+    if direction == Direction.OUT:
+        is_listed = isinstance(subject, Major) and round.leaving_by_major().get(subject.pk) not in (
+            None,
+            Leaving.FREE,
+        )
+        return Major.objects.select_related("college").get(pk=subject.pk) if is_listed else None
+    plans = round.plans.with_terms().filter(**{"majors" if isinstance(subject, Major) else "pk": subject.pk})
+    return plans[0] if len(plans) == 1 and direction == Direction.IN else None
+
+
+def list_states(round: Round, subjects: Iterable[Subject]) -> list[ListState]:
+    """The list of each, whether or not it has applicants."""
+    by_key = {key_of(subject): subject for subject in subjects}
+    lists, leaving = standings(round, by_key.keys()).lists, round.leaving_by_major()
+    rows = round.ranking_lists.select_related("signed_off_by")
+    stored = {(row.plan_id or row.major_id, row.direction): row for row in rows}
     states = []
-    for major in by_id.values():
-        for direction in Direction.values:
-            key = (major.pk, direction)
-            row = stored.get(key) or RankingList(round=round, direction=direction)
-            row.major = major
-            states.append(ListState(round, major, row, lists.get(key) or ListStanding(*key, False)))
+    for key, subject in by_key.items():
+        row = stored.get(key) or RankingList(round=round, direction=key[1])
+        standing = lists.get(key) or ListStanding(key[1], has_signature=False)
+        if isinstance(subject, Major):
+            row.major = subject
+            states.append(ListState(round, subject, row, standing, leaving[subject.pk]))
+        else:
+            row.plan = subject
+            states.append(ListState(round, subject, row, standing))
     return states
 
 
-def list_state(round: Round, major: Major, direction: str) -> ListState:
-    return list_states(round, [major])[Direction.values.index(direction)]
+def list_state(round: Round, subject: Subject, direction: str) -> ListState:
+    if (found := find_subject(round, subject, direction)) is None:
+        raise Refusal(gettext("This round has no such list."))
+    return list_states(round, [found])[0]

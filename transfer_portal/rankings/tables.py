@@ -148,15 +148,14 @@ class ListTable(tables.Table):
         if is_open and record.status == Status.READY:
             steps.append(format_html(TICK_BOX, ticket(record), gettext("Sign off"), record))
         elif is_open:
-            steps.append(_link("rankings:list", record, gettext("Rank the applicants")))
+            steps.append(_link("list", record, gettext("Rank the applicants")))
         if self.user.is_officer and record.can_reopen:
-            steps.append(_link("rankings:reopen", record, gettext("Reopen")))
+            steps.append(_link("reopen", record, gettext("Reopen")))
         return format_html(" ".join(["{}"] * len(steps)), *steps) if steps else "—"
 
 
-def _link(route: str, state: ListState, label: str) -> SafeString:
-    url = reverse(route, args=state.route)
-    return format_html('<a href="{}">{}<span class="unseen"> {}</span></a>', url, label, state)
+def _link(page: str, state: ListState, label: str) -> SafeString:
+    return format_html('<a href="{}">{}<span class="unseen"> {}</span></a>', state.url(page), label, state)
 
 
 class CollegeTable(tables.Table):

@@ -1,1 +1,1 @@
-"""A round: its timetable, stages, quotas and eligibility rules."""
+"""A round: its timetable, stages, plans, quotas and eligibility rules."""

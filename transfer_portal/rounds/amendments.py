@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from transfer_portal.audit.wording import Change, changes
-from transfer_portal.rounds.models import EligibilityRule, Quota, Round
+from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Quota, Round
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,12 @@ def describe(round: Round, until: datetime | None = None) -> list[Described]:
     return [
         Described(
             amendment.at,
-            str(amendment.major or ""),
-            changes([Round, Quota, EligibilityRule], amendment.before, amendment.after),
+            str(amendment.major or amendment.plan_name),
+            changes(
+                [AdmissionPlan] if amendment.plan_name else [Round, Quota, EligibilityRule],
+                amendment.before,
+                amendment.after,
+            ),
             amendment.reason,
         )
         for amendment in amendments

@@ -12,7 +12,11 @@ def ready_to_open(round: Round) -> list[Blocker]:
     if round.apply_deadline <= timezone.now():
         text = _("The application deadline has already passed. Set a later one.")
         found.append(Blocker(text, reverse("rounds:settings", args=[round.pk])))
-    if round.quotas.count() < 2 or not round.quotas.filter(takes_applications=True).exists():
+    if round.has_plan_table:
+        if not round.plans.exists():
+            text = _("The round has no admission plans yet.")
+            found.append(Blocker(text, reverse("rounds:quotas", args=[round.pk])))
+    elif round.quotas.count() < 2 or not round.quotas.filter(takes_applications=True).exists():
         text = _("The round needs at least two majors, and one of them must take applications.")
         found.append(Blocker(text, reverse("rounds:quotas", args=[round.pk])))
     return found

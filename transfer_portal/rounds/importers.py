@@ -109,7 +109,7 @@ class QuotasImporter(RoundImporter):
             major, row = majors.by_code[quota.code], quota.row
             old = current.pop(major.pk, None)
             accepting = (old is None or old.takes_applications) if row.accepting is None else row.accepting
-            new = Limits(quota.enrolled, quota.floor, quota.ceiling, accepting)
+            new = Limits(quota.enrolled, quota.floor, quota.ceiling, accepting, old.leaving if old else "")
             if new.fault():
                 messages.error(new.fault(), row, "code", major)
             if new == old:

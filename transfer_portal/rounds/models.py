@@ -1,15 +1,20 @@
 import secrets
+from collections.abc import Iterable
+from functools import cached_property
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import F, Prefetch, Q
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.catalog.models import Major, Student
+from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.language import in_language
+from transfer_portal.intake.labels import plan_name
+from transfer_portal.intake.problems import engine_id
+from transfer_portal.intake.terms import BY_COLLEGE, Leaving, Limit, OpenTo, Terms
 
 
 class Stage(models.TextChoices):
@@ -20,6 +25,11 @@ class Stage(models.TextChoices):
     ANNOUNCED = "announced", _("Announced")
     FINAL = "final", _("Final")
     ARCHIVED = "archived", _("Archived")
+
+
+class Arrivals(models.TextChoices):
+    PLANS = "plans", _("A table of admission plans")
+    HEAD_COUNTS = "head-counts", _("A floor and a ceiling for each major")
 
 
 class Mechanism(models.TextChoices):
@@ -42,7 +52,9 @@ class Masking(models.TextChoices):
     MASKED = "masked", _("Partly hidden")
 
 
-def describe_mechanism(mechanism: str, keeps_todays_winners: bool) -> str:
+def describe_mechanism(mechanism: str, keeps_todays_winners: bool, is_needed: bool = True) -> str:
+    if not is_needed:
+        return gettext("Each plan admits its applicants in order of rank, until its seats are filled")
     if keeps_todays_winners:
         return gettext("Most transfers, keeping all who would transfer under fixed caps")
     return str(Mechanism(mechanism).label)
@@ -65,6 +77,12 @@ class Round(models.Model):
     archive_after_days = models.PositiveSmallIntegerField(
         _("Days until names leave public pages"), default=90
     )
+    # Chosen when the round is made.
+    arrivals = models.CharField(
+        _("Limits on arrivals"), max_length=12, choices=Arrivals, default=Arrivals.HEAD_COUNTS
+    )
+    # For the majors whose quotas name no rule of their own.
+    leaving = models.CharField(_("Rule on leaving"), max_length=10, choices=Leaving, default=Leaving.RANKED)
     mechanism = models.CharField(_("Mechanism"), max_length=20, choices=Mechanism, default=Mechanism.EAEM_TIE)
     keeps_todays_winners = models.BooleanField(
         _("Keep all who would transfer under fixed caps"), default=False
@@ -99,8 +117,28 @@ class Round(models.Model):
         return in_language(self.name, self.name_en)
 
     @property
+    def has_plan_table(self) -> bool:
+        return self.arrivals == Arrivals.PLANS
+
+    @property
+    def ranks_leavers(self) -> bool:
+        """Whether any major does."""
+        return Leaving.RANKED in self.leaving_by_major().values()
+
+    @property
+    def needs_mechanism(self) -> bool:
+        """Not where no plan counts heads and no leavers are ranked: each plan takes its best applicants."""
+        return (
+            not self.has_plan_table or self.ranks_leavers or self.plans.filter(limit=Limit.CEILING).exists()
+        )
+
+    def leaving_by_major(self) -> dict[int, str]:
+        """Each major's rule on leaving, by the major's id."""
+        return {pk: own or self.leaving for pk, own in self.quotas.order_by().values_list("major", "leaving")}
+
+    @property
     def mechanism_label(self) -> str:
-        return describe_mechanism(self.mechanism, self.keeps_todays_winners)
+        return describe_mechanism(self.mechanism, self.keeps_todays_winners, self.needs_mechanism)
 
     @property
     def lottery_fingerprint(self) -> str:
@@ -127,7 +165,10 @@ class Round(models.Model):
 
 
 class Quota(models.Model):
-    """A major's place in a round. Head counts include students who do not apply."""
+    """A major's place in a round. Head counts include students who do not apply.
+
+    The floor binds only where leavers are ranked. Under a table of plans there is no ceiling here.
+    """
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="quotas")
     major = models.ForeignKey(Major, models.PROTECT, related_name="quotas", verbose_name=_("Major"))
@@ -135,6 +176,8 @@ class Quota(models.Model):
     floor = models.PositiveIntegerField(_("Floor"))
     ceiling = models.PositiveIntegerField(_("Ceiling"), null=True, blank=True)
     takes_applications = models.BooleanField(_("Takes applications"), default=True)
+    # Empty for the round's own rule.
+    leaving = models.CharField(_("Rule on leaving"), max_length=10, choices=Leaving, blank=True)
 
     none_means = {"ceiling": _("No limit")}
 
@@ -160,13 +203,106 @@ class Quota(models.Model):
         return None if self.ceiling is None else self.ceiling - self.enrolled
 
 
+class PlanQuerySet(models.QuerySet["AdmissionPlan"]):
+    def with_terms(self) -> "PlanQuerySet":
+        """Reads in one further query all that `terms` and the name need."""
+        majors = Prefetch("majors", Major.objects.select_related("college"))
+        return self.select_related("college").prefetch_related(majors)
+
+    def of_colleges(self, college_ids: Iterable[int]) -> "PlanQuerySet":
+        return self.filter(Q(college__in=college_ids) | Q(quota__major__college__in=college_ids))
+
+
+class AdmissionPlan(models.Model):
+    """What a student applies to and a college ranks. `intake.terms.Terms` says what the fields mean.
+
+    A round without a table of plans has one for each quota, which then gives its ceiling and its college.
+    """
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="plans")
+    # Names the plan in the audit files, and gives the order of the table.
+    number = models.PositiveIntegerField(_("Plan number"))
+    quota = models.OneToOneField(Quota, models.CASCADE, null=True, blank=True, related_name="plan")
+    college = models.ForeignKey(
+        College, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Receiving college")
+    )
+    majors = models.ManyToManyField(Major, related_name="plans", verbose_name=_("Receiving majors"))
+    cohorts = models.JSONField(_("Cohorts that may apply"), default=list, blank=True)
+    receiving_cohort = models.CharField(_("Cohort joined"), max_length=20, blank=True)
+    open_to = models.CharField(_("Open to"), max_length=15, choices=OpenTo, default=OpenTo.ANYONE)
+    route = models.CharField(_("Route"), max_length=50, blank=True)
+    limit = models.CharField(_("Kind of limit"), max_length=10, choices=Limit, default=Limit.SEATS)
+    seats = models.PositiveIntegerField(_("Seats"), null=True, blank=True)
+    enrolled = models.PositiveIntegerField(_("Enrolled"), null=True, blank=True)
+    takes_later_choices = models.BooleanField(_("Takes later choices"), default=True)
+
+    objects = PlanQuerySet.as_manager()
+
+    none_means = {"seats": _("No limit")}
+    value_labels = {"receiving_cohort": {BY_COLLEGE: _("Set by the college")}}
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(name="one_plan_per_number", fields=["round", "number"]),
+            models.CheckConstraint(
+                name="plan_has_college_or_quota",
+                condition=Q(quota=None, college__isnull=False) | Q(quota__isnull=False, college=None),
+            ),
+            models.CheckConstraint(
+                name="fixed_seats_are_given", condition=~Q(limit="seats") | Q(seats__isnull=False)
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return plan_name(self.terms, map(str, self.majors.all()))
+
+    @property
+    def ranking_college(self) -> College:
+        return self.college or self.majors.all()[0].college
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(
+            majors=tuple(sorted(major.code for major in self.majors.all())),
+            college=self.ranking_college.name,
+            seats=self.seats,
+            limit=self.limit,
+            cohorts=tuple(self.cohorts),
+            receiving_cohort=self.receiving_cohort,
+            open_to=self.open_to,
+            route=self.route,
+            takes_later_choices=self.takes_later_choices,
+            enrolled=self.enrolled,
+        )
+
+    @property
+    def engine_id(self) -> str:
+        return engine_id(self.number, self.terms)
+
+    @property
+    def sets_cohort(self) -> bool:
+        """Whether the college says which cohort each student joins."""
+        return self.receiving_cohort == BY_COLLEGE
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether anybody has chosen it, or a college or an announcement has a record of it."""
+        protected = [one for one in self._meta.related_objects if one.on_delete is models.PROTECT]
+        return any(
+            one.field.model._default_manager.filter(**{one.field.name: self}).exists() for one in protected
+        )
+
+
 class Amendment(models.Model):
     """A change to what was public at the opening. The round's page and its announcements show these."""
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="amendments")
     at = models.DateTimeField(default=timezone.now)
-    # The keys are fields of Round, Quota or EligibilityRule.
     major = models.ForeignKey(Major, models.PROTECT, null=True, blank=True, related_name="+")
+    # As the plan was then called: it may since have been deleted.
+    plan_name = models.TextField(blank=True)
+    # The keys are fields of Round, Quota or EligibilityRule or, with a plan's name, of AdmissionPlan.
     before = models.JSONField(encoder=DjangoJSONEncoder)
     after = models.JSONField(encoder=DjangoJSONEncoder)
     reason = models.TextField(_("Reason"))

@@ -40,7 +40,7 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         return reverse("rounds:quotas", args=[round.pk]) + ("?caps" if form.as_caps else "")
 
     form.is_valid()
-    leaving, arriving = _demand(round, "home_major"), _demand(round, "target_major")
+    leaving, arriving = _demand(round, "home_major"), _demand(round, "choices__major")
     context |= {
         "fills": [fill for fill in fills if not isinstance(fill, EarlierFill) or fill.others],
         "has_fill_errors": any(fill.errors for fill in fills),

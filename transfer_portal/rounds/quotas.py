@@ -1,7 +1,7 @@
-"""Setting floors and ceilings."""
+"""Setting each major's floor, ceiling and rule on leaving."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 
@@ -15,8 +15,9 @@ from transfer_portal.audit.log import Action, differences
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.intake.terms import Limit
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Amendment, Quota, Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Amendment, Quota, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes
 
 QUOTA_SET = Action("quota.set", _("Set a quota"))
@@ -29,10 +30,11 @@ class Limits:
     floor: int
     ceiling: int | None
     takes_applications: bool = True
+    leaving: str = ""
 
     @classmethod
     def of(cls, quota: Quota) -> "Limits":
-        return cls(quota.enrolled, quota.floor, quota.ceiling, quota.takes_applications)
+        return cls(quota.enrolled, quota.floor, quota.ceiling, quota.takes_applications, quota.leaving)
 
     @property
     def most_out(self) -> int:
@@ -72,6 +74,47 @@ def roster_counts(cohorts: list[str]) -> dict[int, int]:
     return dict(students.values_list("major").annotate(Count("pk")))
 
 
+def add_majors(round: Round) -> None:
+    """Give each major that lacks a quota its head count on the roster, with no room to shrink or grow."""
+    counts = roster_counts(round.cohorts)
+    missing = Major.objects.exclude(quotas__round=round).values_list("pk", flat=True)
+    Quota.objects.bulk_create(
+        Quota(
+            round=round,
+            major_id=pk,
+            enrolled=size,
+            floor=size,
+            ceiling=None if round.has_plan_table else size,
+        )
+        for pk, size in ((pk, counts.get(pk, 0)) for pk in missing)
+    )
+    add_head_count_plans(round)
+
+
+def add_head_count_plans(round: Round) -> None:
+    """In a round without a table of plans, give each quota its plan."""
+    if round.has_plan_table:
+        return
+    quotas = list(round.quotas.filter(plan=None))
+    plans = AdmissionPlan.objects.bulk_create(
+        AdmissionPlan(round=round, number=number, quota=quota, limit=Limit.CEILING)
+        for number, quota in enumerate(quotas, round.plans.count() + 1)
+    )
+    link = AdmissionPlan.majors.through
+    link.objects.bulk_create(
+        link(admissionplan=plan, major_id=quota.major_id) for plan, quota in zip(plans, quotas, strict=True)
+    )
+
+
+def require_no_leaving_lists(round: Round, major_ids: Collection[int]) -> None:
+    """Refuse another rule on leaving for a major whose college has begun: approvals would pose as ranks."""
+    if begun := round.ranking_lists.filter(major__in=major_ids).select_related("major").first():
+        text = gettext(
+            "The college has begun on the leavers of %(major)s, so its rule on leaving cannot change."
+        )
+        raise Refusal(text % {"major": begun.major}, field="leaving")
+
+
 @transaction.atomic
 def set_quotas(
     actor: User, round: Round, limits: Mapping[int, Limits], *, revision: int, reason: str = ""
@@ -80,6 +123,8 @@ def set_quotas(
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
     majors = Major.objects.in_bulk(limits)
+    if round.has_plan_table:
+        limits = {pk: replace(new, ceiling=None, takes_applications=True) for pk, new in limits.items()}
     if faults := [f"{majors[pk]}: {new.fault()}" for pk, new in limits.items() if new.fault()]:
         raise Refusal(*faults)
     current = {quota.major_id: Limits.of(quota) for quota in round.quotas.all()}
@@ -87,6 +132,10 @@ def set_quotas(
     if not changed:
         return 0
     require_revision(revision, round.revision)
+    rules = round.leaving_by_major()
+    require_no_leaving_lists(
+        round, [pk for pk, new in changed.items() if rules.get(pk) != (new.leaving or round.leaving)]
+    )
     before_input_changes(actor, round, reason)
     is_public = round.stage != Stage.DRAFT
     if is_public:
@@ -97,6 +146,7 @@ def set_quotas(
         QUOTA_SET.record(actor, quota, round_id=round.pk, before=before, after=after, reason=reason)
         if is_public:
             Amendment.objects.create(round=round, major=majors[pk], before=before, after=after, reason=reason)
+    add_head_count_plans(round)
     round.revision += 1
     round.save(update_fields=["revision"])
     return len(changed)

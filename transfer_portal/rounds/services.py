@@ -11,23 +11,28 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, differences, values_of
-from transfer_portal.catalog.models import Major
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Round, Stage
-from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
+from transfer_portal.rounds.models import Amendment, Mechanism, Round, Stage
+from transfer_portal.rounds.quotas import (
+    Limits,
+    add_majors,
+    require_no_leaving_lists,
+    roster_counts,
+    set_quotas,
+)
 from transfer_portal.rounds.stages import before_input_changes, move, previous_stage, require_stage
 
 CREATED = Action("round.create", _("Created a round"))
 CHANGED = Action("round.change", _("Changed a round's settings"))
 DELETED = Action("round.delete", _("Deleted a draft round"))
 
-RUN_SETTINGS = {"mechanism", "keeps_todays_winners", "tie_rule"}
+RUN_SETTINGS = {"leaving", "mechanism", "keeps_todays_winners", "tie_rule"}
 # Once the round is open, changing one of these needs a reason, and the public sees it.
 PROMISED = RUN_SETTINGS | {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
 SETTINGS = PROMISED | {
-    *("name", "name_en", "notice", "cohorts"),
+    *("name", "name_en", "notice", "cohorts", "arrivals"),
     *("archive_after_days", "name_masking", "number_masking"),
 }
 # Lists that are already in must be put in order again. Rankings adds its function here.
@@ -36,10 +41,12 @@ ON_TIE_RULE_CHANGE: list[Callable[[User, Round, str], None]] = []
 
 def editable_settings(round: Round) -> set[str]:
     if round.stage == Stage.DRAFT:
-        return SETTINGS
+        return SETTINGS - {"arrivals"} if round.pk else SETTINGS
     if round.stage == Stage.APPLYING:
-        return SETTINGS - {"cohorts"}
-    return set() if round.is_closed else SETTINGS - {"cohorts", "opens_at", "apply_deadline"}
+        return SETTINGS - {"arrivals", "cohorts"}
+    if round.is_closed:
+        return set()
+    return SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
 
 
 @transaction.atomic
@@ -48,11 +55,7 @@ def create_round(actor: User, values: Mapping[str, Any]) -> Round:
     require(actor, Role.OFFICER)
     round = Round(**{name: value for name, value in values.items() if name in SETTINGS})
     _check_and_save(round)
-    counts = roster_counts(round.cohorts)
-    sizes = {pk: counts.get(pk, 0) for pk in Major.objects.values_list("pk", flat=True)}
-    Quota.objects.bulk_create(
-        Quota(round=round, major_id=pk, enrolled=size, floor=size, ceiling=size) for pk, size in sizes.items()
-    )
+    add_majors(round)
     CREATED.record(actor, round, round_id=round.pk, after=values_of(round, sorted(SETTINGS)))
     return round
 
@@ -76,6 +79,10 @@ def update_round(
         and after["apply_deadline"] < timezone.now()
     ):
         raise Refusal(gettext("The deadline cannot be set in the past."), field="apply_deadline")
+    if "leaving" in after:
+        require_no_leaving_lists(round, list(round.quotas.filter(leaving="").values_list("major", flat=True)))
+    if "cohorts" in after:
+        _require_cohorts_of_plans(round, after["cohorts"])
     if after.keys() & RUN_SETTINGS:
         before_input_changes(actor, round, reason)
     _apply(actor, round, after, reason)
@@ -107,6 +114,8 @@ def open_round(actor: User, round: Round) -> None:
     round = lock_round(round.pk)
     if round.stage != Stage.APPLYING:
         require_stage(round, Stage.DRAFT)
+        if round.has_plan_table:
+            add_majors(round)
         move(actor, round, Stage.APPLYING)
 
 
@@ -175,6 +184,14 @@ def _check_and_save(round: Round) -> None:
         round.save()
     except IntegrityError as error:
         raise Refusal(gettext("There is already a round with this name."), field="name") from error
+
+
+def _require_cohorts_of_plans(round: Round, cohorts: list[str]) -> None:
+    faults = [
+        f"{plan}: {text}" for plan in round.plans.with_terms() for _field, text in plan.terms.faults(cohorts)
+    ]
+    if faults:
+        raise Refusal(*faults[:3], field="cohorts")
 
 
 def _recount(actor: User, round: Round) -> None:

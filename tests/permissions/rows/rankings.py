@@ -8,6 +8,10 @@ def of_list(world):
     return [world.round.pk, world.computing.pk, "in"]
 
 
+def of_plan(world):
+    return [world.round.pk, world.shared.pk]
+
+
 def of_scope(scope):
     return lambda world: [world.round.pk, "rankings", scope(world)]
 
@@ -20,6 +24,17 @@ ROWS = [
     Row("rankings:list", OWNERS | OFFICE, of_list, "allocating"),
     Row("rankings:edit", OWNERS, of_list, "ranking"),
     Row("rankings:scoring", OWNERS, of_list, "ranking"),
+    Row("rankings:plan_list", OWNERS | OFFICE, of_plan, "ranking", "plan_world"),
+    Row("rankings:plan_edit", OWNERS, of_plan, "ranking", "plan_world"),
+    Row("rankings:plan_scoring", OWNERS, of_plan, "ranking", "plan_world"),
+    Row("rankings:plan_reopen", OFFICER, of_plan, "allocating", "plan_world"),
+    Row(
+        "uploads:start_in_scope",
+        OWNERS,
+        of_scope(lambda world: f"plan-{world.shared.pk}"),
+        "ranking",
+        "plan_world",
+    ),
     Row("rankings:fill", OWNERS, lambda world: [world.round.pk, world.computing.pk], "ranking"),
     Row("rankings:reopen", OFFICER, of_list, "allocating"),
     Row("rankings:progress", OFFICE, of_round, "ranking"),

@@ -6,11 +6,10 @@ from random import Random
 from django.db import transaction
 
 from transfer_portal.accounts.models import User
-from transfer_portal.catalog.models import Major
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.services import fill_from_gpa, save_marks, sign_off
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.states import list_states, subjects_of
 from transfer_portal.rounds.models import Round
 
 WEIGHTS = {"笔试": Decimal(30), "面试": Decimal(70)}
@@ -19,18 +18,17 @@ WEIGHTS = {"笔试": Decimal(30), "面试": Decimal(70)}
 @transaction.atomic
 def rank_remaining_lists(actor: User, round: Round, *, only: frozenset[int] | None = None) -> None:
     """Leavers go by GPA and arrivals by generated marks. `only` limits it to those colleges."""
-    majors = Major.objects.in_bulk()
-    for (major_id, direction), standing in standings(round).lists.items():
-        major = majors[major_id]
-        if standing.is_signed_off or (only is not None and major.college_id not in only):
+    for state in list_states(round, subjects_of(round, only)):
+        standing, key = state.standing, (round, state.subject, state.direction)
+        if state.is_done:
             continue
-        if standing.unranked and direction == Direction.OUT:
-            fill_from_gpa(actor, round, major)
+        if standing.unranked and state.direction == Direction.OUT:
+            fill_from_gpa(actor, round, state.subject)
         elif standing.unranked:
-            random = Random(f"{major.code} {round.name}")
+            random = Random(f"{state.code} {round.name}")
             marks = {
                 pk: Marks(parts={part: Decimal(random.randint(600, 980)) / 10 for part in WEIGHTS})
                 for pk in sorted(standing.ranked + standing.unranked)
             }
-            save_marks(actor, round, major, direction, marks, scoring=Scoring(weights=WEIGHTS))
-        sign_off(actor, round, major, direction)
+            save_marks(actor, *key, marks, scoring=Scoring(weights=WEIGHTS))
+        sign_off(actor, *key)
