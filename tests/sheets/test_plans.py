@@ -104,6 +104,7 @@ def test_a_code_column_tells_namesakes_apart():
         ("申请年级", "25级 26级", "cohorts", ("2025", "2026")),
         ("申请年级", 2025, "cohorts", ("2025",)),
         ("编入年级", "2026级", "receiving_cohort", "2026"),
+        ("编入年级", "2,026", "receiving_cohort", "2026"),
         ("编入年级", "原年级", "receiving_cohort", ""),
         ("编入年级", "由学院确定", "receiving_cohort", BY_COLLEGE),
         ("面向", "院内", "open_to", "own-college"),
@@ -127,6 +128,8 @@ def test_optional_columns(header, cell, field, value):
         ([HEADER, ["英语", 5]], "Several majors fit"),
         ([HEADER, ["、", 5]], "at least one major"),
         ([HEADER, ["法学", "若干"]], "row 2 “若干”"),
+        ([HEADER, ["法学", "5①"]], "row 2 “5①”: A footnote mark"),
+        ([["专业", "接收比例（单位：%）"], ["法学", 10]], "“10%”: A percentage needs"),
         ([HEADER, ["法学", "10%"]], "row 2 “10%”: A percentage needs the number enrolled"),
         ([["学院", *HEADER], ["法学院", "法学", ""]], "row 2: Give the number of seats"),
         (

@@ -259,12 +259,12 @@ SEATS = Field(
     "seats",
     "Seats",
     "接收计划数",
-    cells.upper_bound,
+    plan_cells.seats,
     f"{MOST_IN.usual} |转专业+|拟|可+接收|接受|招收+人数|学生数|学生人数|名额|名额数|计划|计划数|计划人数 "
     "计划数 计划人数 名额 |numberof+seats|places quota",
     weak="|拟+转入+人数|比例 |拟+接收比例 招生+计划|计划数|人数 人数 计划 capacity intake",
 )
-YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", cells.upper_bound, repeats=True)
+YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", plan_cells.seats, repeats=True)
 LIMIT = Field("limit", "Kind of limit", "限额方式", plan_cells.limit, "名额|限额|限制+方式|类型 limittype")
 PLAN_COHORTS = Field(
     "cohorts",

@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo
 
-from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, words
+from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, upper_bound, words
+from .rows import Bound
 from .spelling import heading_key
 
 LAST_YEAR_OF_STUDY = 6
@@ -80,6 +81,17 @@ def lines(text: str) -> str:
     return "\n".join(filter(None, map(words, text.splitlines())))
 
 
+def seats(text: str) -> Bound:
+    if re.search("[①-⑳¹²³⁰-⁹]", text):
+        raise BadCell(_("A footnote mark could be taken for a digit. Leave only the number in this cell."))
+    return upper_bound(text)
+
+
+def _plain(text: str) -> str:
+    """Without the comma that a number format puts in 2,026."""
+    return re.sub(r"^2,(?=0\d\d$)", "2", squeezed(text).lower())
+
+
 def _year(match: re.Match[str]) -> int:
     if match[2]:
         return cohort(match[2])
@@ -90,7 +102,7 @@ def _year(match: re.Match[str]) -> int:
 
 def years(text: str) -> tuple[int, ...]:
     """2025、2026级, 2023-2026 or 大一; empty for every cohort."""
-    text = re.sub("本科生?|学生", "", squeezed(text).lower())
+    text = re.sub("本科生?|学生", "", _plain(text))
     if re.sub("年级|cohorts?", "", text) in EVERY | {"各"}:
         return ()
     found = [*map(_year, _YEAR.finditer(text))]
@@ -123,7 +135,7 @@ def receiving_cohort(text: str) -> int | str:
         return ""
     if SET_BY_COLLEGE.fullmatch(heading_key(text)):
         return BY_COLLEGE
-    if match := _YEAR.fullmatch(re.sub("^(降级?)?(编入|转入|至|到)", "", squeezed(text).lower())):
+    if match := _YEAR.fullmatch(re.sub("^(降级?)?(编入|转入|至|到)", "", _plain(text))):
         return _year(match)
     raise BadCell(
         _(

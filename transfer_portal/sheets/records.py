@@ -30,6 +30,8 @@ ERROR_VALUES = (
 MARKS = ("rank", "score", "parts", "gpa")
 SEATS = ("seats", "year_seats")
 QUOTAS = ("floor", "ceiling", "most_out", "most_in", *SEATS)
+IN_PERCENT = re.compile(r"\(%\)|(比例|百分比|(?<!\d)%)$")
+SEATS_IN_PERCENT = re.compile(r"^[^(]*比例|(?<!\d)%")
 DITTO = frozenset(["同上", "〃"])
 FAULT = object()
 
@@ -115,9 +117,8 @@ class RecordReader(Generic[R]):
         cells = dict(cells)
         for column in self.quotas:
             cell = cells.get(column.index, "")
-            if squeezed(cell).isdigit() and re.search(
-                r"\(%\)|(比例|百分比|(?<!\d)%)$", squeezed(column.header)
-            ):
+            in_percent = SEATS_IN_PERCENT if column.field in SEATS else IN_PERCENT
+            if squeezed(cell).isdigit() and in_percent.search(squeezed(column.header)):
                 cells[column.index] = f"{cell}%"
             elif isinstance(cell, Echo) and re.search(r"[1-9]", cell) and "%" not in squeezed(cell):
                 self._report_merged(number, column, cell)
