@@ -12,6 +12,8 @@ import pytest
 
 from tests.support.site import running_site
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 SOURCES = [
     "pyproject.toml",

@@ -52,6 +52,7 @@ class Reached(Exception):
 @pytest.mark.parametrize(
     ("name", "most"), [("caps", 746), ("net", 648), ("ten-percent", 489), ("balanced", 258)]
 )
+@pytest.mark.slow
 def test_reaches_the_best_known(name, most):
     def stop_there(progress):
         assert progress.best <= progress.bound >= most
@@ -64,6 +65,7 @@ def test_reaches_the_best_known(name, most):
 
 
 @pytest.mark.parametrize(("name", "most"), [("caps", 636), ("net", 346), ("ten-percent", 361)])
+@pytest.mark.slow
 def test_keeps_todays_winners_and_proves_the_most(name, most):
     problem = stored(name)
     winners = solve(problem, "cmt-ec").transferred

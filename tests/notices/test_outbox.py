@@ -137,6 +137,7 @@ def test_old_mail_is_forgotten_unless_it_is_still_waiting(world, smtp):
     assert Mail.objects.get().address == "waiting@example.edu"
 
 
+@pytest.mark.slow
 def test_real_worker_sends_through_an_outage(transactional_db, world, smtp):
     smtp.stop()
     tell(world, "wang")

@@ -53,6 +53,7 @@ def restored(archive, variables):
 
 
 @pytest.mark.parametrize("empty_site", ["sqlite", "postgres"], indirect=True)
+@pytest.mark.slow
 def test_a_restored_site_equals_the_original(world, tmp_path, empty_site):
     world.reach("announced")
     evidence = b"%PDF- transcript"
@@ -105,6 +106,7 @@ def test_a_backup_sees_one_moment_and_holds_up_no_writer(world, tmp_path, monkey
             assert archive.read(f"tables/{table}.jsonl").count(b"\n") - 1 == before[table]
 
 
+@pytest.mark.slow
 def test_a_backup_from_an_older_schema_is_migrated(tmp_path, empty_site):
     older = {"PORTAL_DATA_DIR": tmp_path / "older"}
     run_command("migrate", "catalog", **older)

@@ -16,6 +16,8 @@ import requests
 from tests.support.services import Redis, free_port, is_listening, postgres_database, wait_until
 from tests.support.site import MANAGE, Process, environment, run_command
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PROGRAMS = {
     "/opt/transfer-portal/.venv/bin/transfer-portal": shlex.join(MANAGE),

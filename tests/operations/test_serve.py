@@ -8,6 +8,8 @@ from tests.support.site import is_alive, run_command, running_site, running_work
 from transfer_portal.allocation.services import start_run
 from transfer_portal.jobs.models import Job
 
+pytestmark = pytest.mark.slow
+
 WELL = {"status": "ok", "database": "ok", "broker": "ok", "worker": "ok"}
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
 
+import pytest
 import time_machine
 from django.db import transaction
 from django.utils import timezone
@@ -253,6 +254,7 @@ class Machine(RuleBasedStateMachine):
         assert moved == set(latest.results.winners().values_list("student", "target_major"))
 
 
+@pytest.mark.slow
 def test_no_order_of_actions_breaks_an_announcement(db):
     options = settings(
         max_examples=12,
