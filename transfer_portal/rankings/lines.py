@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.intake.terms import is_lower
 from transfer_portal.rankings.exclusions import worded
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import RankingEntry
@@ -24,6 +25,9 @@ class Line:
     application: Application
     entry: RankingEntry
     excluded_elsewhere: bool
+    by_approval: bool = False
+    # As the college has set it, where the plan leaves that to it. Empty for the student's own.
+    to_cohort: str = ""
     # Counts only those who go forward, so it can be less than the entry's position.
     place: int | None = None
 
@@ -43,8 +47,20 @@ class Line:
     def is_unranked(self) -> bool:
         return not (self.place or self.entry.exclusion or self.excluded_elsewhere)
 
+    @property
+    def decision(self) -> str:
+        """Where leaving is by approval. Empty until the college has decided."""
+        if self.entry.exclusion:
+            return _("Leaving refused")
+        return _("Leaving approved") if self.entry.position else ""
+
     def values(self) -> dict[str, Any]:
         """What previews and the audit log compare, by untranslated label."""
+        if self.by_approval:
+            return {
+                gettext_noop("Decision on leaving"): self.decision,
+                gettext_noop("Reason"): self.exclusion,
+            }
         marks = self.marks
         parts = "; ".join(f"{name} {as_text(value)}" for name, value in sorted(marks.parts.items()))
         return {
@@ -54,6 +70,7 @@ class Line:
             gettext_noop("Parts of the score"): parts,
             gettext_noop("Weighted total"): self.entry.total if marks.score is None else "",
             gettext_noop("Tied at"): self.entry.tied_at,
+            gettext_noop("Cohort joined"): self.to_cohort,
             gettext_noop("Reason for exclusion"): self.exclusion,
             gettext_noop("Remarks"): marks.note,
         }
@@ -94,6 +111,31 @@ class FullList:
     def with_entries(self, scoring: Scoring, entries: Mapping[int, RankingEntry]) -> "FullList":
         lines = (replace(line, entry=entries[line.application.pk]) for line in self.lines)
         return FullList.of(self.state, scoring, lines)
+
+    def with_cohorts(self, cohorts: Mapping[int, str]) -> "FullList":
+        """Applicants not named keep theirs."""
+
+        def placed(line: Line) -> Line:
+            cohort = cohorts.get(line.application.pk, line.to_cohort)
+            return replace(line, to_cohort="" if cohort == line.application.cohort else cohort)
+
+        return replace(self, lines=[placed(line) for line in self.lines])
+
+    @property
+    def cohorts(self) -> dict[int, str]:
+        return {line.application.pk: line.to_cohort for line in self.lines}
+
+    def cohort_joined(self, line: Line) -> str:
+        plan, own = self.state.plan, line.application.cohort
+        return plan.terms.cohort_joined(own, line.to_cohort) if plan else own
+
+    def drops_a_year(self, line: Line) -> bool:
+        return is_lower(self.cohort_joined(line), line.application.cohort)
+
+    @property
+    def dropping_count(self) -> int:
+        """How many of those who are ranked would drop a year."""
+        return sum(self.drops_a_year(line) for line in self.lines if line.place)
 
     def scoring_values(self) -> dict[str, Any]:
         return {
@@ -145,7 +187,13 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
         # A page holds no lock, so somebody may have withdrawn since the standing was read.
         for pk in by_id.keys() & {*standing.ranked, *standing.unranked, *standing.excluded}:
             entry = entries.get((state.stored.pk, pk)) or RankingEntry(application_id=pk)
-            lines.append(Line(by_id[pk], entry, pk in standing.excluded_elsewhere))
+            if entry.marks.get("approved") and not state.by_approval:
+                # Given under an earlier rule on leaving, and no rank.
+                entry = RankingEntry(application_id=pk)
+            to_cohort = by_id[pk].choice.to_cohort if state.sets_cohort else ""
+            lines.append(
+                Line(by_id[pk], entry, pk in standing.excluded_elsewhere, state.by_approval, to_cohort)
+            )
         found.append(FullList.of(state, state.scoring, lines))
     return found
 

@@ -17,13 +17,17 @@ def as_number(text: str | None) -> Decimal | None:
 
 @dataclass(frozen=True)
 class Marks:
-    """One applicant's marks as they were given. `exclusion` is the reason, for one not to be ranked."""
+    """One applicant's marks as they were given. `exclusion` is the reason, for one not to be ranked.
+
+    Where leaving is by approval, a leaver has either `approved` or an exclusion, and nothing else.
+    """
 
     rank: int | None = None
     score: Decimal | None = None
     parts: Mapping[str, Decimal] = field(default_factory=dict)
     exclusion: str = ""
     note: str = ""
+    approved: bool = False
 
     def to_json(self) -> dict[str, Any]:
         values = {
@@ -32,6 +36,7 @@ class Marks:
             "parts": {name: as_text(value) for name, value in self.parts.items()},
             "exclusion": self.exclusion.strip(),
             "note": self.note.strip(),
+            "approved": self.approved,
         }
         return {name: value for name, value in values.items() if value}
 

@@ -52,6 +52,7 @@ class RankingEntry(models.Model):
 
     On a plan's list it ranks the applicant's choice of that plan, of which there is at most one.
     With neither a position nor an exclusion, the marks are not yet enough to rank the applicant.
+    Where leaving is by approval, any position means approved, and an exclusion refused.
     """
 
     ranking_list = models.ForeignKey(RankingList, models.CASCADE, related_name="entries")

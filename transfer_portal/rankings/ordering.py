@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from transfer_portal import sheets
 from transfer_portal.catalog.models import Major
-from transfer_portal.rankings.exclusions import BELOW_PASS_MARK
+from transfer_portal.rankings.exclusions import BELOW_PASS_MARK, worded
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import RankingEntry
@@ -33,6 +33,7 @@ def sheet_list(full: FullList, scoring: Scoring) -> sheets.RankingList:
         sheets.Scoring(weights, scoring.pass_mark),
         frozenset(line.number for line in full.lines if line.excluded_elsewhere),
         name=str(full.state.subject),
+        sets_cohort=full.state.sets_cohort,
     )
 
 
@@ -47,6 +48,7 @@ def sheet_mark(full: FullList, line: Line, marks: Marks, scoring: Scoring) -> sh
         ),
         excluded=marks.exclusion.strip(),
         remark=marks.note,
+        to_cohort=int(line.to_cohort) if line.to_cohort else None,
     )
 
 
@@ -99,8 +101,23 @@ def arrange(full: FullList, marks: Mapping[int, Marks], scoring: Scoring) -> Ful
     return full.with_entries(scoring, entries)
 
 
+def decide(full: FullList, decisions: Mapping[int, str]) -> FullList:
+    """An approval list as these decisions would leave it: "" approves, and other text refuses."""
+    entries = {}
+    for position, line in enumerate(sorted(full.lines, key=lambda line: line.number), 1):
+        pk = line.application.pk
+        entries[pk] = entry = RankingEntry(application_id=pk)
+        if pk in decisions or line.decision:
+            entry.exclusion = decisions.get(pk, line.entry.exclusion).strip()
+            entry.position = None if entry.exclusion else position
+            entry.marks = Marks(approved=not entry.exclusion, exclusion=worded(entry.exclusion)).to_json()
+    return full.with_entries(Scoring(), entries)
+
+
 def doubts(full: FullList) -> list[sheets.Message]:
     """The warnings that an upload of the same marks would bring."""
+    if full.state.by_approval:
+        return []
     messages = sheets.Messages()
     _rank_typed(full, full.marks, full.scoring, sheet_list(full, full.scoring), messages)
     return messages.warnings

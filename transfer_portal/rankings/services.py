@@ -1,4 +1,4 @@
-"""Marking, signing off and reopening a list. Where `revision` is given, a list changed since is refused."""
+"""Filling in, signing off and reopening a list. Given a `revision`, they refuse a list changed since."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -15,16 +15,18 @@ from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.lines import FullList, full_list, full_lists
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import Direction
-from transfer_portal.rankings.ordering import arrange
+from transfer_portal.rankings.ordering import arrange, decide
 from transfer_portal.rankings.reminders import tell_of_reopening
 from transfer_portal.rankings.states import (
     OPEN_STAGES,
     ListState,
     Status,
     Subject,
+    key_of,
     list_state,
     list_states,
     serves,
@@ -32,10 +34,12 @@ from transfer_portal.rankings.states import (
 )
 from transfer_portal.rankings.writing import is_same, write
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes, require_stage
 
 MARKED = Action("ranking.mark", _("Changed a ranking"))
+DECIDED = Action("ranking.decide", _("Approved or refused leavers"))
+PLACED = Action("ranking.set_cohorts", _("Set the cohorts that applicants join"))
 REORDERED = Action("ranking.reorder", _("Applied a new tie rule to a ranking"))
 SIGNED_OFF = Action("ranking.sign_off", _("Signed off a ranking"))
 REOPENED = Action("ranking.reopen", _("Reopened a ranking"))
@@ -53,10 +57,47 @@ def save_marks(
     marks: Mapping[int, Marks],
     *,
     scoring: Scoring | None = None,
+    cohorts: Mapping[int, str] | None = None,
     revision: int | None = None,
 ) -> FullList:
-    """`marks` is by application id; applicants not named keep theirs. An unfinished list can be saved."""
-    return _save(actor, _open(actor, round, subject, direction), marks, scoring, revision)
+    """Save marks by application id, and with them any `cohorts` as for `set_cohorts`.
+
+    Applicants not named keep theirs. An unfinished list can be saved.
+    """
+    old = _open(actor, round, subject, direction)
+    _require_listed(old, marks)
+    new = arrange(_with_cohorts(old, cohorts or {}), {**old.marks, **marks}, scoring or old.scoring)
+    return _save(MARKED, actor, old, new, revision)
+
+
+@transaction.atomic
+def set_cohorts(
+    actor: User, round: Round, plan: AdmissionPlan, cohorts: Mapping[int, str], *, revision: int | None = None
+) -> FullList:
+    """Say, by application id, which cohort each applicant joins if admitted. "" is their own."""
+    old = _open(actor, round, plan, Direction.IN)
+    return _save(PLACED, actor, old, _with_cohorts(old, cohorts), revision)
+
+
+@transaction.atomic
+def decide_leavers(
+    actor: User, round: Round, major: Subject, decisions: Mapping[int, str], *, revision: int | None = None
+) -> FullList:
+    """Approve or refuse leavers, by application id: "" approves; other text is the reason to refuse."""
+    old = _open(actor, round, major, Direction.OUT, by_approval=True)
+    _require_listed(old, decisions)
+    if blank := [line for line in old.lines if decisions.get(line.application.pk, "").isspace()]:
+        names = join_names([str(line.application) for line in blank])
+        raise Refusal(gettext("Give a reason for refusing: %(names)s") % {"names": names})
+    return _save(DECIDED, actor, old, decide(old, decisions), revision)
+
+
+@transaction.atomic
+def approve_all(actor: User, round: Round, major: Subject, *, revision: int | None = None) -> FullList:
+    """Approve every leaver who has no decision yet. Refusals stay."""
+    old = _open(actor, round, major, Direction.OUT, by_approval=True)
+    undecided = {line.application.pk: "" for line in old.lines if not line.decision}
+    return _save(DECIDED, actor, old, decide(old, undecided), revision)
 
 
 @transaction.atomic
@@ -69,14 +110,17 @@ def fill_from_gpa(actor: User, round: Round, major: Subject, *, revision: int | 
         line.application.pk: replace(line.marks, rank=None, score=line.application.student.gpa, parts={})
         for line in full.lines
     }
-    return _save(actor, full, marks, Scoring(), revision)
+    return _save(MARKED, actor, full, arrange(full, marks, Scoring()), revision)
 
 
 @transaction.atomic
 def sign_off(
     actor: User, round: Round, subject: Subject, direction: str, *, revision: int | None = None
 ) -> None:
-    state = _lock(actor, round, subject, direction)
+    _sign(actor, _lock(actor, round, subject, direction), revision)
+
+
+def _sign(actor: User, state: ListState, revision: int | None) -> None:
     stored = state.stored
     if revision is not None:
         require_revision(revision, stored.revision)
@@ -86,20 +130,31 @@ def sign_off(
     if state.standing.unranked:
         missing = [str(line.application) for line in full_list(state).lines if line.is_unranked]
         text = gettext("%(list)s cannot be signed off. Rank or exclude these applicants first: %(names)s")
+        if state.by_approval:
+            text = gettext("%(list)s cannot be signed off. Approve or refuse these leavers first: %(names)s")
         raise Refusal(text % {"list": state, "names": join_names(missing)})
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = actor, timezone.now(), ""
     stored.save()
     before, after = differences(before, values_of(stored, SIGNATURE))
     after[gettext_noop("Version")] = stored.revision
-    SIGNED_OFF.record(actor, stored, round_id=round.pk, before=before, after=after)
+    SIGNED_OFF.record(actor, stored, round_id=state.round.pk, before=before, after=after)
 
 
 @transaction.atomic
 def sign_off_several(actor: User, round: Round, lists: Iterable[tuple[Subject, str, int]]) -> None:
     """All of them or none. Each is a major or plan, a direction and the revision that was seen."""
-    for subject, direction, revision in lists:
-        sign_off(actor, round, subject, direction, revision=revision)
+    require(actor, Role.COLLEGE, Role.OFFICER)
+    round = lock_round(round.pk)
+    current = {(subject, key_of(subject)[1]): subject for subject in subjects_of(round)}
+    seen = {
+        current.get((subject, direction)) or list_state(round, subject, direction).subject: revision
+        for subject, direction, revision in lists
+    }
+    for state in list_states(round, seen):
+        if not serves(actor, state.college):
+            raise PermissionDenied
+        _sign(actor, state, seen[state.subject])
 
 
 @transaction.atomic
@@ -121,17 +176,17 @@ def reopen(actor: User, round: Round, subject: Subject, direction: str, reason: 
     tell_of_reopening(state, reason)
 
 
-def store(actor: User, old: FullList, new: FullList, reason: str = "") -> None:
+def store(actor: User, old: FullList, new: FullList, reason: str = "", action: Action = MARKED) -> None:
     """Write an arranged list under the round's lock. A signature that had lapsed goes with the old marks."""
     _require_open(actor, old.state)
     old.state.stored.signed_off_by = old.state.stored.signed_off_at = None
-    write(MARKED, actor, old, new, reason)
+    write(action, actor, old, new, reason)
 
 
 def apply_tie_rule(actor: User, round: Round, reason: str) -> None:
     """Break every tie again. Signatures stand, unless the rule leaves ties for the college to separate."""
     for full in full_lists(list_states(round, subjects_of(round))):
-        if any(line.entry.tied_at for line in full.lines):
+        if not full.state.by_approval and any(line.entry.tied_at for line in full.lines):
             write(REORDERED, actor, full, arrange(full, full.marks, full.scoring), reason)
 
 
@@ -144,8 +199,12 @@ def _lock(actor: User, round: Round, subject: Subject, direction: str) -> ListSt
     return state
 
 
-def _open(actor: User, round: Round, subject: Subject, direction: str) -> FullList:
+def _open(
+    actor: User, round: Round, subject: Subject, direction: str, *, by_approval: bool = False
+) -> FullList:
     state = _lock(actor, round, subject, direction)
+    if obstacle := state.wrong_kind(by_approval=by_approval):
+        raise Refusal(obstacle)
     _require_open(actor, state)
     return full_list(state)
 
@@ -155,18 +214,30 @@ def _require_open(actor: User, state: ListState) -> None:
         raise Refusal(obstacle)
 
 
-def _save(
-    actor: User, old: FullList, marks: Mapping[int, Marks], scoring: Scoring | None, revision: int | None
-) -> FullList:
-    if marks.keys() - old.marks.keys():
+def _require_listed(full: FullList, application_ids: Iterable[int]) -> None:
+    if set(application_ids) - full.marks.keys():
         raise Refusal(gettext("One of these applicants is no longer on this list. Open the page again."))
-    new = arrange(old, {**old.marks, **marks}, scoring or old.scoring)
+
+
+def _with_cohorts(full: FullList, cohorts: Mapping[int, str]) -> FullList:
+    if cohorts and not full.state.sets_cohort:
+        raise Refusal(gettext("This plan does not leave the cohort joined to the college."))
+    _require_listed(full, cohorts)
+    new = full.with_cohorts({pk: cohort.strip() for pk, cohort in cohorts.items()})
+    named = (line for line in new.lines if line.application.pk in cohorts)
+    faults = [cohort_fault(full.state.round, line.application, line.to_cohort) for line in named]
+    if any(faults):
+        raise Refusal(*filter(None, faults))
+    return new
+
+
+def _save(action: Action, actor: User, old: FullList, new: FullList, revision: int | None) -> FullList:
     if is_same(old, new):
         return old
     if revision is not None:
         require_revision(revision, old.state.stored.revision)
     _check_scoring(new)
-    store(actor, old, new)
+    store(actor, old, new, action=action)
     return new
 
 

@@ -16,7 +16,10 @@ ListKey = tuple[int, str]
 
 @dataclass
 class ListStanding:
-    """One list. Applicants are given by their applications' ids."""
+    """One list. Applicants are given by their applications' ids.
+
+    Where leaving is by approval, the ranked are the approved, and their order means nothing.
+    """
 
     direction: str
     has_signature: bool
@@ -70,10 +73,17 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
         )
     }
     signed = {key for key, has_signature in stored.values() if has_signature}
+    leaving = round.leaving_by_major()
+    # An approval is no rank, should the major's rule on leaving have changed since.
+    ranking = [
+        pk
+        for pk, ((major, side), _) in stored.items()
+        if side == Direction.OUT and leaving.get(major) == Leaving.RANKED
+    ]
+    entries = entries.exclude(ranking_list__in=ranking, marks__has_key="approved")
     rows = entries.values_list("ranking_list", "application", "position", "exclusion")
     # A page holds no lock, so a list may have been begun since the lists were read.
     marks = {(stored[held][0], pk): (place, reason) for held, pk, place, reason in rows if held in stored}
-    leaving = round.leaving_by_major()
 
     result = Standings()
     for pk, code, cohort, home, plan in choices.order_by("application").values_list(

@@ -81,6 +81,15 @@ class ListState:
         return self.standing.direction
 
     @property
+    def by_approval(self) -> bool:
+        """Whether the college approves or refuses these leavers, and ranks nobody."""
+        return self.leaving == Leaving.APPROVAL
+
+    @property
+    def sets_cohort(self) -> bool:
+        return self.plan is not None and self.plan.sets_cohort
+
+    @property
     def key(self) -> ListKey:
         return key_of(self.subject)
 
@@ -132,6 +141,14 @@ class ListState:
         """Whether a signature or the deadline keeps the college out, and an officer could let it in."""
         is_shut = self.status == Status.SIGNED_OFF or (self.is_late and not self.is_done)
         return is_shut and self.round.stage in (*OPEN_STAGES, Stage.ANNOUNCED)
+
+    def wrong_kind(self, *, by_approval: bool) -> str:
+        """Why the list takes no decisions (with `by_approval`) or no marks, if so."""
+        if by_approval == self.by_approval:
+            return ""
+        if self.by_approval:
+            return gettext("These leavers are approved or refused, so the list takes no ranks or scores.")
+        return gettext("This list is ranked, so it takes no approvals.")
 
     def obstacle(self, actor: User) -> str:
         """Why this person cannot change or sign the list just now, if so."""

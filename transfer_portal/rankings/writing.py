@@ -7,6 +7,7 @@ from django.utils import translation
 from django.utils.translation import gettext
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.models import Choice
 from transfer_portal.audit.log import Action, differences
 from transfer_portal.rankings.lines import FullList
 from transfer_portal.rankings.models import RankingEntry
@@ -27,8 +28,16 @@ def write(action: Action, actor: User, old: FullList, new: FullList, reason: str
     for entry in entries:
         entry.ranking_list = stored
     RankingEntry.objects.bulk_create(entries)
+    _write_cohorts(old, new)
     before, after = differences(_logged(old), _logged(new))
     action.record(actor, stored, round_id=stored.round_id, before=before, after=after, reason=reason)
+
+
+def _write_cohorts(old: FullList, new: FullList) -> None:
+    changed = dict(new.cohorts.items() - old.cohorts.items())
+    for cohort in set(changed.values()):
+        joining = [pk for pk in changed if changed[pk] == cohort]
+        Choice.objects.filter(plan=old.state.plan, application__in=joining).update(to_cohort=cohort)
 
 
 def _logged(full: FullList) -> dict[str, Any]:
