@@ -86,6 +86,13 @@ class Admission:
         return []
 
 
+def missing_evidence(route: str, evidence: Collection[object]) -> str:
+    """A student claims a named route with evidence. On paper, the office has seen it."""
+    if not route or evidence:
+        return ""
+    return _("Attach evidence that you qualify for the route “%(route)s”.") % {"route": route}
+
+
 def must_drop_a_year(plan: AdmissionPlan) -> str:
     text = _(
         "Everyone admitted here joins the cohort %(cohort)s. It takes only those who accept dropping a year."

@@ -1,14 +1,17 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.checks import missing_evidence, must_drop_a_year
+from transfer_portal.applications.models import Application, cohort_label
 from transfer_portal.applications.services import Answers
-from transfer_portal.catalog.models import College, Major
+from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.tables import SearchForm
+from transfer_portal.rounds.models import AdmissionPlan
 
 MOST_CHARACTERS = 3000
 
@@ -36,18 +39,55 @@ class ApplicationForm(EvidenceForm):
     )
     version = forms.IntegerField(widget=forms.HiddenInput)
 
-    def __init__(self, student_id: int, current: Application | None, **options: Any) -> None:
-        super().__init__(f"student {student_id}", **options)
+    def __init__(
+        self, student: Student, plans: Sequence[AdmissionPlan], current: Application | None, **options: Any
+    ) -> None:
+        """`plans` are those that fit the student. The form asks only what one of them needs."""
+        super().__init__(f"student {student.pk}", **options)
+        self.student, self.plans = student, {plan.route: plan for plan in plans}
+        if any(self.plans):
+            self.fields["route"] = forms.ChoiceField(
+                label=gettext("Route"),
+                help_text=gettext("For any but the ordinary route, attach evidence below."),
+                choices=[(route, route or gettext("Ordinary")) for route in self.plans],
+                required=False,
+                initial=plans[0].route,
+                widget=forms.RadioSelect,
+            )
+        if plans and not any(plan.may_drop_a_year(student.cohort) for plan in plans):
+            del self.fields["accepts_lower_year"]
+        elif plans and all(plan.terms.drops_a_year(student.cohort) for plan in plans):
+            self.fields["accepts_lower_year"].label = gettext("Do you accept dropping a year?")
         if current:
             answers = Answers.of(current)
             self.attach(answers.evidence)
-            lower_year = "yes" if answers.accepts_lower_year else "no"
-            self.initial.update(statement=answers.statement, accepts_lower_year=lower_year)
+            self.initial["statement"] = answers.statement
+            if answers.route in self.plans:
+                self.initial["route"] = answers.route
+            if current.may_drop_a_year:
+                self.initial["accepts_lower_year"] = "yes" if answers.accepts_lower_year else "no"
         self.initial["version"] = current.version if current else 0
+
+    @property
+    def plan(self) -> AdmissionPlan | None:
+        return self.plans.get(self.cleaned_data.get("route", ""))
+
+    @property
+    def cohort_joined(self) -> str:
+        return cohort_label(self.plan, self.student.cohort) if self.plan else ""
+
+    def clean(self) -> None:
+        """Say now what the service would refuse only after the check page."""
+        data, plan = self.cleaned_data, self.plan
+        if plan and plan.terms.drops_a_year(self.student.cohort) and data.get("accepts_lower_year") is False:
+            self.add_error("accepts_lower_year", must_drop_a_year(plan))
+        if "evidence" in data and (missing := missing_evidence(data.get("route", ""), data["evidence"])):
+            self.add_error("evidence", missing)
 
     def answers(self, major: Major) -> Answers:
         data = self.cleaned_data
-        return Answers(major, data["statement"], data["accepts_lower_year"], data["evidence"])
+        accepts = data.get("accepts_lower_year", False)
+        return Answers(major, data["statement"], accepts, data["evidence"], data.get("route", ""))
 
 
 class MajorSearch(SearchForm):

@@ -1,6 +1,7 @@
 """The upload of paper applications, and what a change to the roster means for applicants."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from django.urls import reverse
@@ -17,6 +18,7 @@ from transfer_portal.rounds.importers import RoundImporter
 from transfer_portal.rounds.models import Stage
 from transfer_portal.sheets import APPLICATIONS, ApplicationRow, Messages, Reading, Students, template
 from transfer_portal.sheets.across_rows import report_repeat
+from transfer_portal.sheets.matching import name_key
 from transfer_portal.uploads.importer import register
 from transfer_portal.uploads.plans import Change, Plan, StalePreview
 
@@ -69,7 +71,7 @@ class PaperApplicationsImporter(RoundImporter):
         "Each row is checked against the roster and the eligibility rules, as an online application is. "
         "Applications that are not in the file stay as they are."
     )
-    hints = {
+    common_hints = {
         "number": _("Format the column as text, so that leading zeros stay."),
         "name": _("It must agree with the roster."),
         "from_major": _("It must agree with the roster."),
@@ -79,6 +81,24 @@ class PaperApplicationsImporter(RoundImporter):
     }
     labelled_by = (Application,)
     reason_help = _("Applications are closed, so say why these are entered. It is kept in the audit log.")
+
+    def authorise(self) -> None:
+        super().authorise()
+        self.hints = dict(self.common_hints)
+        if self.routes:
+            self.hints["route"] = _("Left empty, it is the ordinary one.")
+        if self.round.has_plan_table:
+            self.hints["accepts_lower_year"] = _(
+                "Yes or no. Without this column, applying to a plan that states a lower cohort counts as yes."
+            )
+
+    @cached_property
+    def routes(self) -> dict[str, str]:
+        """The round's named routes, by the key under which a cell finds them."""
+        return {
+            name_key(route): route
+            for route in self.round.plans.exclude(route="").values_list("route", flat=True)
+        }
 
     def back_url(self) -> str:
         return reverse("applications:list", args=[self.round_id])
@@ -94,6 +114,7 @@ class PaperApplicationsImporter(RoundImporter):
                 "name": application.student.name,
                 "from_major": majors[str(application.home_major_id)],
                 "to_major": majors[str(application.choice.major_id)],
+                **({"route": application.route or gettext("Ordinary")} if self.routes else {}),
             }
             for application in entered.order_by("student__number")
         )
@@ -112,10 +133,21 @@ class PaperApplicationsImporter(RoundImporter):
         admission = Admission(self.round, ids)
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
         plan.wording = dict.fromkeys(["home_major_id", "target_major_id"], majors.wording())
+        if self.routes and rows and not any("route" in row.origin.columns for row in rows.values()):
+            messages.warning(
+                gettext("There is no column 申请类别 (Route), so every application is taken to be ordinary.")
+            )
         for number, row in rows.items():
             home, target = (majors.stored(row, field, messages) for field in ("from_major", "to_major"))
             if home and target and not row.faulty:
-                _add(plan, row, students[number], home, target, admission)
+                _add(
+                    plan,
+                    row,
+                    students[number],
+                    home,
+                    self._answers(row, students[number], target, admission, messages),
+                    admission,
+                )
         if plan.changes and self.round.stage != Stage.APPLYING:
             messages.warning(
                 gettext("Ranking has begun. The colleges must add these applicants to their lists.")
@@ -130,8 +162,28 @@ class PaperApplicationsImporter(RoundImporter):
         forms = []
         for change in plan.changes:
             target, statement, accepts_lower_year = (change.after[name] for name in ANSWERS)
-            forms.append((students[change.key], Answers(majors[target], statement, accepts_lower_year)))
+            answers = Answers(
+                majors[target], statement, accepts_lower_year, route=change.after.get("route", "")
+            )
+            forms.append((students[change.key], answers))
         enter_paper_applications(self.actor, self.round, forms, reason=reason)
+
+    def _answers(
+        self, row: ApplicationRow, student: Student, target: Major, admission: Admission, messages: Messages
+    ) -> Answers:
+        if not self.round.has_plan_table:
+            return Answers(target, row.statement, bool(row.accepts_lower_year))
+        messages.add_deferred(row, "cohort", "route")
+        if row.cohort and str(row.cohort) != student.cohort:
+            text = gettext(
+                "The roster has this student in the cohort %(cohort)s. Correct the file or the roster."
+            )
+            messages.error(text % {"cohort": student.cohort}, row, "cohort")
+        route, accepts = self.routes.get(name_key(row.route), row.route), bool(row.accepts_lower_year)
+        if "accepts_lower_year" not in row.origin.columns:
+            fitting = admission.plan_for(student, target, route)
+            accepts = fitting is not None and fitting.terms.drops_a_year(student.cohort)
+        return Answers(target, row.statement, accepts, route=route)
 
     def _seen(self, ids: Collection[int]) -> list[list[Any]]:
         versions = dict(self.round.applications.values_list("student", "version"))
@@ -150,10 +202,10 @@ def _by_number(rows: list[ApplicationRow], messages: Messages) -> dict[str, Appl
 
 
 def _add(
-    plan: Plan, row: ApplicationRow, student: Student, home: Major, target: Major, admission: Admission
+    plan: Plan, row: ApplicationRow, student: Student, home: Major, answers: Answers, admission: Admission
 ) -> None:
     messages, existing = plan.messages, admission.existing.get(student.pk)
-    if existing and existing.stands_for(target, ""):
+    if existing and existing.stands_for(answers.target_major, answers.route):
         plan.unchanged += 1
         if row.statement not in ("", existing.statement) or row.accepts_lower_year not in (
             None,
@@ -167,10 +219,12 @@ def _add(
     if home.pk != student.major_id:
         text = gettext("The roster has this student in %(major)s. Correct the file or the roster.")
         messages.error(text % {"major": student.major}, row, "from_major")
-    for obstacle in admission.obstacles(student, target, "", bool(row.accepts_lower_year)):
+    for obstacle in admission.obstacles(student, *answers.request):
         messages.error(obstacle, row, "number", student)
-    answers = (target.pk, row.statement, bool(row.accepts_lower_year))
-    after = {"home_major_id": student.major_id, **dict(zip(ANSWERS, answers, strict=True))}
+    given = (answers.target_major.pk, answers.statement, answers.accepts_lower_year)
+    after = {"home_major_id": student.major_id, **dict(zip(ANSWERS, given, strict=True))}
+    if answers.route or (existing and existing.route):
+        after["route"] = answers.route
     if existing and not existing.is_standing:
         messages.warning(
             gettext("This student has withdrawn, and will be an applicant again."), row, "number", student

@@ -4,9 +4,11 @@ from functools import cached_property
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import Major, Student
+from transfer_portal.intake.labels import receiving_label
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
 # No look-alikes, and no vowels that could spell a word.
@@ -18,6 +20,15 @@ def new_code() -> str:
     """About 57 random bits. It starts with a letter, so that nothing takes it for a number."""
     code = secrets.choice(LETTERS) + "".join(secrets.choice(SYMBOLS) for _position in range(11))
     return f"{code[:4]}-{code[4:8]}-{code[8:]}"
+
+
+def cohort_label(plan: AdmissionPlan, own: str) -> str:
+    """The cohort that a plan puts a student in, for the receipt. Empty where that is simply their own."""
+    if plan.sets_cohort:
+        return receiving_label(plan.terms)
+    if plan.terms.drops_a_year(own):
+        return gettext("%(cohort)s (dropping a year)") % {"cohort": plan.receiving_cohort}
+    return ""
 
 
 class ApplicationQuerySet(models.QuerySet["Application"]):
@@ -81,6 +92,14 @@ class Application(models.Model):
     @property
     def target_major_id(self) -> int:
         return self.choice.major_id
+
+    @property
+    def may_drop_a_year(self) -> bool:
+        return self.choice.plan.may_drop_a_year(self.cohort)
+
+    @property
+    def cohort_label(self) -> str:
+        return cohort_label(self.choice.plan, self.cohort)
 
     @property
     def is_standing(self) -> bool:

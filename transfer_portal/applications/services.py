@@ -7,7 +7,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.applications.checks import Admission, timing_obstacle
+from transfer_portal.applications.checks import Admission, missing_evidence, timing_obstacle
 from transfer_portal.applications.models import Application, Choice, Version
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
@@ -63,9 +63,8 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
     require_revision(version, existing.version if existing else 0)
     if obstacles := admission.obstacles(student, *answers.request):
         raise Refusal(*obstacles)
-    if answers.route and not answers.evidence:
-        text = gettext("Attach evidence that you qualify for the route “%(route)s”.")
-        raise Refusal(text % {"route": answers.route}, field="evidence")
+    if missing := missing_evidence(answers.route, answers.evidence):
+        raise Refusal(missing, field="evidence")
     application = _write(actor, admission, student, answers)
     send_receipts(round, [application])
     return application

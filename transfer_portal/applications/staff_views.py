@@ -42,7 +42,7 @@ def application_list(request: SignedInRequest, round_id: int) -> HttpResponseBas
         found = found.filter(status=status)
     takes_paper = request.user.is_officer and round.stage in services.PAPER_STAGES
     context = office_context(round, _("Applications"), search=search, takes_paper=takes_paper)
-    return table_page(request, ApplicationTable(found), context, template="applications/list.html")
+    return table_page(request, ApplicationTable(found, round), context, template="applications/list.html")
 
 
 @allow(Role.COLLEGE, *OFFICE)
@@ -83,7 +83,7 @@ def withdraw(request: SignedInRequest, round_id: int, application_id: int) -> Ht
         services.withdraw_late(request.user, application, data["reason"])
         return back
 
-    intro = _("The student leaves both rankings and is told so. Any run made so far becomes stale.")
+    intro = _("The student is no longer ranked, and is told so. Any run made so far becomes stale.")
     if application.round.stage == Stage.ANNOUNCED:
         intro = _(
             "The lists are announced, so the round will need a new run, a new version and a new period."

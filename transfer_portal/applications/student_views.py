@@ -1,6 +1,5 @@
 """The student's journey: find a major, answer, check, and get a receipt."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -15,21 +14,14 @@ from transfer_portal.applications import services
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.forms import ApplicationForm, MajorSearch
 from transfer_portal.applications.models import Application
+from transfer_portal.applications.offers import offer_of
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.rounds.eligibility import requirements
-from transfer_portal.rounds.models import EligibilityRule, Quota, Round, Stage
-
-
-@dataclass(frozen=True)
-class Choice:
-    quota: Quota
-    rule: EligibilityRule | None
-    requirements: list[str]
-    obstacles: list[str]
+from transfer_portal.rounds.models import Round, Stage
 
 
 def _public_round(round_id: int) -> Round:
@@ -39,11 +31,6 @@ def _public_round(round_id: int) -> Round:
 def _student(request: SignedInRequest) -> Student:
     assert request.user.student is not None
     return request.user.student
-
-
-def _choice(quota: Quota, admission: Admission, student: Student) -> Choice:
-    rule = admission.eligibility.rules.get(quota.major_id)
-    return Choice(quota, rule, requirements(rule), admission.major_obstacles(student, quota.major))
 
 
 def _stops(round: Round, admission: Admission, student: Student) -> list[str]:
@@ -57,14 +44,16 @@ def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
     admission = Admission(round, [student.pk])
     search = MajorSearch(request.GET)
     quotas = round.quotas.filter(takes_applications=True).exclude(major=student.major_id)
+    quotas = quotas.filter(major__in=admission.plans)
     if words := search.words():
         quotas = quotas.filter(
             Q(major__name__icontains=words)
             | Q(major__name_en__icontains=words)
             | Q(major__code__icontains=words)
         )
+    offers = [offer_of(quota, admission, student) for quota in quotas.select_related("major__college")]
     if college := search.cleaned_data.get("college"):
-        quotas = quotas.filter(major__college=college)
+        offers = [offer for offer in offers if offer.college == college]
     general = admission.eligibility.rules.get(None)
     context = {
         "title": _("Choose a major"),
@@ -75,7 +64,8 @@ def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
         "general_rule": general,
         "general": requirements(general),
         "current": admission.existing.get(student.pk),
-        "choices": [_choice(quota, admission, student) for quota in quotas.select_related("major__college")],
+        # Majors with no seats for this student come last.
+        "offers": sorted(offers, key=lambda offer: not offer.ways),
     }
     return render(request, "applications/choose.html", context)
 
@@ -85,8 +75,10 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
     """The form and its check page post here; the pressed button says which step comes next."""
     round, student = _public_round(round_id), _student(request)
     major = get_object_or_404(Major, pk=major_id)
-    current = None if request.method == "POST" else round.applications.filter(student=student).first()
-    form = bind(ApplicationForm, request, student_id=student.pk, current=current)
+    # Only a table of plans changes what the form asks.
+    plans = Admission(round, [], only=major).open_plans(student, major) if round.has_plan_table else []
+    earlier = None if request.method == "POST" else round.applications.filter(student=student).first()
+    form = bind(ApplicationForm, request, student=student, plans=plans, current=earlier)
     step = request.POST.get("step") if form.is_valid() else "edit"
     if step == "submit":
         try:
@@ -98,8 +90,8 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
             messages.success(request, _("Your application is submitted. This page is your receipt."))
             return redirect("applications:receipt", round_id)
 
-    admission = Admission(round, [student.pk])
-    choice = _choice(get_object_or_404(round.quotas, major=major), admission, student)
+    admission = Admission(round, [student.pk], only=major)
+    offer = offer_of(get_object_or_404(round.quotas, major=major), admission, student)
     context: dict[str, Any] = {
         "round": round,
         "major": major,
@@ -109,8 +101,8 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
     }
     if step == "check":
         return render(request, "applications/check.html", {**context, "title": _("Check your answers")})
-    stops = [] if form.non_field_errors() else _stops(round, admission, student) or choice.obstacles
-    context |= {"title": _("Apply to %(major)s") % {"major": major}, "choice": choice, "stops": stops}
+    stops = [] if form.non_field_errors() else _stops(round, admission, student) or offer.obstacles
+    context |= {"title": _("Apply to %(major)s") % {"major": major}, "offer": offer, "stops": stops}
     return render(request, "applications/apply.html", context)
 
 

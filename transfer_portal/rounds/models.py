@@ -285,6 +285,10 @@ class AdmissionPlan(models.Model):
         """Whether the college says which cohort each student joins."""
         return self.receiving_cohort == BY_COLLEGE
 
+    def may_drop_a_year(self, cohort: str) -> bool:
+        """Whether it matters if a student of this cohort accepts that. Without a table it is only noted."""
+        return bool(self.quota_id) or self.sets_cohort or self.terms.drops_a_year(cohort)
+
     @property
     def is_in_use(self) -> bool:
         """Whether anybody has chosen it, or a college or an announcement has a record of it."""

@@ -1,0 +1,78 @@
+"""What a major offers one student, in the words of the round's own rule."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from transfer_portal.applications.checks import Admission, must_drop_a_year
+from transfer_portal.catalog.models import College, Student
+from transfer_portal.intake.labels import cohorts_label
+from transfer_portal.intake.terms import Limit
+from transfer_portal.intake.wording import join_all
+from transfer_portal.rounds.eligibility import requirements
+from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Mechanism, Quota, Round
+
+
+@dataclass(frozen=True)
+class Way:
+    """One plan that fits the student. `cohort` is empty when they would stay in their own."""
+
+    route: str
+    seats: str
+    cohort: str
+
+
+@dataclass(frozen=True)
+class Offer:
+    quota: Quota
+    college: College
+    ways: list[Way]
+    rule: EligibilityRule | None
+    requirements: list[str]
+    obstacles: list[str]
+
+
+def offer_of(quota: Quota, admission: Admission, student: Student) -> Offer:
+    major, rule = quota.major, admission.eligibility.rules.get(quota.major_id)
+    fitting = admission.open_plans(student, major)
+    plans = fitting or admission.plans.get(major.pk, [])
+    return Offer(
+        quota,
+        plans[0].ranking_college if plans else major.college,
+        [Way(plan.route, _seats(admission.round, plan, quota), _cohort(plan, student)) for plan in fitting],
+        rule,
+        requirements(rule),
+        admission.major_obstacles(student, major, fitting[0].route if fitting else ""),
+    )
+
+
+def _seats(round: Round, plan: AdmissionPlan, quota: Quota) -> str:
+    is_reused = plan.limit == Limit.CEILING and round.mechanism != Mechanism.CMT_EC
+    if plan.quota_id:
+        if quota.ceiling is None:
+            text = _("%(enrolled)s students now, and no ceiling.")
+        elif is_reused:
+            text = _("%(enrolled)s students now. Places: %(room)s, and one more for each student who leaves.")
+        else:
+            text = _("%(enrolled)s students now. Places: %(room)s.")
+        return text % {"enrolled": quota.enrolled, "room": quota.most_net_in}
+    others = [str(major) for major in plan.majors.all() if major.pk != quota.major_id]
+    if plan.limit == Limit.NONE:
+        return _("There is no limit on seats.")
+    if is_reused:
+        text = _("Seats: %(seats)s, and one more for each student who leaves.")
+    elif others:
+        text = _("Seats: %(seats)s, shared with %(others)s.")
+    else:
+        text = _("Seats: %(seats)s.")
+    sentences = [text % {"seats": plan.seats, "others": join_all(others)}]
+    if len(plan.cohorts or round.cohorts) > 1:
+        text = _("Applicants of %(cohorts)s are ranked together.")
+        sentences.append(text % {"cohorts": cohorts_label(plan.cohorts or round.cohorts)})
+    return " ".join(sentences)
+
+
+def _cohort(plan: AdmissionPlan, student: Student) -> str:
+    if plan.sets_cohort:
+        return _("The college decides which cohort you join. You drop a year only if you accept that.")
+    return must_drop_a_year(plan) if plan.terms.drops_a_year(student.cohort) else ""
