@@ -53,7 +53,9 @@ def test_origin_picks_the_plan_and_its_college_reads_the_application(plan_world)
     )
     with pytest.raises(Refusal, match="only students of its own college"):
         submit(newcomer(world, world.software), world.round, Answers(physics))
-    world.set_table(*world.table()[:5], Wanted(6, replace(world.table()[5].terms, open_to="anyone")), reason="放开")
+    world.set_table(
+        *world.table()[:5], Wanted(6, replace(world.table()[5].terms, open_to="anyone")), reason="放开"
+    )
     application = submit(newcomer(world, world.finance), world.round, Answers(physics))
     assert application in visible_to(world.other_college)
     assert application not in visible_to(world.college)
@@ -79,8 +81,13 @@ def test_a_change_of_route_moves_the_choice_and_keeps_the_old_version(plan_world
     submit(user, world.round, Answers(world.software))
     submit(user, world.round, Answers(world.computing, evidence=PROOF, route=VETERAN), version=1)
     application = user.student.applications.get()
-    assert list(application.choices.values_list("position", "plan", "major")) == [(1, world.veterans.pk, world.computing.pk)]
-    assert [(one.target_major, one.route) for one in application.versions.all()] == [(world.computing, VETERAN), (world.software, "")]
+    assert list(application.choices.values_list("position", "plan", "major")) == [
+        (1, world.veterans.pk, world.computing.pk)
+    ]
+    assert [(one.target_major, one.route) for one in application.versions.all()] == [
+        (world.computing, VETERAN),
+        (world.software, ""),
+    ]
 
 
 @pytest.mark.parametrize(("accepts", "joined"), [(True, "2025"), (False, "2024")])
@@ -88,15 +95,24 @@ def test_a_lower_cohort_set_by_the_college_lapses_with_the_consent(plan_world, a
     application = plan_world.applications[3]
     application.choices.update(to_cohort="2025")
     answers = Answers(plan_world.finance, "改写", accepts)
-    assert submit(plan_world.account_of(application.student), plan_world.round, answers, version=1).choice.cohort_joined == joined
+    assert (
+        submit(
+            plan_world.account_of(application.student), plan_world.round, answers, version=1
+        ).choice.cohort_joined
+        == joined
+    )
 
 
 def test_a_student_reads_the_seats_and_the_dropped_year_before_applying(plan_world):
     world = plan_world
     world.add_major("070201", "物理学", "Physics", world.informatics)
-    world.set_table(*world.table()[:3], Wanted(4, terms(world.history, seats=7)), world.table()[4], reason="增加")
+    world.set_table(
+        *world.table()[:3], Wanted(4, terms(world.history, seats=7)), world.table()[4], reason="增加"
+    )
     url = reverse("applications:choose", args=[world.round.pk])
-    older, younger = (client_of(newcomer(world, world.finance, cohort)).get(url).text for cohort in ("2024", "2025"))
+    older, younger = (
+        client_of(newcomer(world, world.finance, cohort)).get(url).text for cohort in ("2024", "2025")
+    )
     assert "Seats: 2, shared with Software Engineering." in older
     assert "Seats: 7." in older
     assert "joins the cohort 2025" in older
@@ -110,7 +126,10 @@ def test_the_form_asks_only_what_the_plan_needs(plan_world):
     older, younger = (client_of(newcomer(world, world.history, cohort)) for cohort in ("2024", "2025"))
 
     def asked(client, major):
-        return client.get(form_url(world, major)).context["form"].fields.keys() & {"route", "accepts_lower_year"}
+        return client.get(form_url(world, major)).context["form"].fields.keys() & {
+            "route",
+            "accepts_lower_year",
+        }
 
     assert asked(younger, world.software) == set()
     assert asked(younger, world.computing) == {"route"}
@@ -122,7 +141,11 @@ def test_declining_a_dropped_year_is_stopped_on_the_form(plan_world):
     data = {"statement": "理由", "accepts_lower_year": "no", "version": 0, "step": "check"}
     form = client.post(form_url(plan_world, plan_world.software), data).context["form"]
     assert list(form.errors) == ["accepts_lower_year"]
-    page = client.post(form_url(plan_world, plan_world.software), {**data, "accepts_lower_year": "yes", "step": "submit"}, follow=True)
+    page = client.post(
+        form_url(plan_world, plan_world.software),
+        {**data, "accepts_lower_year": "yes", "step": "submit"},
+        follow=True,
+    )
     assert "2025 (dropping a year)" in page.text
 
 
@@ -139,7 +162,13 @@ def test_a_route_is_claimed_with_evidence_on_the_form(plan_world):
 
 def upload(world, student, **cells):
     row = {"学号": student.number, "姓名": student.name, "原专业": student.major.name, **cells}
-    import_file(world.officer, "applications", "申请.csv", write_csv(list(row), [list(row.values())]), round_id=world.round.pk)
+    import_file(
+        world.officer,
+        "applications",
+        "申请.csv",
+        write_csv(list(row), [list(row.values())]),
+        round_id=world.round.pk,
+    )
 
 
 def test_on_paper_a_lower_cohort_counts_as_accepted_only_without_the_column(plan_world):
@@ -153,7 +182,11 @@ def test_on_paper_a_lower_cohort_counts_as_accepted_only_without_the_column(plan
 
 @pytest.mark.parametrize(
     ("cells", "cause"),
-    [({"年级": "2024"}, "in the cohort 2025"), ({"申请类别": "创业"}, "only by these routes"), ({"第二志愿": "金融学"}, "Only one choice")],
+    [
+        ({"年级": "2024"}, "in the cohort 2025"),
+        ({"申请类别": "创业"}, "only by these routes"),
+        ({"第二志愿": "金融学"}, "Only one choice"),
+    ],
 )
 def test_a_paper_row_that_would_pick_another_plan_is_refused(plan_world, cells, cause):
     student = plan_world.add_student(plan_world.history)

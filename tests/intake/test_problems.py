@@ -20,7 +20,9 @@ def random_round(seed, rules=tuple(Leaving.values), limits=("seats", "seats", "n
     for code in "ab":
         for cohorts in chance.choice([[()], [("2024",), ("2025",)], [("2025",)]]):
             limit = chance.choice(limits)
-            plans.append(Terms((code,), seats=chance.randint(0, 2), limit=limit, cohorts=cohorts, enrolled=SIZE))
+            plans.append(
+                Terms((code,), seats=chance.randint(0, 2), limit=limit, cohorts=cohorts, enrolled=SIZE)
+            )
     leavers, rankings = {code: {} for code in CODES}, [[] for _plan in plans]
     for student in map("s{}".format, range(16)):
         (home, target), cohort = chance.sample(CODES, 2), chance.choice(COHORTS)
@@ -28,7 +30,10 @@ def random_round(seed, rules=tuple(Leaving.values), limits=("seats", "seats", "n
             if plan.fits(target, cohort, "", ""):
                 leavers[home][student] = cohort
                 ranking.insert(chance.randint(0, len(ranking)), student)
-    homes = [Home(code, 2 * SIZE, 2 * SIZE - chance.randint(0, 3), None, chance.choice(rules), leavers[code]) for code in CODES]
+    homes = [
+        Home(code, 2 * SIZE, 2 * SIZE - chance.randint(0, 3), None, chance.choice(rules), leavers[code])
+        for code in CODES
+    ]
     return homes, [Intake(number, *each) for number, each in enumerate(zip(plans, rankings, strict=True), 1)]
 
 
@@ -50,7 +55,9 @@ def test_no_mechanism_exceeds_seats_or_breaks_a_floor_or_ceiling(mechanism):
                 assert arrivals <= terms.seats
             elif terms.limit == "ceiling":
                 leavers = homes[CODES.index(terms.majors[0])].leavers
-                freed = sum(student in moved and terms.takes_cohort(cohort) for student, cohort in leavers.items())
+                freed = sum(
+                    student in moved and terms.takes_cohort(cohort) for student, cohort in leavers.items()
+                )
                 assert arrivals <= terms.seats + freed
                 counted[terms.majors[0]] += arrivals
         for home in homes:
@@ -81,4 +88,7 @@ def test_with_free_exit_reusing_seats_costs_nobody_their_transfer():
 def test_a_free_list_does_not_tell_who_applied_first():
     homes = [Home("a", 9, 9, None, "free", {"s2": "2025", "s1": "2025"})]
     problem = build_problem(homes, [Intake(7, Terms(("b",), seats=1), ["s2", "s1"])])
-    assert [(m.id, m.floor, m.ceiling, m.out_ranking) for m in problem.majors] == [("a", 0, None, ("s1", "s2")), ("plan:7", 0, 1, ())]
+    assert [(m.id, m.floor, m.ceiling, m.out_ranking) for m in problem.majors] == [
+        ("a", 0, None, ("s1", "s2")),
+        ("plan:7", 0, 1, ()),
+    ]

@@ -32,7 +32,9 @@ def test_a_cause_is_given_exactly_when_no_plan_fits(plans, applicant):
 
 
 def test_a_major_has_one_ceiling_for_a_cohort():
-    inside, outside = (replace(LAW, limit="ceiling", open_to=side) for side in ("own-college", "other-colleges"))
+    inside, outside = (
+        replace(LAW, limit="ceiling", open_to=side) for side in ("own-college", "other-colleges")
+    )
     assert [clash.is_two_ceilings for clash in clashes([inside, outside])] == [True]
     assert list(clashes([inside, replace(outside, limit="seats")])) == []
 

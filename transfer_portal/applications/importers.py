@@ -17,7 +17,7 @@ from transfer_portal.catalog.watchers import Effect, watches
 from transfer_portal.rounds.importers import RoundImporter
 from transfer_portal.rounds.models import Stage
 from transfer_portal.sheets import APPLICATIONS, ApplicationRow, Messages, Reading, Students, template
-from transfer_portal.sheets.across_rows import report_repeat
+from transfer_portal.sheets.across_rows import report_later_choices, report_repeat
 from transfer_portal.sheets.matching import name_key
 from transfer_portal.uploads.importer import register
 from transfer_portal.uploads.plans import Change, Plan, StalePreview
@@ -133,6 +133,7 @@ class PaperApplicationsImporter(RoundImporter):
         admission = Admission(self.round, ids)
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
         plan.wording = dict.fromkeys(["home_major_id", "target_major_id"], majors.wording())
+        report_later_choices(rows.values(), self.round.has_plan_table, messages)
         if self.routes and rows and not any("route" in row.origin.columns for row in rows.values()):
             messages.warning(
                 gettext("There is no column 申请类别 (Route), so every application is taken to be ordinary.")
@@ -140,14 +141,8 @@ class PaperApplicationsImporter(RoundImporter):
         for number, row in rows.items():
             home, target = (majors.stored(row, field, messages) for field in ("from_major", "to_major"))
             if home and target and not row.faulty:
-                _add(
-                    plan,
-                    row,
-                    students[number],
-                    home,
-                    self._answers(row, students[number], target, admission, messages),
-                    admission,
-                )
+                answers = self._answers(row, students[number], target, admission, messages)
+                _add(plan, row, students[number], home, answers, admission)
         if plan.changes and self.round.stage != Stage.APPLYING:
             messages.warning(
                 gettext("Ranking has begun. The colleges must add these applicants to their lists.")

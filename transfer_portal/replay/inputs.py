@@ -19,6 +19,7 @@ from transfer_portal.sheets import (
     Quota,
     RankingList,
 )
+from transfer_portal.sheets.across_rows import report_later_choices
 from transfer_portal.sheets.matching import number_key
 
 from . import limits
@@ -41,7 +42,7 @@ def load_round(files: Files, seed: str | None, messages: Messages) -> Round | No
         messages.add(sheets.Severity.ERROR, _("There are no plans. Add a row for each."), str(files.plans))
     elif not files.plans and quota_rows == []:
         messages.add(sheets.Severity.ERROR, _("There are no majors. Add a row for each."), str(files.quotas))
-    has_later_choices = _report_later_choices(applications or (), bool(files.plans), messages)
+    has_later_choices = report_later_choices(applications or (), bool(files.plans), messages)
     if plan_rows is None or quota_rows is None or not (plan_rows if files.plans else quota_rows):
         return None
     restore_codes(quota_rows, applications or (), messages)
@@ -86,21 +87,6 @@ def load_round(files: Files, seed: str | None, messages: Messages) -> Round | No
     if seed is None and any(ranking.ties for ranking in rankings):
         messages.error(_("To break ties by GPA and then by lottery, add --lottery SEED."))
     return None if messages.has_errors else Round(majors, quotas, applicants, rankings, plans, placements)
-
-
-def _report_later_choices(rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages) -> bool:
-    if has_plans:
-        severity = sheets.Severity.ERROR
-        text = _(
-            "Only one choice for each student can be allocated. To go by first choices, delete this column."
-        )
-    else:
-        severity = sheets.Severity.WARNING
-        text = _("This column is not read: only first choices are allocated.")
-    later = [(row, entry) for row in rows for entry in row.later_choices]
-    for row, entry in later:
-        messages.add(severity, text, row.origin.source, row.sheet, row.row, *entry.column, entry.value)
-    return bool(later)
 
 
 def _applicants(

@@ -131,5 +131,5 @@ def _check_cohort_joined(row: ApplicationRow, joined: str, at: Row, messages: Me
         and row.accepts_lower_year is None
         and "accepts_lower_year" in row.origin.columns
     ):
-        text = _("This cell is empty, and is taken as consent to join %(joined)s.")
-        messages.warning(text % names, row, "accepts_lower_year", who)
+        text = _("This cell is empty. The student can join %(joined)s only if it says yes.")
+        messages.error(text % names, row, "accepts_lower_year", who)

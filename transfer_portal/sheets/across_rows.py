@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.utils.translation import gettext as _
 
 from .kinds import ROSTER, Kind, R
-from .messages import Messages
-from .rows import MajorRow, QuotaRow, Row
+from .messages import Messages, Severity
+from .rows import ApplicationRow, MajorRow, QuotaRow, Row
 
 CODE_DIGITS = 6
 
@@ -39,6 +39,22 @@ def report_repeat(row: Row, first: Row, field: str, messages: Messages, same: bo
         return
     for each in (first, row):
         messages.error(_("This stands in more than one row. Keep one of them."), each, field)
+
+
+def report_later_choices(rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages) -> bool:
+    """Report each second or later choice, so that none is dropped in silence. Says if there was any."""
+    if has_plans:
+        severity = Severity.ERROR
+        text = _(
+            "Only one choice for each student can be allocated. To go by first choices, delete this column."
+        )
+    else:
+        severity = Severity.WARNING
+        text = _("This column is not read: only first choices are allocated.")
+    later = [(row, entry) for row in rows for entry in row.later_choices]
+    for row, entry in later:
+        messages.add(severity, text, row.origin.source, row.sheet, row.row, *entry.column, entry.value)
+    return bool(later)
 
 
 def _restore_codes(rows: Sequence[MajorRow | QuotaRow], messages: Messages) -> None:
