@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import time
 from pathlib import Path
@@ -87,6 +88,7 @@ def test_a_frozen_worker_that_wakes_after_a_takeover_adds_no_second_result(long_
         with transaction.atomic():
             Job.objects.select_for_update().get()
             frozen.process.send_signal(signal.SIGSTOP)
+            os.waitpid(frozen.process.pid, os.WUNTRACED)
         with running_worker(PORTAL_SOLVER_SECONDS=2):
             wait_for_job(status="done", attempt=2)
         result = Run.objects.get().outcome_fingerprint

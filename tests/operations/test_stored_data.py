@@ -1,4 +1,4 @@
-"""What a release stored still opens. The backup is of the tests' generated university, with one upload."""
+"""What a release stored still opens. The backups are of the tests' generated university."""
 
 import json
 from pathlib import Path
@@ -45,3 +45,27 @@ def test_a_backup_of_the_first_format_opens_whole(empty_site):
     assert "林晓" in pages["upload"]
     assert "Stale" not in pages["run"]
     assert "Verified" in pages["run"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("empty_site", ["sqlite", "postgres"], indirect=True)
+def test_rounds_at_every_stage_migrate_and_go_on_to_final(empty_site):
+    """The record holds what the release that made the backup answered at each address."""
+    backup, record = (BACKUP.with_name(f"backup-1-every-stage.{suffix}") for suffix in ("zip", "json"))
+    restore = run_command("restore", backup, **empty_site)
+    assert restore.returncode == 0, restore.stderr
+    script = f"from tests.operations.carry_on import report; report({str(record)!r})"
+    shell = run_command("shell", "--no-imports", "-c", script, **empty_site)
+    assert shell.returncode == 0, shell.stderr
+    found, released = json.loads(shell.stdout), json.loads(record.read_text())
+    assert found["pages"] == released["pages"]
+    assert found["files"] == released["files"]
+    # A run is current only while the round gives the very problem file that it froze.
+    assert found["current_runs"] == {"allocating": [1], "announced": [1], "final": [2], "archived": [1]}
+    assert found["stages"] == ["archived", *["final"] * 6]
+    winners = ["080901", "080902", "020301K", "080901"]
+    assert found["moved"] == {
+        "2019": ["080901"],
+        **dict.fromkeys(["2020", "2021", "2022", "2024", "2025"], winners),
+        "2023": [*winners, "020301K"],
+    }

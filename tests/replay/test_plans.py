@@ -147,6 +147,13 @@ QUOTAS = "专业,现有人数,转出名额\n哲学,30,0\n"
             "row 2 “1 甲”: The student declined",
         ),
         (
+            {
+                "plans": with_column(PLANS, "编入年级", 2026, ""),
+                "applications": with_column(COHORTS, "是否同意降级", "", "是", "是"),
+            },
+            "row 2 “1 甲”: This cell is empty. The student can join 2026 only if",
+        ),
+        (
             {"plans": with_column(PLANS, "编入年级", 2025, ""), "applications": COHORTS},
             "row 3 “2 乙”: Students of 2026 would skip",
         ),
