@@ -24,8 +24,3 @@ grid.addEventListener("input", ({ target }) => {
     : `−${enrolled - low} / +${show(high - enrolled)}`;
   row.querySelector("[data-room]").textContent = faults.some(Boolean) ? "—" : room;
 });
-
-// Filling in, and switching between limits and caps, load the page again and would drop what was typed.
-const askBeforeLeaving = (event) => event.preventDefault();
-grid.addEventListener("input", () => addEventListener("beforeunload", askBeforeLeaving));
-grid.addEventListener("submit", () => removeEventListener("beforeunload", askBeforeLeaving));

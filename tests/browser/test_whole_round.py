@@ -135,6 +135,9 @@ class Campus:
     def open_round(self):
         officer = self.officer
         follow(officer, "Home", "Create a round")
+        officer.get_by_label("between a floor and a ceiling").check()
+        officer.get_by_label("The home college ranks its leavers").check()
+        press(officer, "Next: name and timetable")
         officer.get_by_label("Round name").fill("2025级转专业")
         officer.get_by_label("2025", exact=True).check()
         officer.get_by_label("Student numbers on public lists").select_option(label="Shown in full")

@@ -14,8 +14,8 @@ from transfer_portal.applications.services import PAPER_STAGES, Answers, enter_p
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.watchers import Effect, watches
-from transfer_portal.rounds.importers import RoundImporter
 from transfer_portal.rounds.models import Stage
+from transfer_portal.rounds.round_importer import RoundImporter
 from transfer_portal.sheets import APPLICATIONS, ApplicationRow, Messages, Reading, Students, template
 from transfer_portal.sheets.across_rows import report_later_choices, report_repeat
 from transfer_portal.sheets.matching import name_key

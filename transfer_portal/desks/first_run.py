@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -13,6 +14,7 @@ from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.language import join_names
 from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.readiness import colleges_with_work
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,12 @@ class Task:
     hint: str = ""
 
 
+def _colleges_that_need_staff() -> QuerySet[College]:
+    """Until a round says which have work, all that have majors."""
+    ids = {college.pk for round in Round.objects.all() for college in colleges_with_work(round)}
+    return College.objects.filter(pk__in=ids) if ids else College.objects.exclude(majors=None)
+
+
 def checklist() -> list[Task]:
     """Empty once everything is done, or once the site is plainly in use without the rest."""
     staff = all_staff().filter(is_active=True)
@@ -32,8 +40,7 @@ def checklist() -> list[Task]:
     students_apply = Application.objects.filter(on_paper=False).exists()
     if (has_college_staff and students_apply) or Round.objects.exclude(finalised_at=None).exists():
         return []
-    colleges = College.objects.exclude(majors=None)
-    unstaffed = [str(college) for college in colleges.exclude(staff__is_active=True)]
+    unstaffed = [str(college) for college in _colleges_that_need_staff().exclude(staff__is_active=True)]
     tasks = [
         Task(_("Give someone the officer's role"), staff.filter(is_officer=True).exists(), accounts),
         Task(

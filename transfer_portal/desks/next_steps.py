@@ -11,8 +11,10 @@ from transfer_portal.accounts.models import User
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.readiness import colleges_with_work
 from transfer_portal.rounds.stages import blockers
 
 
@@ -43,6 +45,8 @@ def for_student(round: Round, student: Student) -> NextStep:
     stops = timing_obstacle(round) or " ".join(admission.student_obstacles(student))
     if not stops:
         text = _("Applications are open. You may apply to one other major.")
+        if not round.has_only_quotas:
+            text = f"{text} {_on_leaving(round, student)}"
         if application:
             text = _("Your application is withdrawn. You can apply again until the deadline.")
         return NextStep(round, text, _("Choose a major"), "applications:choose", round.apply_deadline)
@@ -52,6 +56,15 @@ def for_student(round: Round, student: Student) -> NextStep:
     if not round.takes_applications and round.announcements.exists():
         return _read_the_lists(round)
     return NextStep(round, stops, _("Timetable, quotas and rules"), "desks:public_round")
+
+
+def _on_leaving(round: Round, student: Student) -> str:
+    sentences: dict[str, str] = {
+        Leaving.FREE: _("You need no approval from your own college."),
+        Leaving.APPROVAL: _("Your own college must approve your leaving."),
+        Leaving.RANKED: _("Your own college ranks those who want to leave, and their number is limited."),
+    }
+    return sentences[round.leaving_by_major().get(student.major_id, round.leaving)]
 
 
 def _applicants_step(round: Round, application: Application) -> NextStep:
@@ -92,15 +105,29 @@ def _read_the_lists(round: Round) -> NextStep:
 
 def for_college(round: Round, user: User) -> NextStep:
     button, route = _("Open my college's lists"), "rankings:desk"
+    rules = set(round.quotas.filter(major__college__in=user.college_ids).values_list("leaving", flat=True))
+    approves = Leaving.APPROVAL in {rule or round.leaving for rule in rules}
     if round.stage == Stage.APPLYING:
         text = _(
             "Students are applying. You can read their applications now, and rank them after the deadline."
         )
+        if round.has_plan_table and not colleges_with_work(round).filter(pk__in=user.college_ids).exists():
+            return NextStep(round, _("Your college has no plan in this round, so it has nothing to do."))
+        if approves:
+            text = _(
+                "Students are applying. After the deadline you approve or refuse those who want to leave, "
+                "and rank those who want to join."
+            )
         return NextStep(round, text, button, route)
     if round.stage not in (Stage.RANKING, Stage.ALLOCATING):
         return _read_the_lists(round)
     if waiting := sum(one.lists - one.signed_off for one in by_college(round, user.college_ids)):
         text = _("Rank your applicants and sign the lists off. Lists still to do: %(count)s.")
+        if approves:
+            text = _(
+                "Approve or refuse those who want to leave, rank those who want to join, "
+                "and sign the lists off. Lists still to do: %(count)s."
+            )
         due = round.ranking_deadline if round.stage == Stage.RANKING else None
         return NextStep(round, text % {"count": waiting}, button, route, due)
     return NextStep(round, _("All your lists are signed off. There is nothing more to do."), button, route)
@@ -117,6 +144,13 @@ def for_office(round: Round, user: User) -> NextStep:
 
 def _office_step(round: Round) -> tuple[NextStep, bool | None]:
     """The step, and whether an officer (True), an administrator (False) or either (None) takes it."""
+    if round.stage == Stage.DRAFT and round.has_plan_table:
+        text = _("Set the plans and any eligibility rules, then open the round.")
+        if round.ranks_leavers:
+            text = _(
+                "Set the plans, how many may leave each major and any eligibility rules, then open the round."
+            )
+        return NextStep(round, text, _("Set the plans"), "rounds:plans"), True
     if round.stage == Stage.DRAFT:
         text = _("Set the quotas and any eligibility rules, then open the round.")
         return NextStep(round, text, _("Set the quotas"), "rounds:quotas"), True
@@ -157,6 +191,8 @@ def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
         return NextStep(round, text, _("Go to the announcement"), "publication:manage"), None
     if round.stage == Stage.RANKING or blockers(round, Stage.ANNOUNCED):
         text = _("Every list is signed off. The mechanism can run.")
+        if not round.needs_mechanism:
+            text = _("Every list is signed off. The results can be worked out.")
         return NextStep(round, text, _("Go to the checklist"), "allocation:runs"), True
     text = _("The run is verified and can be announced.")
     return NextStep(round, text, _("Go to the announcement"), "publication:manage"), False

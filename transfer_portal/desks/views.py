@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,8 +18,10 @@ from transfer_portal.desks.models import DemoLogin
 from transfer_portal.desks.public_views import public_rounds
 from transfer_portal.notices.services import troubled_mail, unread_count
 from transfer_portal.planning.overview import overview_context
+from transfer_portal.rounds import readiness
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, previous_stage
+from transfer_portal.rounds.wording import rule_in_words
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -74,7 +75,9 @@ def overview(request: SignedInRequest, round_id: int) -> HttpResponse:
         "round": round,
         "step": next_steps.for_office(round, request.user),
         "blockers": blockers(round, Stage.APPLYING) if round.stage == Stage.DRAFT else [],
-        "has_no_room": not round.quotas.exclude(floor=F("enrolled"), ceiling=F("enrolled")).exists(),
+        "warnings": readiness.warnings(round) if round.stage == Stage.DRAFT else [],
+        "has_no_room": readiness.lacks_room(round),
+        "rule": [] if round.has_only_quotas else rule_in_words(round),
         "previous_stage": earlier if earlier and not blockers(round, earlier) else None,
         "is_demo": DemoLogin.objects.exists(),
     }

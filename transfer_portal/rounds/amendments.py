@@ -1,10 +1,16 @@
 """Changes since the opening, in words. templates/rounds/amendments.html shows them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
-from transfer_portal.audit.wording import Change, changes
-from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Quota, Round
+from django.utils.translation import gettext as _
+
+from transfer_portal.audit.wording import NOTHING, Change, changes
+from transfer_portal.intake.terms import Limit
+from transfer_portal.rounds.models import AdmissionPlan, Amendment, EligibilityRule, Quota, Round
+from transfer_portal.rounds.wording import with_empties_worded
 
 
 @dataclass(frozen=True)
@@ -23,12 +29,32 @@ def describe(round: Round, until: datetime | None = None) -> list[Described]:
         Described(
             amendment.at,
             str(amendment.major or amendment.plan_name),
-            changes(
-                [AdmissionPlan] if amendment.plan_name else [Round, Quota, EligibilityRule],
-                amendment.before,
-                amendment.after,
-            ),
+            _changes(amendment),
             amendment.reason,
         )
         for amendment in amendments
     ]
+
+
+def _changes(amendment: Amendment) -> list[Change]:
+    before, after = with_empties_worded(amendment.before), with_empties_worded(amendment.after)
+    if not amendment.plan_name:
+        return changes([Round, Quota, EligibilityRule], before, after)
+    if not before:
+        return [Change(_("New plan"), NOTHING, _offer(amendment.after))]
+    if not after:
+        return [Change(_("Plan"), _offer(amendment.before), _("Deleted"))]
+    return changes([AdmissionPlan], before, after)
+
+
+def _offer(values: Mapping[str, Any]) -> str:
+    """What a plan's name does not say."""
+    shown = {
+        "college": True,
+        "seats": True,
+        "receiving_cohort": values["receiving_cohort"],
+        "limit": values["limit"] == Limit.CEILING,
+        "takes_later_choices": not values["takes_later_choices"],
+    }
+    parts = changes([AdmissionPlan], {}, {name: values[name] for name in shown if shown[name]})
+    return " · ".join(f"{part.label} {part.after}" for part in parts)

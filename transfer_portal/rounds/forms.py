@@ -1,16 +1,19 @@
 import re
+from collections.abc import Iterable, Mapping
 from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.names import spellings, tidy
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.forms import MomentInput, ReasonField, ReasonForm
-from transfer_portal.rounds.models import EligibilityRule, Round, Stage
+from transfer_portal.intake.terms import Leaving
+from transfer_portal.rounds.models import Arrivals, EligibilityRule, Round, Stage
 from transfer_portal.rounds.rule_services import RULE_FIELDS
 from transfer_portal.rounds.services import editable_settings
 from transfer_portal.sheets import cells
@@ -35,6 +38,23 @@ ROUND_HINTS = {
         "Only with “Most transfers”. Nobody is then worse off than under today's rule."
     ),
     "tie_rule": _("The lottery is fixed before applications open, and revealed with the announcement."),
+}
+MECHANISM_SETTINGS = ("mechanism", "keeps_todays_winners")
+ANSWERS: dict[str, tuple[Any, Any]] = {
+    Arrivals.PLANS: (
+        _("We publish a table of seats"),
+        _("Each major takes at most a stated number, whoever leaves. Seats can be by cohort, or shared."),
+    ),
+    Arrivals.HEAD_COUNTS: (
+        _("Each major's head count stays between a floor and a ceiling"),
+        _(
+            "A student who leaves frees a seat, and the exchange mechanism, EAEM, finds who can move. "
+            "More students can transfer without any major growing further."
+        ),
+    ),
+    Leaving.FREE: (Leaving.FREE.label, _("The home college has nothing to do.")),
+    Leaving.APPROVAL: (Leaving.APPROVAL.label, _("It approves or refuses each one, and ranks nobody.")),
+    Leaving.RANKED: (Leaving.RANKED.label, _("You give each major a floor, or the most that may leave.")),
 }
 YEARS = range(2000, 2100)
 ROUND_BOUNDS = {"objection_days": (1, 60), "archive_after_days": (1, 3650)}
@@ -63,14 +83,44 @@ class AmendingForm(forms.Form):
             self.fields["reason"] = ReasonField(required=required, help_text=hint)
 
 
-class RoundForm(AmendingForm):
-    """Not a ModelForm: only the service changes a round."""
+def question(answers: Iterable[Arrivals | Leaving], **options: Any) -> forms.ChoiceField:
+    """Radio buttons, each with a line that explains it."""
+    label = '<span>{}<br><span class="hint">{}</span></span>'
+    choices = [(answer.value, format_html(label, *ANSWERS[answer])) for answer in answers]
+    return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **options)
 
-    def __init__(self, round: Round | None = None, **options: Any) -> None:
+
+class QuestionsForm(forms.Form):
+    """How a new round's rule works."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        errors = {"required": gettext("Choose one of the answers.")}
+        self.fields["arrivals"] = question(
+            Arrivals,
+            label=gettext("How do you limit the students that a major takes in?"),
+            help_text=gettext("This cannot be changed once the round is created."),
+            error_messages=errors,
+        )
+        self.fields["leaving"] = question(
+            Leaving,
+            label=gettext("Who may leave their major?"),
+            help_text=gettext("Single majors can be given another rule later."),
+            error_messages=errors,
+        )
+
+
+class RoundForm(AmendingForm):
+    """Not a ModelForm: only the service changes a round. A new round takes the `answers` on its rule."""
+
+    def __init__(self, round: Round | None = None, answers: Mapping[str, str] = {}, **options: Any) -> None:
         super().__init__(**options)
         self.round = round
-        shown = round or self._suggestion()
-        names = [name for _title, section in SECTIONS for name in section]
+        self.shown = shown = round or self._suggestion(answers)
+        unneeded = () if shown.needs_mechanism else MECHANISM_SETTINGS
+        self.names = names = [
+            name for _title, section in SECTIONS for name in section if name not in unneeded
+        ]
         classes = dict.fromkeys(MOMENTS, MomentField)
         self.fields.update(forms.fields_for_model(Round, names, field_classes=classes))
         cohorts = (
@@ -90,27 +140,41 @@ class RoundForm(AmendingForm):
             self.initial[name] = getattr(shown, name)
             self.fields[name].help_text = ROUND_HINTS.get(name, "")
             self.fields[name].disabled = name not in editable_settings(shown)
+        if shown.has_plan_table:
+            self.fields["cohorts"].help_text = gettext("Tick every cohort that any plan takes.")
         if round:
+            self.fields["leaving"] = question(
+                Leaving,
+                label=gettext("Who may leave their major?"),
+                initial=round.leaving,
+                required=False,
+                disabled="leaving" not in editable_settings(round),
+            )
             self.ask_revision_and_reason(round, required=False)
+            if "reason" in self.fields and not round.has_only_quotas:
+                hint = gettext("Needed for a change to the timetable or to the rule. The public sees it.")
+                self.fields["reason"].help_text = hint
         if shown.stage == Stage.RANKING:
             hint = gettext("To take more applications, go back one stage from the overview.")
             self.fields["apply_deadline"].help_text = hint
 
     @staticmethod
-    def _suggestion() -> Round:
+    def _suggestion(answers: Mapping[str, str]) -> Round:
         today = timezone.localdate()
 
         def at(days: int, hour: int) -> datetime:
             return timezone.make_aware(datetime.combine(today + timedelta(days=days), time(hour)))
 
-        return Round(opens_at=at(0, 0), apply_deadline=at(7, 17), ranking_deadline=at(21, 17))
+        return Round(opens_at=at(0, 0), apply_deadline=at(7, 17), ranking_deadline=at(21, 17), **answers)
 
     def sections(self) -> list[tuple[object, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names]) for title, names in SECTIONS]
+        return [(title, [self[name] for name in names if name in self.fields]) for title, names in SECTIONS]
 
     def values(self) -> dict[str, Any]:
-        names = [name for _title, section in SECTIONS for name in section if not self.fields[name].disabled]
-        values = {name: self.cleaned_data[name] for name in names}
+        values = {name: self.cleaned_data[name] for name in self.names if not self.fields[name].disabled}
+        values["leaving"] = self.cleaned_data.get("leaving") or self.shown.leaving
+        if not self.round:
+            values["arrivals"] = self.shown.arrivals
         for name in MOMENTS:
             # The input shows whole minutes: leaving it alone must not count as a change.
             if self.round and values.get(name) == getattr(self.round, name).replace(second=0, microsecond=0):

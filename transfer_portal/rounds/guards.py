@@ -15,7 +15,7 @@ def ready_to_open(round: Round) -> list[Blocker]:
     if round.has_plan_table:
         if not round.plans.exists():
             text = _("The round has no admission plans yet.")
-            found.append(Blocker(text, reverse("rounds:quotas", args=[round.pk])))
+            found.append(Blocker(text, reverse("rounds:plans", args=[round.pk])))
     elif round.quotas.count() < 2 or not round.quotas.filter(takes_applications=True).exists():
         text = _("The round needs at least two majors, and one of them must take applications.")
         found.append(Blocker(text, reverse("rounds:quotas", args=[round.pk])))

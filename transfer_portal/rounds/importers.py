@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -15,42 +13,20 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.watchers import LOCKS, Effect, watches
-from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.plan_importer import PlansImporter
 from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
-from transfer_portal.rounds.stages import require_stage
+from transfer_portal.rounds.round_importer import UNFINISHED, RoundImporter
 from transfer_portal.sheets import QUOTAS, QuotaRow, Reading, check_quotas, no_limit, template
-from transfer_portal.uploads.importer import Importer, register
+from transfer_portal.uploads.importer import register
 from transfer_portal.uploads.plans import Change, Plan
 
-UNFINISHED = (Stage.DRAFT, Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING, Stage.ANNOUNCED)
 # Where a student counts: in which major, in which cohort, and whether at all.
 SEAT = ("major_id", "cohort", "is_enrolled")
 
 
-class RoundImporter(Importer):
-    """An officer's upload into a round that is at one of `stages`."""
-
-    in_round = True
-    stages: tuple[Stage, ...] = UNFINISHED
-
-    @cached_property
-    def round(self) -> Round:
-        return get_object_or_404(Round, pk=self.round_id)
-
-    def lock(self) -> None:
-        self.round = lock_round(self.round.pk)
-
-    def obstacle(self) -> str:
-        try:
-            require_stage(self.round, *self.stages)
-        except Refusal as refusal:
-            return str(refusal)
-        return ""
-
-    def page_context(self) -> dict[str, Any]:
-        return {"layout": "rounds/office.html", "round": self.round}
+register(PlansImporter)
 
 
 @register
@@ -128,10 +104,7 @@ class QuotasImporter(RoundImporter):
         for major in majors.by_code.values():
             if major.pk in current and not messages.has_errors:
                 messages.warning(gettext("Not in the file, so its quota stays as it is."), value=major)
-        if plan.changes and self.round.stage == Stage.ANNOUNCED:
-            messages.warning(
-                gettext("The round is announced. This takes it back for a new run and a new announcement.")
-            )
+        self.warn_if_announced(plan)
         return plan
 
     def apply(self, plan: Plan, reason: str) -> None:

@@ -123,14 +123,29 @@ class Round(models.Model):
     @property
     def ranks_leavers(self) -> bool:
         """Whether any major does."""
-        return Leaving.RANKED in self.leaving_by_major().values()
+        return Leaving.RANKED in self.leaving_rules
+
+    @property
+    def leaving_rules(self) -> set[str]:
+        """The rules on leaving that are in force."""
+        return {*(self.leaving_by_major().values() if self.pk else ())} or {self.leaving}
+
+    @property
+    def has_free_exit(self) -> bool:
+        """Whether every major has."""
+        return self.leaving_rules == {Leaving.FREE}
+
+    @property
+    def has_only_quotas(self) -> bool:
+        """Whether floors and ceilings are the whole rule: there is no table, and all leavers are ranked."""
+        return not self.has_plan_table and self.leaving_rules == {Leaving.RANKED}
 
     @property
     def needs_mechanism(self) -> bool:
         """Not where no plan counts heads and no leavers are ranked: each plan takes its best applicants."""
-        return (
-            not self.has_plan_table or self.ranks_leavers or self.plans.filter(limit=Limit.CEILING).exists()
-        )
+        if not self.has_plan_table or self.ranks_leavers:
+            return True
+        return bool(self.pk) and self.plans.filter(limit=Limit.CEILING).exists()
 
     def leaving_by_major(self) -> dict[int, str]:
         """Each major's rule on leaving, by the major's id."""

@@ -1,6 +1,7 @@
 """Setting a round's admission plans."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from transfer_portal.rounds.stages import before_input_changes
 
 PLAN_SET = Action("plan.set", _("Set an admission plan"))
 PLAN_DELETED = Action("plan.delete", _("Deleted an admission plan"))
+MAX_ROUTE_LENGTH = 50
 STORED_AS_GIVEN = (
     "receiving_cohort",
     "open_to",
@@ -99,6 +101,34 @@ def pair_with_stored(round: Round, table: Sequence[Terms]) -> list[Wanted]:
     return [Wanted(number, terms) for number, terms in zip(numbers, table, strict=True)]
 
 
+def cohort_shift(source: Round, round: Round) -> int:
+    """By how many years the round's cohorts follow the source's: 0 unless all do by the same number."""
+    old, new = sorted(source.cohorts), sorted(round.cohorts)
+    if len(old) != len(new) or not all(cohort.isdecimal() for cohort in old + new):
+        return 0
+    shifts = {int(after) - int(before) for before, after in zip(old, new, strict=True)}
+    return shifts.pop() if len(shifts) == 1 else 0
+
+
+def copied(source: Round, round: Round) -> list[Wanted]:
+    """The source's plans as the round's table, with their cohorts shifted."""
+    years = cohort_shift(source, round)
+
+    def shifted(cohort: str) -> str:
+        return str(int(cohort) + years) if years and cohort.isdecimal() else cohort
+
+    table = [
+        replace(
+            plan.terms,
+            cohorts=tuple(map(shifted, plan.cohorts)),
+            receiving_cohort=shifted(plan.receiving_cohort),
+            enrolled=None,
+        )
+        for plan in source.plans.with_terms()
+    ]
+    return pair_with_stored(round, table)
+
+
 def settled(terms: Terms, old: AdmissionPlan | None = None) -> Terms:
     """The terms as they would be stored, with the head count that a ceiling for some cohorts needs."""
     terms = replace(terms, majors=tuple(sorted({*terms.majors})), cohorts=tuple(sorted({*terms.cohorts})))
@@ -106,21 +136,39 @@ def settled(terms: Terms, old: AdmissionPlan | None = None) -> Terms:
         terms = replace(terms, seats=None)
     if terms.limit != Limit.CEILING or not terms.cohorts:
         return replace(terms, enrolled=None)
-    if old and old.enrolled is not None and old.terms.identity == terms.identity:
+    is_same_group = old is not None and old.terms.identity == terms.identity
+    # A head count that was left as it stood is out of date once the major or the cohorts change.
+    if terms.enrolled is not None and (not old or is_same_group or terms.enrolled != old.enrolled):
+        return terms
+    if old and old.enrolled is not None and is_same_group:
         return replace(terms, enrolled=old.enrolled)
     counts = roster_counts(list(terms.cohorts))
     ids = Major.objects.filter(code__in=terms.majors).values_list("pk", flat=True)
     return replace(terms, enrolled=sum(counts.get(pk, 0) for pk in ids))
 
 
-def table_faults(round: Round, table: Sequence[Wanted]) -> Iterator[tuple[int | None, str]]:
-    """Why the round cannot have these plans. Each fault comes with its place in the table, if it has one."""
+def table_faults(
+    round: Round, table: Sequence[Wanted], rows: Mapping[int, str] = {}
+) -> Iterator[tuple[int | None, str]]:
+    """Why the round cannot have these plans. Each fault comes with its place in the table, if it has one.
+
+    `rows` gives, by place, the row in which the reader sees a plan.
+    """
     majors = {major.code: str(major) for major in Major.objects.all()}
     colleges = set(College.objects.values_list("name", flat=True))
     stored = {plan.number: plan for plan in round.plans.with_terms()}
     names = [plan_name(terms, (majors.get(code, code) for code in terms.majors)) for _number, terms in table]
+    uses = Counter(number for number, _terms in table if number)
+    if not table and round.stage != Stage.DRAFT:
+        yield None, gettext("A round that has opened must keep at least one plan.")
     for place, (number, terms) in enumerate(table):
         faults = [text for _field, text in terms.faults(round.cohorts)]
+        if number and uses[number] > 1:
+            faults.append(gettext("This plan stands in the table twice."))
+        if len(terms.route) > MAX_ROUTE_LENGTH:
+            faults.append(
+                gettext("A route's name has at most %(most)s characters.") % {"most": MAX_ROUTE_LENGTH}
+            )
         if unknown := [code for code in terms.majors if code not in majors]:
             faults.append(gettext("There is no major %(code)s.") % {"code": unknown[0]})
         if terms.college not in colleges:
@@ -131,7 +179,7 @@ def table_faults(round: Round, table: Sequence[Wanted]) -> Iterator[tuple[int | 
             faults += _stranded(stored[number], terms)
         yield from ((place, f"{names[place]}: {text}") for text in faults)
     for clash in clashes([terms for _number, terms in table]):
-        first, second = (f"“{names[place]}”" for place in (clash.first, clash.second))
+        first, second = (f"{rows.get(at, '')} “{names[at]}”".strip() for at in (clash.first, clash.second))
         yield clash.second, clash.describe(first, second, majors.get(clash.major, clash.major))
     dropped = stored.keys() - {number for number, _terms in table}
     for plan in round.plans.with_terms().filter(number__in=dropped):

@@ -1,11 +1,21 @@
+from collections.abc import Sequence
+from typing import Any
+
 import django_tables2 as tables
+from django.db.models import Count
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import NUMBER, YesNoColumn
-from transfer_portal.rounds.models import Round
+from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
+from transfer_portal.intake.labels import receiving_label, seats_label
+from transfer_portal.intake.terms import Limit, OpenTo, Terms
+from transfer_portal.intake.wording import join_all
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 
 class RoundTable(tables.Table):
@@ -39,3 +49,85 @@ class QuotaTable(tables.Table):
 
     def render_ceiling(self, value: int | None) -> int | str:
         return gettext("No limit") if value is None else value
+
+
+def matching(plans: Sequence[AdmissionPlan], words: str) -> list[AdmissionPlan]:
+    """The plans whose majors, college or route hold every word."""
+
+    def text(plan: AdmissionPlan) -> str:
+        majors = (f"{major.code} {major.name} {major.name_en}" for major in plan.majors.all())
+        college = plan.ranking_college
+        return " ".join([*majors, college.name, college.name_en, plan.route]).casefold()
+
+    return [plan for plan in plans if all(word in text(plan) for word in words.casefold().split())]
+
+
+def plan_line(terms: Terms, majors: Sequence[Major], college: College) -> dict[str, Any]:
+    return {
+        "terms": terms,
+        "majors": join_all(map(str, majors)),
+        "college": str(college),
+        "seats": terms.seats,
+        "cohorts": join_all(terms.cohorts) or gettext("Every cohort"),
+        "receiving_cohort": receiving_label(terms),
+        "open_to": str(OpenTo(terms.open_to).label),
+        "route": terms.route or gettext("Ordinary"),
+        "takes_later_choices": terms.takes_later_choices,
+    }
+
+
+def stored_line(plan: AdmissionPlan) -> dict[str, Any]:
+    return {"plan": plan, **plan_line(plan.terms, list(plan.majors.all()), plan.ranking_college)}
+
+
+class PlanTable(tables.Table):
+    """Takes lines from `plan_line`. A term that no plan uses has no column."""
+
+    majors = tables.Column(_("Receiving majors"), attrs=TEXT)
+    seats = tables.Column(_("Seats"), attrs=NUMBER, empty_values=())
+    college = tables.Column(_("Receiving college"))
+    cohorts = tables.Column(_("Cohorts that may apply"))
+    receiving_cohort = tables.Column(_("Cohort joined"))
+    open_to = tables.Column(_("Open to"))
+    route = tables.Column(_("Route"))
+    takes_later_choices = YesNoColumn(_("Takes later choices"))
+
+    def __init__(self, lines: Sequence[dict[str, Any]], unused: Sequence[str] = ()) -> None:
+        usual = Terms(())
+        rare = [
+            name
+            for name in ("receiving_cohort", "open_to", "route", "takes_later_choices")
+            if all(getattr(line["terms"], name) == getattr(usual, name) for line in lines)
+        ]
+        super().__init__(lines, exclude=[*rare, *unused])
+
+    @staticmethod
+    def of_terms(table: Sequence[Terms]) -> "PlanTable":
+        majors = Major.objects.in_bulk(field_name="code")
+        colleges = College.objects.in_bulk(field_name="name")
+        lines = [
+            plan_line(one, [majors[code] for code in one.majors], colleges[one.college]) for one in table
+        ]
+        preview = PlanTable(lines)
+        preview.orderable = False
+        return preview
+
+    def render_seats(self, record: dict[str, Any]) -> int | str:
+        terms: Terms = record["terms"]
+        return terms.seats or 0 if terms.limit == Limit.SEATS else seats_label(terms)
+
+
+class OfficePlanTable(PlanTable):
+    applicants = tables.Column(_("Applying in"), attrs=NUMBER)
+    action = tables.Column(_("Action"), accessor="plan", orderable=False, exclude_from_export=True)
+
+    def __init__(self, plans: Sequence[AdmissionPlan], round: Round) -> None:
+        counts = dict(round.applications.standing().values_list("choices__plan").annotate(Count("pk")))
+        lines = [{**stored_line(plan), "applicants": counts.get(plan.pk, 0)} for plan in plans]
+        unused = {"applicants": round.stage == Stage.DRAFT, "action": round.is_closed}
+        super().__init__(lines, [name for name, is_unused in unused.items() if is_unused])
+
+    def render_action(self, value: AdmissionPlan) -> SafeString:
+        url = reverse("rounds:edit_plans", args=[value.round_id])
+        link = '<a href="{}?plan={}">{}<span class="unseen"> {}</span></a>'
+        return format_html(link, url, value.number, gettext("Edit"), value)

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from transfer_portal.rounds import quota_views, rule_views, views
+from transfer_portal.rounds import plan_views, quota_views, rule_views, views
 
 of_round = [
     path("settings/", views.settings, name="settings"),
@@ -8,6 +8,9 @@ of_round = [
     path("close/", views.close, name="close"),
     path("step-back/", views.step_back, name="step_back"),
     path("delete/", views.delete, name="delete"),
+    path("plans/", plan_views.plans, name="plans"),
+    path("plans/edit/", plan_views.edit, name="edit_plans"),
+    path("plans/copy/", plan_views.copy, name="copy_plans"),
     path("quotas/", quota_views.quotas, name="quotas"),
     path("rules/", rule_views.rules, name="rules"),
     path("rules/all/", rule_views.edit_rule, name="general_rule"),

@@ -1,7 +1,8 @@
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -13,8 +14,9 @@ from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rounds import services
-from transfer_portal.rounds.forms import RoundForm, StepBackForm
+from transfer_portal.rounds.forms import ANSWERS, QuestionsForm, RoundForm, StepBackForm
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import previous_stage
 from transfer_portal.rounds.tables import RoundTable
@@ -42,18 +44,32 @@ def round_list(request: SignedInRequest) -> HttpResponseBase:
 
 @allow(Role.OFFICER)
 def create(request: SignedInRequest) -> HttpResponse:
-    form = bind(RoundForm, request)
+    """Ask how the rule works, and then, with the answers in the address, for the settings.
 
-    def save(data: dict[str, Any]) -> str:
-        return reverse("rounds:quotas", args=[services.create_round(request.user, form.values()).pk])
-
-    context = {
+    A form that is posted with no answers makes a round of floors and ceilings with ranked leaving.
+    """
+    context: dict[str, Any] = {
         "title": _("New round"),
         "button": _("Create the round"),
         "back": reverse("rounds:list"),
         "lacks_roster": not Student.objects.exists(),
     }
-    done = _("The round is created as a draft. Next, set each major's floor and ceiling.")
+    questions = QuestionsForm(data=request.GET or None)
+    if not questions.is_valid() and (questions.is_bound or request.method != "POST"):
+        return render(request, "rounds/questions.html", {"form": questions, **context})
+    form = bind(RoundForm, request, answers=questions.cleaned_data if questions.is_bound else {})
+
+    def save(data: dict[str, Any]) -> str:
+        round = services.create_round(request.user, form.values())
+        return reverse("rounds:plans" if round.has_plan_table else "rounds:quotas", args=[round.pk])
+
+    if form.shown.has_plan_table:
+        done = _("The round is created as a draft. Next, give it its table of plans.")
+    elif form.shown.ranks_leavers:
+        done = _("The round is created as a draft. Next, set each major's floor and ceiling.")
+    else:
+        done = _("The round is created as a draft. Next, set each major's ceiling.")
+    context["answers"] = [ANSWERS[answer][0] for answer in (form.shown.arrivals, form.shown.leaving)]
     return form_page(request, form, save, context, template="rounds/settings.html", done=done)
 
 
@@ -64,7 +80,12 @@ def settings(request: SignedInRequest, round_id: int) -> HttpResponse:
 
     def save(data: dict[str, Any]) -> str:
         reason = data.get("reason", "")
-        services.update_round(request.user, round, form.values(), revision=data["revision"], reason=reason)
+        saved = services.update_round(
+            request.user, round, form.values(), revision=data["revision"], reason=reason
+        )
+        if saved.leaving != round.leaving and saved.leaving == Leaving.RANKED:
+            messages.warning(request, _("Leavers are now ranked. Check how many may leave each major."))
+            return reverse("rounds:quotas", args=[round.pk])
         return overview_url(round)
 
     context = office_context(round, _("Settings"), button=_("Save"))
@@ -77,6 +98,8 @@ def settings(request: SignedInRequest, round_id: int) -> HttpResponse:
 def open_round(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     done = _("The round is open, and its timetable, quotas and rules are public.")
+    if round.has_plan_table:
+        done = _("The round is open, and its timetable, plans and rules are public.")
     return act(request, lambda: services.open_round(request.user, round), then=overview_url(round), done=done)
 
 
@@ -140,6 +163,8 @@ def delete(request: SignedInRequest, round_id: int) -> HttpResponse:
         return reverse("rounds:list")
 
     intro = _("Its settings, quotas and rules are deleted with it. This cannot be undone.")
+    if round.has_plan_table:
+        intro = _("Its settings, plans and rules are deleted with it. This cannot be undone.")
     title = _("Delete this draft")
     context = office_context(round, title, intro=intro, button=title, danger=True)
     return form_page(request, form, save, context, done=_("The draft is deleted."))

@@ -19,12 +19,19 @@ class StalePreview(Refusal):
 
 
 class Change(NamedTuple):
-    """One line of the preview. `before` is None for something new; equal values are shown as context."""
+    """One line of the preview. `before` is None for something new, and `after` empty for something deleted.
+
+    Equal values are shown as context.
+    """
 
     key: str | int
     subject: str
     before: dict[str, Any] | None
     after: dict[str, Any]
+
+    @property
+    def is_deletion(self) -> bool:
+        return bool(self.before) and not self.after
 
 
 @dataclass
@@ -47,8 +54,12 @@ class Plan:
         return sum(change.before is None for change in self.changes)
 
     @property
+    def deleted(self) -> int:
+        return sum(change.is_deletion for change in self.changes)
+
+    @property
     def changed(self) -> int:
-        return len(self.changes) - self.added
+        return len(self.changes) - self.added - self.deleted
 
     def store(self) -> str:
         return files.store(zlib.compress(to_json({**vars(self), "messages": self.messages.to_json()}), 1))

@@ -94,7 +94,10 @@ class ChangeTable(tables.Table):
         super().__init__(found, extra_columns=columns)
 
     def render_before(self, record: Change) -> str:
-        return tag(self.value_before(record), "good" if record.before is None else "warn")
+        tone = "bad" if record.is_deletion else "good" if record.before is None else "warn"
+        return tag(self.value_before(record), tone)
 
     def value_before(self, record: Change) -> str:
+        if record.is_deletion:
+            return gettext("Deleted")
         return gettext("Added") if record.before is None else gettext("Altered")

@@ -15,6 +15,11 @@ ROWS = [
         for name in ("settings", "open", "close", "delete", "quotas", "rules", "general_rule", "exempt")
     ),
     Row("rounds:quotas", OFFICER, of_round, "final"),
+    *(
+        Row(f"rounds:{name}", OFFICER, of_round, fixture="plan_world")
+        for name in ("plans", "edit_plans", "copy_plans", "quotas", "settings", "rules")
+    ),
+    Row("uploads:start_in_round", OFFICER, lambda world: [world.round.pk, "plans"], fixture="plan_world"),
     Row("rounds:step_back", OFFICER, of_round, "ranking"),
     Row("rounds:major_rule", OFFICER, lambda world: [world.round.pk, world.finance.pk]),
     Row("rounds:end_exemption", OFFICER, exemption),

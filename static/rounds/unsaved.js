@@ -1,0 +1,7 @@
+// A search, another page or filling in loads the grid again, which would drop what was typed.
+{
+  const form = document.getElementById("grid");
+  const askBeforeLeaving = (event) => event.preventDefault();
+  form.addEventListener("input", () => addEventListener("beforeunload", askBeforeLeaving));
+  form.addEventListener("submit", () => removeEventListener("beforeunload", askBeforeLeaving));
+}

@@ -1,0 +1,69 @@
+"""A round's own rule, and its plans, in plain sentences."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from transfer_portal.intake.terms import Leaving, Limit, Terms
+from transfer_portal.rounds.models import Round
+
+
+def rule_in_words(round: Round) -> list[str]:
+    """How arrivals are limited, and then who may leave."""
+    return [*_arrivals(round), *_leaving(round)]
+
+
+def _arrivals(round: Round) -> list[str]:
+    if not round.has_plan_table:
+        return [_("Each major has a ceiling on its head count, and a student who leaves frees a seat.")]
+    limits = set(round.plans.values_list("limit", flat=True))
+    found = []
+    if limits != {Limit.CEILING}:
+        found.append(
+            _(
+                "Each plan admits applicants in the order of its college's ranking, up to its seats. "
+                "A student who leaves frees no seat."
+            )
+        )
+    if Limit.CEILING in limits:
+        found.append(
+            _("A plan with a head-count ceiling gains a seat for each student who leaves its major.")
+        )
+    return found
+
+
+def _leaving(round: Round) -> list[str]:
+    sentences = {
+        Leaving.FREE: _("Anybody may leave: the home college has nothing to approve or rank."),
+        Leaving.APPROVAL: _("Leaving needs the home college's approval. A refusal comes with its reason."),
+        Leaving.RANKED: _("The home college ranks those who want to leave, and their number is limited."),
+    }
+    rules = round.leaving_rules
+    found = [sentences[Leaving(min(rules) if len(rules) == 1 else round.leaving)]]
+    if len(rules) > 1:
+        found.append(_("Some majors have a rule on leaving of their own instead."))
+    return found
+
+
+def plans_total(plans: Sequence[Terms]) -> str:
+    counts = {"plans": len(plans), "seats": sum(plan.seats or 0 for plan in plans)}
+    counts["open"] = sum(plan.seats is None for plan in plans)
+    if counts["open"]:
+        return _("Plans: %(plans)s. Seats in all: %(seats)s. Plans with no limit: %(open)s.") % counts
+    return _("Plans: %(plans)s. Seats in all: %(seats)s.") % counts
+
+
+def empty_means() -> dict[str, str]:
+    """The fields of plans and quotas in which an empty value says something."""
+    return {
+        "cohorts": _("Every cohort"),
+        "receiving_cohort": _("The student's own"),
+        "route": _("Ordinary"),
+        "leaving": _("The round's rule"),
+    }
+
+
+def with_empties_worded(values: Mapping[str, Any]) -> dict[str, Any]:
+    words = empty_means()
+    return {name: value or words.get(name, value) for name, value in values.items()}
