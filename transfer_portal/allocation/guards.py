@@ -16,5 +16,8 @@ def input_complete(round: Round) -> list[Blocker]:
 def run_current(round: Round) -> list[Blocker]:
     if any(run.is_verified for run in current_runs(round)):
         return []
-    text = _("There is no finished run on the present rankings and quotas.")
+    if round.has_plan_table:
+        text = _("There is no finished run on the present rankings and plans.")
+    else:
+        text = _("There is no finished run on the present rankings and quotas.")
     return [Blocker(text, reverse("allocation:runs", args=[round.pk]))]

@@ -11,26 +11,32 @@ from transfer_portal.intake.problems import Home, Intake
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings, standings
-from transfer_portal.rankings.states import key_of, list_states, subjects_of
-from transfer_portal.rounds.models import Round
+from transfer_portal.rankings.states import ListState, key_of, list_states, subjects_of
+from transfer_portal.rounds.models import Mechanism, Round
 from transfer_portal.rounds.stages import Blocker
 
 
 def input_blockers(round: Round, state: Standings) -> list[Blocker]:
     """What must be put right before the input can be frozen."""
-    found = []
     waiting = {key for key, standing in state.lists.items() if not standing.is_signed_off}
     subjects = [subject for subject in subjects_of(round) if key_of(subject) in waiting] if waiting else []
-    for each in list_states(round, subjects) if subjects else ():
-        if each.standing.unranked:
-            text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
-        else:
-            text = _("%(major)s, %(side)s list (%(college)s): not signed off.")
-        values = {"major": each.subject, "side": Direction(each.direction).label, "college": each.college}
-        found.append(
-            Blocker(text % {**values, "count": len(each.standing.unranked)}, each.get_absolute_url())
-        )
+    lists = list_states(round, subjects) if subjects else []
+    found = [Blocker(_still_to_do(each), each.get_absolute_url()) for each in lists]
     return found + head_count_blockers(round, state)
+
+
+def _still_to_do(state: ListState) -> str:
+    count = len(state.standing.unranked)
+    if state.leaving == Leaving.APPROVAL and count:
+        text = _("%(major)s, approval of leavers (%(college)s): not yet approved or refused: %(count)s.")
+    elif state.leaving == Leaving.APPROVAL:
+        text = _("%(major)s, approval of leavers (%(college)s): not signed off.")
+    elif count:
+        text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
+    else:
+        text = _("%(major)s, %(side)s list (%(college)s): not signed off.")
+    side = Direction(state.direction).label
+    return text % {"major": state.subject, "side": side, "college": state.college, "count": count}
 
 
 def head_count_blockers(round: Round, state: Standings) -> list[Blocker]:
@@ -72,6 +78,21 @@ def build_problem(round: Round, state: Standings) -> Problem:
     return problems.build_problem(*homes_and_intakes(round, state))
 
 
+def method_of(round: Round) -> dict[str, object]:
+    """The fields of a run that say how it is solved. With no mechanism to choose, a stored one is ignored."""
+    if not round.needs_mechanism:
+        return {
+            "needs_mechanism": False,
+            "mechanism": Mechanism.EAEM_TIE.value,
+            "keeps_todays_winners": False,
+        }
+    return {
+        "needs_mechanism": True,
+        "mechanism": round.mechanism,
+        "keeps_todays_winners": round.keeps_todays_winners,
+    }
+
+
 def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
     """The runs, newest first, whose input and mechanism are still the round's. All others are stale."""
     state = state or standings(round)
@@ -79,7 +100,6 @@ def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
         return []
     runs = round.runs.filter(
         problem_fingerprint=fingerprint(build_problem(round, state).to_json().encode()),
-        mechanism=round.mechanism,
-        keeps_todays_winners=round.keeps_todays_winners,
+        **method_of(round),
     )
     return list(runs.select_related("job"))

@@ -12,13 +12,17 @@ from transfer_portal.rounds.models import Mechanism, Round, describe_mechanism
 
 
 class Run(models.Model):
-    """One run on a frozen input. In its files students go by receipt code, and majors by major code."""
+    """One run on a frozen input. In its files students go by receipt code; `engine_id` names the rest."""
 
     round = models.ForeignKey(Round, models.PROTECT, related_name="runs")
     number = models.PositiveIntegerField(_("Run"))
     # The round's declared mechanism when the run started.
     mechanism = models.CharField(_("Mechanism"), max_length=20, choices=Mechanism)
     keeps_todays_winners = models.BooleanField(default=False)
+    # False if the round's rule left no mechanism to choose.
+    needs_mechanism = models.BooleanField(default=True)
+    # Under a table of plans: the plan's number for each id in the files that has a transfer-in list.
+    plan_numbers = models.JSONField(default=dict)
     # For a correction that keeps announced winners, with max-transfers, instead of the declared mechanism.
     keeps_winners_of = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     problem_json = models.TextField()
@@ -47,7 +51,7 @@ class Run(models.Model):
     def method_label(self) -> str:
         if self.keeps_winners_of_id:
             return gettext("Most transfers, keeping as many announced transfers as possible")
-        return describe_mechanism(self.mechanism, self.keeps_todays_winners)
+        return describe_mechanism(self.mechanism, self.keeps_todays_winners, self.needs_mechanism)
 
     @cached_property
     def problem(self) -> Problem:
@@ -58,10 +62,18 @@ class Run(models.Model):
         return Outcome.from_json(self.outcome_json)
 
     def winners_still_applying_in(self, later: "Run") -> set[str]:
-        """Whoever now applies for another major has no transfer left to keep."""
+        """The winners who stand in the same plan's list in both runs. The others have no seat to keep.
+
+        A seat belongs to the plan, so it survives a change to another of the plan's majors.
+        """
         winners = set(self.outcome.transferred)
         then, now = (
-            {(code, major.id) for major in run.problem.majors for code in major.in_ranking if code in winners}
+            {
+                (code, run.plan_numbers.get(major.id, major.id))
+                for major in run.problem.majors
+                for code in major.in_ranking
+                if code in winners
+            }
             for run in (self, later)
         )
-        return {code for code, _major in then & now}
+        return {code for code, _plan in then & now}

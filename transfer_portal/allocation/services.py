@@ -3,7 +3,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.allocation.inputs import build_problem, current_runs, input_blockers
+from transfer_portal.allocation.inputs import build_problem, current_runs, input_blockers, method_of
 from transfer_portal.allocation.models import Run
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.files import fingerprint
@@ -35,15 +35,19 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
     state = standings(round)
     if found := input_blockers(round, state):
         raise Refusal(*(blocker.text for blocker in found))
+    if not round.needs_mechanism:
+        # The rule allows one outcome, so there is nothing to search for.
+        keep_winners_of = None
     for run in current_runs(round, state):
         if run.keeps_winners_of_id == (keep_winners_of.pk if keep_winners_of else None):
             return run
     problem_json = build_problem(round, state).to_json()
+    plans = round.plans.with_terms() if round.has_plan_table else ()
     run = Run.objects.create(
         round=round,
         number=round.runs.count() + 1,
-        mechanism=round.mechanism,
-        keeps_todays_winners=round.keeps_todays_winners,
+        **method_of(round),
+        plan_numbers={plan.engine_id: plan.number for plan in plans},
         keeps_winners_of=keep_winners_of,
         problem_json=problem_json,
         problem_fingerprint=fingerprint(problem_json.encode()),
@@ -54,5 +58,6 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
         actor, RUN_JOB, run.pk, return_url=reverse("allocation:run", args=[round.pk, run.number])
     )
     run.save(update_fields=["job"])
-    STARTED.record(actor, run, round_id=round.pk, after=values_of(run, ["mechanism", "problem_fingerprint"]))
+    logged = ["mechanism", "problem_fingerprint"] if run.needs_mechanism else ["problem_fingerprint"]
+    STARTED.record(actor, run, round_id=round.pk, after=values_of(run, logged))
     return run

@@ -32,7 +32,7 @@ class RunTable(tables.Table):
         empty_text = _("There has been no run yet.")
 
     def __init__(self, data: Any, current: list[Run]) -> None:
-        super().__init__(data)
+        super().__init__(data, exclude=() if any(run.needs_mechanism for run in data) else ("method_label",))
         self.current = current
 
     def render_number(self, record: Run) -> str:
@@ -48,6 +48,7 @@ class TransferTable(tables.Table):
     cohort = tables.Column(verbose_name=_("Cohort"))
     home = tables.Column(verbose_name=_("Current major"))
     target = tables.Column(verbose_name=_("Applied major"))
+    to_cohort = tables.Column(verbose_name=_("Cohort joined"))
 
     class Meta:
         order_by = "number"

@@ -20,7 +20,9 @@ from transfer_portal.rounds.stages import require_stage
 @handles(RUN_JOB)
 def carry_out_run(work: Work) -> None:
     run = Run.objects.get(pk=work.job.subject_id)
-    work.report(5, _("Running the mechanism"))
+    work.report(
+        5, _("Running the mechanism") if run.needs_mechanism else _("Filling each plan in order of rank")
+    )
     try:
         outcome = _solve(run, work)
     except InputError as error:

@@ -27,6 +27,7 @@ def runs(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context = {
         "title": _("Runs"),
         "round": round,
+        "needs_mechanism": round.needs_mechanism,
         "can_run": round.stage in (Stage.RANKING, Stage.ALLOCATING),
         "is_early": round.stage in (Stage.DRAFT, Stage.APPLYING),
         "blockers": input_blockers(round, state),
@@ -63,20 +64,39 @@ def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBas
     }
     if not run.is_verified:
         return render(request, "allocation/run.html", context)
-    return table_page(request, TransferTable(_transfers(run)), context, template="allocation/run.html")
+    table = TransferTable(_transfers(run), exclude=() if run.round.has_plan_table else ("to_cohort",))
+    return table_page(request, table, context, template="allocation/run.html")
 
 
 def _transfers(run: Run) -> list[dict[str, str]]:
-    """The majors are those of the frozen input: an application may have changed since."""
+    """The home major and the plan are those of the frozen input: an application may have changed since.
+
+    The input holds neither the major within a plan nor the cohort joined, so the application gives those.
+    """
     names = {major.code: str(major) for major in Major.objects.all()}
-    home = {code: names[major.id] for major in run.problem.majors for code in major.out_ranking}
-    target = {code: names[major.id] for major in run.problem.majors for code in major.in_ranking}
+    plans = {plan.number: plan for plan in run.round.plans.with_terms()} if run.plan_numbers else {}
+    home = {code: major.id for major in run.problem.majors for code in major.out_ranking}
+    target = {code: major.id for major in run.problem.majors for code in major.in_ranking}
     winners = run.round.applications.filter(code__in=run.outcome.transferred)
-    rows = winners.values_list("code", "student__number", "student__name", "student__cohort")
-    return [
-        {"number": number, "name": name, "cohort": cohort, "home": home[code], "target": target[code]}
-        for code, number, name, cohort in rows
-    ]
+    rows = []
+    for one in winners.select_related("student").with_choices().defer("statement"):
+        student, plan = one.student, plans.get(run.plan_numbers.get(target[one.code], 0))
+        row = {"number": student.number, "name": student.name, "cohort": student.cohort}
+        if plan and plan.pk == one.choice.plan_id:
+            joined = plan.terms.cohort_joined(one.cohort, one.choice.to_cohort)
+            row |= {"cohort": one.cohort, "target": str(one.target_major), "to_cohort": joined}
+        else:
+            row["target"] = str(plan or _major_name(names, target[one.code]))
+        rows.append(row | {"home": _major_name(names, home[one.code])})
+    return rows
+
+
+def _major_name(names: dict[str, str], engine_id: str) -> str:
+    """The id of a major in some cohorts is its code followed by those, as in 0801/2025."""
+    code = engine_id
+    while code and code not in names:
+        code = code.rpartition("/")[0]
+    return names.get(code, engine_id)
 
 
 @allow(*OFFICE)

@@ -10,24 +10,35 @@ from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.allocation.models import Run
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.models import Application
+from transfer_portal.catalog.models import Major
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 from transfer_portal.publication.models import Announcement, Result
+from transfer_portal.publication.snapshots import destinations
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
+
+
+@dataclass(frozen=True)
+class Redirection:
+    announced: Result
+    major: Major
+    cohort: str
 
 
 @dataclass(frozen=True)
 class Effect:
     """How a run's transfers differ from an announcement's.
 
-    A winner who now wins another major both loses a transfer and gains one.
+    A winner who now wins through another plan both loses a transfer and gains one. One who keeps their
+    seat, but with another of its majors or another cohort, is `redirected` and not counted in `kept`.
     """
 
     kept: int
     gained: list[Application]
     lost: list[Result]
     withdrawn: list[Application]
+    redirected: list[Redirection]
 
 
 def candidate_runs(round: Round) -> list[Run]:
@@ -45,12 +56,18 @@ def candidate_runs(round: Round) -> list[Run]:
 
 
 @transaction.atomic
-def start_both_runs(actor: User, round: Round) -> tuple[Run, Run]:
-    """With the declared mechanism, and keeping as many announced winners as possible."""
+def start_both_runs(actor: User, round: Round) -> tuple[Run, ...]:
+    """With the declared mechanism, and keeping as many announced winners as possible.
+
+    A rule that needs no mechanism allows one outcome, so there is then one run.
+    """
     require(actor, Role.OFFICER)
-    latest = lock_round(round.pk).announcements.first()
+    round = lock_round(round.pk)
+    latest = round.announcements.first()
     if latest is None:
         raise Refusal(_("Nothing has been announced yet."))
+    if not round.needs_mechanism:
+        return (start_run(actor, round),)
     return start_run(actor, round), start_run(actor, round, keep_winners_of=latest.run)
 
 
@@ -67,9 +84,21 @@ def effect_of(run: Run, announcement: Announcement) -> Effect:
         "explanation"
     )
     announced = {one.student_id: one for one in results.select_related("home_major", "target_major")}
+    redirected = _redirected(announcement, kept) if run.round.has_plan_table else []
     return Effect(
-        kept=len(kept),
+        kept=len(kept) - len(redirected),
         gained=[one for one in changed if one.code in after],
         lost=[announced[one.student_id] for one in changed if one.code in before and one.is_standing],
         withdrawn=[one for one in changed if not one.is_standing],
+        redirected=redirected,
     )
+
+
+def _redirected(announcement: Announcement, kept: set[str]) -> list[Redirection]:
+    now, majors = destinations(announcement.round), Major.objects.in_bulk()
+    winners = announcement.results.winners().select_related("to_major").defer("explanation")
+    return [
+        Redirection(one, majors[now[one.code][0]], now[one.code][1] or one.cohort)
+        for one in winners.order_by("number")
+        if one.code in kept and now.get(one.code, one.destination) != one.destination
+    ]

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.core.files import fingerprint
 from transfer_portal.publication.masking import names_are_public
-from transfer_portal.publication.models import Announcement, MajorResult
+from transfer_portal.publication.models import Announcement, MajorResult, PlanResult
 from transfer_portal.rounds.models import Round, Stage
 
 Value = TypeVar("Value")
@@ -42,6 +42,9 @@ class Edition:
 
     def majors(self, announcement: Announcement) -> dict[int, MajorResult]:
         return {major.major_id: major for major in MajorResult.objects.filter(announcement=announcement)}
+
+    def plans(self, announcement: Announcement) -> dict[int, PlanResult]:
+        return {plan.pk: plan for plan in PlanResult.objects.filter(announcement=announcement)}
 
     def status(self, announcement: Announcement) -> tuple[str, str]:
         """A version's label and tone."""

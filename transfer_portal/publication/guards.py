@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.core.language import join_names
 from transfer_portal.publication.models import Announcement, Objection
+from transfer_portal.publication.snapshots import destinations
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import Blocker, guard
 
@@ -26,15 +27,28 @@ def objections_settled(round: Round) -> list[Blocker]:
     if upheld.filter(answered_in__gte=latest.version).exists():
         found.append(Blocker(_("An objection was upheld, and no new version has followed it."), queue))
     if latest.run not in current_runs(round):
-        text = _("The rankings or quotas have changed since the announcement. A new version is needed.")
+        if round.has_plan_table:
+            text = _("The rankings or plans have changed since the announcement. A new version is needed.")
+        else:
+            text = _("The rankings or quotas have changed since the announcement. A new version is needed.")
         found.append(Blocker(text, reverse("allocation:runs", args=[round.pk])))
+    elif round.has_plan_table and _destinations_differ(latest):
+        text = _("A student's new major or cohort differs from the announced one. A new version is needed.")
+        found.append(Blocker(text))
     return found + _roster_conflicts(latest)
+
+
+def _destinations_differ(announcement: Announcement) -> bool:
+    now = destinations(announcement.round)
+    return any(
+        now[one.code] != one.destination for one in announcement.results.winners().defer("explanation")
+    )
 
 
 def _roster_conflicts(announcement: Announcement) -> list[Blocker]:
     """A later roster may have removed a winner, or put them in a third major."""
     winners = announcement.results.winners()
-    moved = winners.exclude(student__major=F("home_major")).exclude(student__major=F("target_major"))
+    moved = winners.exclude(student__major=F("home_major")).exclude(student__major=F("to_major"))
     conflicts = (winners.filter(student__is_enrolled=False) | moved).order_by("number")
     if not conflicts:
         return []

@@ -1,54 +1,106 @@
 """An announcement's public lists. Every public page, search and download is made from these alone."""
 
 import unicodedata
-from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from transfer_portal.intake.terms import Limit, is_lower
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.masking import public_name, public_number
-from transfer_portal.publication.models import Announcement, MajorResult
+from transfer_portal.publication.models import Announcement, MajorResult, PlanResult, ResultQuerySet
+from transfer_portal.rounds.models import Round
 
 
 class Line(NamedTuple):
-    """A student on one list, already masked. An eligibility list gives only its own major."""
+    """A student on one list, already masked. An eligibility list gives only its own major or plan."""
 
     number: str
     name: str
     cohort: str
     searched: str
     home: MajorResult | None
-    target: MajorResult | None
+    target: MajorResult | PlanResult | None
     # To compare two versions; never shown.
-    key: tuple[int, int | None, int | None]
+    key: tuple[object, ...]
+    # Only for a transfer in a round with a table of plans.
+    to_cohort: str = ""
+
+    @property
+    def joined_label(self) -> str:
+        if is_lower(self.to_cohort, self.cohort):
+            return _("%(cohort)s (drops a year)") % {"cohort": self.to_cohort}
+        return self.to_cohort
 
     @property
     def list_label(self) -> str:
+        majors = {"home": self.home, "target": self.target}
+        if self.to_cohort:
+            text = _("Transfer from %(home)s to %(target)s, joining the cohort %(cohort)s")
+            return text % {**majors, "cohort": self.to_cohort}
         if self.home and self.target:
-            return _("Transfer from %(home)s to %(target)s") % {"home": self.home, "target": self.target}
+            return _("Transfer from %(home)s to %(target)s") % majors
         if self.home:
             return _("Eligible to leave %(major)s") % {"major": self.home}
         return _("Eligible to enter %(major)s") % {"major": self.target}
 
 
 @dataclass
-class MajorLists:
-    major: MajorResult
-    out_eligible: list[Line] = field(default_factory=list)
+class PlanLists:
+    plan: PlanResult
     in_eligible: list[Line] = field(default_factory=list)
     arriving: list[Line] = field(default_factory=list)
+
+
+@dataclass
+class MajorLists:
+    major: MajorResult
+    # In a round of floors and ceilings there is exactly one.
+    plans: list[PlanLists] = field(default_factory=list)
+    out_eligible: list[Line] = field(default_factory=list)
     leaving: list[Line] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class PublicLists:
-    majors: dict[int, MajorLists]
-    transfers: list[Line]
-    out_eligible: list[Line]
-    in_eligible: list[Line]
+    """Where no major ranks its leavers there are no eligibility lists, and only winners are named."""
+
+    majors: list[MajorLists]
+    plans: list[PlanLists]
+    has_plan_table: bool
+    has_eligibility: bool
+    all_rank_leavers: bool
+
+    @property
+    def transfers(self) -> list[Line]:
+        return [line for plan in self.plans for line in plan.arriving]
+
+    @property
+    def out_eligible(self) -> list[Line]:
+        return [line for major in self.majors for line in major.out_eligible]
+
+    @property
+    def in_eligible(self) -> list[Line]:
+        return [line for plan in self.plans for line in plan.in_eligible]
+
+    @property
+    def counts_heads(self) -> bool:
+        return any(one.plan.limit == Limit.CEILING for one in self.plans)
+
+    @property
+    def majors_with_cutoffs(self) -> list[MajorLists]:
+        """Under a table of plans, only those that rank their leavers: the other cut-offs are the plans'."""
+        return [one for one in self.majors if one.major.ranks_leavers or not self.has_plan_table]
+
+
+class Shift(NamedTuple):
+    """The cut-offs of a major or a plan in two versions, each as "3" or "3 → 4"."""
+
+    name: str
+    out_cutoff: str
+    in_cutoff: str
 
 
 @dataclass(frozen=True)
@@ -57,7 +109,7 @@ class Changes:
 
     transfers: list[tuple[bool, Line]]
     eligibility: list[tuple[bool, Line]]
-    cutoffs: list[tuple[MajorResult, MajorResult]]
+    cutoffs: list[Shift]
 
 
 def searchable(text: str) -> str:
@@ -66,19 +118,43 @@ def searchable(text: str) -> str:
 
 def public_lists(edition: Edition, announcement: Announcement) -> PublicLists:
     """With no lines at all once names have left the public pages."""
-    return edition.cached(("lists", announcement.version), lambda: _read(edition, announcement, Q()))
+    return edition.cached(("lists", announcement.version), lambda: lists_of(edition, announcement))
 
 
-def lists_of_majors(
+def lists_of(
     edition: Edition, announcement: Announcement, major_id: int | None = None, college_id: int | None = None
-) -> list[MajorLists]:
-    """The lists of one major, one college or all majors, read from their own applicants' results alone."""
-    majors = announcement.majors.values_list("major", "college")
-    ids = [pk for pk, college in majors if major_id in (None, pk) and college_id in (None, college)]
-    if not ids:
-        return []
-    lists = _read(edition, announcement, Q(home_major__in=ids) | Q(target_major__in=ids))
-    return [lists.majors[pk] for pk in ids]
+) -> PublicLists:
+    """The lists of one major, one college or all, read from their own applicants' results alone.
+
+    A college has the plans that it ranks, and those for its majors.
+    """
+    majors = {pk: MajorLists(major) for pk, major in edition.majors(announcement).items()}
+    plans = {pk: PlanLists(plan) for pk, plan in edition.plans(announcement).items()}
+    for one in plans.values():
+        for pk in one.plan.major_ids:
+            majors[pk].plans.append(one)
+    own_majors = {
+        pk: one
+        for pk, one in majors.items()
+        if major_id in (None, pk) and college_id in (None, one.major.college_id)
+    }
+    own_plans = {
+        pk: one
+        for pk, one in plans.items()
+        if one.plan.college_id == college_id or not own_majors.keys().isdisjoint(one.plan.major_ids)
+    }
+    lists = PublicLists(
+        list(own_majors.values()),
+        list(own_plans.values()),
+        edition.round.has_plan_table,
+        has_eligibility=any(one.major.ranks_leavers for one in majors.values()),
+        all_rank_leavers=all(one.major.ranks_leavers for one in majors.values()),
+    )
+    if edition.shows_names:
+        results = announcement.results.all() if lists.has_eligibility else announcement.results.winners()
+        own = results.filter(Q(home_major__in=own_majors) | Q(plan__in=own_plans))
+        _fill(edition.round, own, majors, plans, lists.has_eligibility)
+    return lists
 
 
 def changes_in(edition: Edition, announcement: Announcement) -> Changes | None:
@@ -86,49 +162,59 @@ def changes_in(edition: Edition, announcement: Announcement) -> Changes | None:
         return None
     old = public_lists(edition, edition.version(announcement.version - 1))
     new = public_lists(edition, announcement)
-    pairs = [(old.majors[pk].major, lists.major) for pk, lists in new.majors.items() if pk in old.majors]
+    before = _cutoffs(old)
+    shifts = [
+        Shift(name, *(str(a) if a == b else f"{a} → {b}" for a, b in zip(before[key][1], now, strict=True)))
+        for key, (name, now) in _cutoffs(new).items()
+        if key in before and before[key][1] != now
+    ]
     return Changes(
         _difference(old.transfers, new.transfers),
         _difference(old.out_eligible + old.in_eligible, new.out_eligible + new.in_eligible),
-        [(a, b) for a, b in pairs if (a.out_cutoff, a.in_cutoff) != (b.out_cutoff, b.in_cutoff)],
+        shifts,
     )
 
 
-def by_college(lists: PublicLists) -> dict[int, list[MajorLists]]:
-    colleges = defaultdict(list)
-    for major in lists.majors.values():
-        colleges[major.major.college_id].append(major)
-    return dict(colleges)
+def _cutoffs(lists: PublicLists) -> dict[object, tuple[str, tuple[object, object]]]:
+    """The name and both cut-offs of each major and, under a table of plans, of each plan."""
+    found: dict[object, tuple[str, tuple[object, object]]] = {}
+    for plan in (one.plan for one in lists.plans if lists.has_plan_table):
+        found["plan", plan.number] = str(plan), ("—", plan.cutoff)
+    for one in lists.majors_with_cutoffs:
+        entering = "—" if lists.has_plan_table else one.plans[0].plan.cutoff
+        found["major", one.major.major_id] = str(one.major), (one.major.out_cutoff_label, entering)
+    return found
 
 
-def _read(edition: Edition, announcement: Announcement, which: Q) -> PublicLists:
-    round = edition.round
-    majors = {pk: MajorLists(major) for pk, major in edition.majors(announcement).items()}
-    results = announcement.results.filter(which) if edition.shows_names else announcement.results.none()
-    rest = ("cohort", "home_major", "target_major", "student", "out_eligible", "in_eligible")
+def _fill(
+    round: Round,
+    results: ResultQuerySet,
+    majors: dict[int, MajorLists],
+    plans: dict[int, PlanLists],
+    has_eligibility: bool,
+) -> None:
+    fields = ("number", "name", "cohort", "home_major", "target_major", "student", "plan", "to_major")
+    rest = ("to_cohort", "changes_cohort", "out_eligible", "in_eligible")
     rows = [
-        (public_number(round, number), public_name(round, name), *others)
-        for number, name, *others in results.values_list("number", "name", *rest)
+        ((public_number(round, row.number), public_name(round, row.name), row.cohort), row)
+        for row in results.values_list(*fields, *rest, named=True)
     ]
     # In order of what is shown. Order of rank would give each name its code in the audit files,
     # and order of the full number would narrow down the hidden digits.
-    for number, name, cohort, home_id, target_id, student, is_out, is_in in sorted(rows):
-        home, target = majors[home_id], majors[target_id]
+    rows.sort(key=lambda pair: (pair[0], pair[1].home_major, pair[1].target_major, pair[1].student))
+    for (number, name, cohort), row in rows:
+        home, plan = majors[row.home_major], plans[row.plan]
         shown = (number, name, cohort, searchable(f"{number} {name}"))
-        if is_out:
-            home.out_eligible.append(Line(*shown, home.major, None, (student, home_id, None)))
-        if is_in:
-            target.in_eligible.append(Line(*shown, None, target.major, (student, None, target_id)))
-        if is_out and is_in:
-            line = Line(*shown, home.major, target.major, (student, home_id, target_id))
+        if row.out_eligible and home.major.ranks_leavers:
+            home.out_eligible.append(Line(*shown, home.major, None, (row.student, "out", row.home_major)))
+        if row.in_eligible and has_eligibility:
+            plan.in_eligible.append(Line(*shown, None, plan.plan, (row.student, "in", plan.plan.number)))
+        if row.to_major:
+            key = (row.student, row.home_major, row.to_major, row.changes_cohort and row.to_cohort)
+            joined = row.to_cohort if round.has_plan_table else ""
+            line = Line(*shown, home.major, majors[row.to_major].major, key, joined)
             home.leaving.append(line)
-            target.arriving.append(line)
-    return PublicLists(
-        majors,
-        [line for major in majors.values() for line in major.arriving],
-        [line for major in majors.values() for line in major.out_eligible],
-        [line for major in majors.values() for line in major.in_eligible],
-    )
+            plan.arriving.append(line)
 
 
 def _difference(old: list[Line], new: list[Line]) -> list[tuple[bool, Line]]:

@@ -1,6 +1,7 @@
 """An announcement and its rows never change: the database refuses it."""
 
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.db import models
 from django.db.models import F, Q
@@ -14,6 +15,8 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.language import in_language
+from transfer_portal.intake.labels import cohorts_label, receiving_label, seats_label
+from transfer_portal.intake.terms import Leaving, Limit, OpenTo, Terms, is_lower
 from transfer_portal.rounds.models import Round
 
 
@@ -52,6 +55,16 @@ class Announcement(models.Model):
         return date_format(moment, "DATETIME_FORMAT") + (f":{moment:%S}" if moment.second else "")
 
 
+class OutList(NamedTuple):
+    """A transfer-out list as the engine had it. `cohorts` is empty if it is the major's only one."""
+
+    engine_id: str
+    name: str
+    cohorts: str
+    ranked: int
+    cutoff: int
+
+
 class MajorResult(models.Model):
     """A major in one announcement. A cut-off is the last eligible rank, or 0 when nobody is eligible."""
 
@@ -66,10 +79,12 @@ class MajorResult(models.Model):
     enrolled = models.PositiveIntegerField(_("Enrolled"))
     floor = models.PositiveIntegerField(_("Floor"))
     ceiling = models.PositiveIntegerField(_("Ceiling"), null=True, blank=True)
+    leaving = models.CharField(_("Rule on leaving"), max_length=10, choices=Leaving, default=Leaving.RANKED)
     out_count = models.PositiveIntegerField()
-    in_count = models.PositiveIntegerField()
     out_cutoff = models.PositiveIntegerField()
-    in_cutoff = models.PositiveIntegerField()
+    # A head-count plan for some cohorts splits the list. Each part is {"id", "cohorts", "ranked", "cutoff"},
+    # and the two figures above are then their sums.
+    out_parts = models.JSONField(default=list)
     departures = models.PositiveIntegerField()
     arrivals = models.PositiveIntegerField()
 
@@ -88,14 +103,83 @@ class MajorResult(models.Model):
     def head_count(self) -> int:
         return self.enrolled + self.arrivals - self.departures
 
+    @property
+    def ranks_leavers(self) -> bool:
+        return self.leaving == Leaving.RANKED
+
+    @property
+    def out_lists(self) -> list[OutList]:
+        lists = []
+        for part in self.out_parts:
+            cohorts = cohorts_label(part["cohorts"]) or gettext("other cohorts")
+            lists.append(OutList(part["id"], f"{self} · {cohorts}", cohorts, part["ranked"], part["cutoff"]))
+        return lists or [OutList(self.code, str(self), "", self.out_count, self.out_cutoff)]
+
+    @property
+    def out_cutoff_label(self) -> int | str:
+        if not self.ranks_leavers:
+            return "—"
+        if not self.out_parts:
+            return self.out_cutoff
+        return "; ".join(f"{one.cutoff} ({one.cohorts})" for one in self.out_lists if one.ranked) or 0
+
+
+class PlanResult(models.Model):
+    """A plan in one announcement. A round of floors and ceilings has one for each major, and no seats."""
+
+    announcement = models.ForeignKey(Announcement, models.PROTECT, related_name="plans")
+    number = models.PositiveIntegerField(_("Plan number"))
+    # Its name in the audit files.
+    engine_id = models.TextField()
+    name = models.TextField()
+    name_en = models.TextField(blank=True)
+    major_ids = models.JSONField()
+    college = models.ForeignKey(College, models.PROTECT, related_name="+")
+    college_name = models.CharField(max_length=100)
+    college_name_en = models.CharField(max_length=200, blank=True)
+    cohorts = models.JSONField(default=list)
+    receiving_cohort = models.CharField(max_length=20, blank=True)
+    open_to = models.CharField(max_length=15, choices=OpenTo, default=OpenTo.ANYONE)
+    route = models.CharField(max_length=50, blank=True)
+    limit = models.CharField(max_length=10, choices=Limit)
+    seats = models.PositiveIntegerField(null=True, blank=True)
+    ranked = models.PositiveIntegerField()
+    cutoff = models.PositiveIntegerField()
+    arrivals = models.PositiveIntegerField()
+
+    class Meta:
+        # They are written in the order in which they are shown.
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(name="one_result_per_plan", fields=["announcement", "number"])]
+
+    def __str__(self) -> str:
+        return in_language(self.name, self.name_en)
+
+    @property
+    def college_label(self) -> str:
+        return in_language(self.college_name, self.college_name_en)
+
+    @property
+    def seats_label(self) -> str:
+        return seats_label(Terms((), seats=self.seats, limit=self.limit))
+
+    @property
+    def receiving_label(self) -> str:
+        return receiving_label(Terms((), receiving_cohort=self.receiving_cohort))
+
+    @property
+    def is_full(self) -> bool:
+        """Whether it has fixed seats, and all are taken."""
+        return self.limit == Limit.SEATS and self.arrivals == self.seats
+
 
 class ResultQuerySet(models.QuerySet["Result"]):
     def winners(self) -> "ResultQuerySet":
-        return self.filter(out_eligible=True, in_eligible=True)
+        return self.filter(to_major__isnull=False)
 
 
 class Result(models.Model):
-    """An applicant in one announcement: ranked on both lists, or excluded."""
+    """An applicant in one announcement, ranked or excluded. Only a major that ranks gives an `out_rank`."""
 
     announcement = models.ForeignKey(Announcement, models.PROTECT, related_name="results")
     student = models.ForeignKey(Student, models.PROTECT, related_name="+")
@@ -105,6 +189,14 @@ class Result(models.Model):
     cohort = models.CharField(_("Cohort"), max_length=20)
     home_major = models.ForeignKey(Major, models.PROTECT, related_name="+", db_index=False)
     target_major = models.ForeignKey(Major, models.PROTECT, related_name="+", db_index=False)
+    plan = models.ForeignKey(PlanResult, models.PROTECT, related_name="+", db_index=False)
+    # Where the student goes. Empty for those who stay.
+    to_major = models.ForeignKey(
+        Major, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
+    to_cohort = models.CharField(_("Cohort joined"), max_length=20, blank=True)
+    # Whether the plan or its college put the student in another cohort than they applied from.
+    changes_cohort = models.BooleanField(default=False)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"))
     out_rank = models.PositiveIntegerField(null=True, blank=True)
     in_rank = models.PositiveIntegerField(null=True, blank=True)
@@ -125,11 +217,20 @@ class Result(models.Model):
 
     @property
     def transfers(self) -> bool:
-        return self.out_eligible and self.in_eligible
+        return self.to_major_id is not None
+
+    @property
+    def destination(self) -> tuple[int | None, str]:
+        """The major and the cohort that finalising writes to the roster, each empty if it writes none."""
+        return self.to_major_id, self.to_cohort if self.changes_cohort else ""
+
+    @property
+    def drops_a_year(self) -> bool:
+        return is_lower(self.to_cohort, self.cohort)
 
     @property
     def is_excluded(self) -> bool:
-        return self.out_rank is None
+        return self.in_rank is None
 
     @property
     def summary(self) -> str:
@@ -137,6 +238,8 @@ class Result(models.Model):
             return gettext("On the list of transfers")
         if self.is_excluded:
             return gettext("Not on the list of transfers: not ranked")
+        if self.out_rank is None:
+            return gettext("Not on the list of transfers: beyond the cut-off")
         if self.out_eligible:
             return gettext("Not on the list of transfers: transfer-out eligibility only")
         if self.in_eligible:

@@ -111,6 +111,8 @@ def objection(request: SignedInRequest, round_id: int, objection_id: int) -> Htt
             "application": objection.round.applications.get(code=result.code),
             "reason": reason_for(result, majors),
             "standings": standings_of(result, majors),
+            "home": majors[result.home_major_id],
+            "plan": objection.round.plans.filter(number=result.plan.number).first(),
         }
     form = bind(AnswerForm, request, objection=objection)
     done = _("The answer has been sent.")

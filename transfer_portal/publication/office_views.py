@@ -59,10 +59,11 @@ def _preparation(round: Round, latest: Announcement | None) -> dict[str, Any]:
     if latest is None:
         return found
     upheld = round.objections.filter(status=Objection.Status.UPHELD, answered_in=latest.version)
+    wanted = {None, latest.run_id} if round.needs_mechanism else {None}
     return found | {
         "blockers": input_blockers(round, standings(round)),
         "upheld": upheld.select_related("raised_by"),
-        "has_both_runs": {run.keeps_winners_of_id for run in runs} >= {None, latest.run_id},
+        "has_all_runs": {run.keeps_winners_of_id for run in runs} >= wanted,
     }
 
 
@@ -119,6 +120,9 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
         "Version %(version)s becomes final, and the roster moves its students (%(count)s) to their "
         "new majors. After that nothing in the round can change."
     ) % {"version": latest.version, "count": latest.run.transfer_count}
+    if count := latest.results.filter(changes_cohort=True).count():
+        text = _("Students who also join another cohort on the roster: %(count)s.")
+        intro += " " + text % {"count": count}
     context = office_context(
         round,
         _("Make the round final"),
@@ -152,8 +156,13 @@ def archive(request: SignedInRequest, round_id: int) -> HttpResponse:
 def record(request: SignedInRequest, round_id: int, version: int) -> HttpResponseBase:
     edition = edition_of(round_id)
     announcement = edition.version(version)
-    search = TransferSearch(request.GET, edition.majors(announcement))
-    table = RecordTable(_matching(search, entries(edition, announcement, announcement.results.all())))
+    majors = edition.majors(announcement)
+    search = TransferSearch(request.GET, majors)
+    unused = [] if edition.round.has_plan_table else ["plan", "to_cohort"]
+    if not any(major.ranks_leavers for major in majors.values()):
+        unused += ["out_rank", "out_eligible", "in_eligible"]
+    found = entries(edition, announcement, announcement.results.all())
+    table = RecordTable(_matching(search, found), exclude=unused)
     title = _("Full record of version %(version)s") % {"version": version}
     intro = _("Every applicant, with nothing hidden. For the office only. Excluded applicants have no rank.")
     return table_page(request, table, office_context(edition.round, title, intro=intro, search=search))
@@ -163,7 +172,9 @@ def record(request: SignedInRequest, round_id: int, version: int) -> HttpRespons
 def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context = _final_context(request, round_id, _("Final list"))
     intro = _("For the student information system. Export it with the links under the table.")
-    return table_page(request, FinalTable(context["transfers"]), context | {"intro": intro})
+    has_plans = context["round"].has_plan_table
+    unused = ["accepts_lower_year"] if has_plans else ["to_cohort", "drops_a_year", "plan"]
+    return table_page(request, FinalTable(context["transfers"], exclude=unused), context | {"intro": intro})
 
 
 @allow(*OFFICE)

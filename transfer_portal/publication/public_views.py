@@ -13,14 +13,7 @@ from django.views.decorators.http import require_safe
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication.caching import Content, Copy, public_page
 from transfer_portal.publication.editions import Edition, edition_of
-from transfer_portal.publication.lists import (
-    MajorLists,
-    by_college,
-    changes_in,
-    lists_of_majors,
-    public_lists,
-    searchable,
-)
+from transfer_portal.publication.lists import PublicLists, changes_in, lists_of, public_lists, searchable
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.word_notice import DOCX_TYPE, word_notice
 from transfer_portal.publication.workbook import public_workbook
@@ -46,17 +39,20 @@ def version(request: HttpRequest, edition: Edition, version: int) -> Content:
 
 @public_page
 def major(request: HttpRequest, edition: Edition, version: int, major_id: int) -> Content:
-    return _majors(request, edition, version, lambda first: str(first.major), major_id=major_id)
+    return _majors(request, edition, version, lambda lists: str(lists.majors[0].major), major_id=major_id)
 
 
 @public_page
 def college(request: HttpRequest, edition: Edition, version: int, college_id: int) -> Content:
-    return _majors(request, edition, version, lambda first: first.major.college_label, college_id=college_id)
+    def name(lists: PublicLists) -> str:
+        return (lists.majors[0].major if lists.majors else lists.plans[0].plan).college_label
+
+    return _majors(request, edition, version, name, college_id=college_id)
 
 
 @public_page
 def everything(request: HttpRequest, edition: Edition, version: int) -> Content:
-    return _majors(request, edition, version, lambda first: _("All majors"))
+    return _majors(request, edition, version, lambda lists: _("All majors"))
 
 
 @require_safe
@@ -132,7 +128,7 @@ def _overview(request: HttpRequest, edition: Edition, announcement: Announcement
             announcement,
             search=SearchForm(),
             page=Paginator(lists.transfers, TRANSFERS_PER_PAGE).page(number),
-            colleges=by_college(lists),
+            lists=lists,
             changes=changes_in(edition, announcement),
             amendments=describe(edition.round, until=announcement.announced_at),
             versions=[(one, edition.status(one)) for one in edition.versions],
@@ -144,7 +140,7 @@ def _overview(request: HttpRequest, edition: Edition, announcement: Announcement
 
 def _search(request: HttpRequest, edition: Edition, announcement: Announcement, typed: str) -> Content:
     lists, words = public_lists(edition, announcement), searchable(typed)
-    majors = {one.major for one in lists.majors.values() if words in searchable(str(one.major))}
+    majors = {one.major for one in lists.majors if words in searchable(str(one.major))}
     transfers = [t for t in lists.transfers if words in t.searched or t.home in majors or t.target in majors]
     eligible = [line for line in lists.out_eligible + lists.in_eligible if words in line.searched]
     body = _render(
@@ -153,6 +149,7 @@ def _search(request: HttpRequest, edition: Edition, announcement: Announcement, 
         announcement,
         search=SearchForm(initial={"q": typed}),
         typed=typed,
+        lists=lists,
         page=Paginator(transfers, TRANSFERS_PER_PAGE).get_page(request.GET.get("page")),
         eligible=eligible[:MOST_MATCHES],
         has_more=len(eligible) > MOST_MATCHES,
@@ -161,17 +158,22 @@ def _search(request: HttpRequest, edition: Edition, announcement: Announcement, 
 
 
 def _majors(
-    request: HttpRequest, edition: Edition, version: int, name: Callable[[MajorLists], str], **conditions: int
+    request: HttpRequest,
+    edition: Edition,
+    version: int,
+    name: Callable[[PublicLists], str],
+    **conditions: int,
 ) -> Content:
-    """The lists of the majors that meet the conditions. `name` makes the title from the first of them."""
+    """The lists of the majors that meet the conditions, and of their plans. `name` makes the title."""
     announcement = edition.version(version)
 
     def make() -> Content:
-        majors = lists_of_majors(edition, announcement, **conditions)
-        if not majors:
+        lists = lists_of(edition, announcement, **conditions)
+        if not lists.majors and not lists.plans:
             raise Http404
-        body = _render("majors", edition, announcement, majors=majors, is_single="major_id" in conditions)
-        return Content(f"{_title(edition)} · {name(majors[0])}", body)
+        template = "plans" if lists.has_plan_table else "majors"
+        body = _render(template, edition, announcement, lists=lists, is_single="major_id" in conditions)
+        return Content(f"{_title(edition)} · {name(lists)}", body)
 
     content = edition.cached(("majors", version, conditions), make)
     return replace(content, is_cacheable=not request.GET)

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import OuterRef, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
@@ -91,14 +91,17 @@ def finalise(actor: User, round: Round, *, version: int | None = None) -> None:
         require_revision(version, latest.version)
     winners = latest.results.winners()
     students = Student.objects.filter(pk__in=winners.values("student"))
-    before = dict(students.values_list("number", "major__code"))
-    new_major = Subquery(winners.filter(student=OuterRef("pk")).values("target_major"))
-    students.update(major=new_major, has_transferred=True)
+    before = _on_roster(round, students)
+    own = winners.filter(student=OuterRef("pk"))
+    students.update(major=Subquery(own.values("to_major")), has_transferred=True)
+    # Whoever keeps their own cohort keeps the one that the roster now gives.
+    moved = Student.objects.filter(pk__in=winners.filter(changes_cohort=True).values("student"))
+    moved.update(cohort=Subquery(own.values("to_cohort")))
     round.applications.update(is_live=False)
     result_notices.send_final(latest)
     round.finalised_at = timezone.now()
     round.save(update_fields=["finalised_at"])
-    after = {gettext_noop("Transfers"): len(before), **dict(students.values_list("number", "major__code"))}
+    after = {gettext_noop("Transfers"): len(before), **_on_roster(round, students)}
     FINALISED.record(actor, latest, round_id=round.pk, before=before, after=after)
 
 
@@ -110,6 +113,12 @@ def archive(actor: User | None, round: Round) -> None:
     round = lock_round(round.pk)
     if round.stage != Stage.ARCHIVED and (actor or not names_are_public(round)):
         move(actor, round, Stage.ARCHIVED)
+
+
+def _on_roster(round: Round, students: QuerySet[Student]) -> dict[str, object]:
+    """By student number: the major's code and, in a round that can change it, the cohort."""
+    rows = students.values_list("number", "major__code", "cohort")
+    return {number: [code, cohort] if round.has_plan_table else code for number, code, cohort in rows}
 
 
 def _check_period_and_reason(announcement: Announcement) -> None:

@@ -15,8 +15,8 @@ from transfer_portal.core.roles import Role
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import edition_of
 from transfer_portal.publication.forms import WithdrawalForm
-from transfer_portal.publication.models import Result
-from transfer_portal.publication.reasons import reason_for, standings_of
+from transfer_portal.publication.models import MajorResult, Result
+from transfer_portal.publication.reasons import cohort_sentence, reason_for, standings_of
 from transfer_portal.publication.transfers import final_transfers
 from transfer_portal.rounds.models import Round
 
@@ -25,7 +25,9 @@ from transfer_portal.rounds.models import Round
 def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
     student_id, latest = request.user.student_id, edition.latest
-    found = Result.objects.filter(student=student_id, announcement__in=edition.versions)
+    found = Result.objects.filter(student=student_id, announcement__in=edition.versions).select_related(
+        "plan"
+    )
     results = {result.announcement_id: result for result in found}
     result = results.get(latest.pk) if latest else None
     context: dict[str, Any] = {
@@ -49,8 +51,14 @@ def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
         "home": majors[result.home_major_id],
         "target": majors[result.target_major_id],
         "reason": reason_for(result, majors),
+        "cohort": cohort_sentence(result) if result.transfers and edition.round.has_plan_table else "",
+        "drops_a_year": result.drops_a_year,
         "standings": standings_of(result, majors),
-        "earlier": [(one, results[one.pk].summary) for one in edition.versions[1:] if one.pk in results],
+        "earlier": [
+            (one, _summary(edition.round, results[one.pk], majors))
+            for one in edition.versions[1:]
+            if one.pk in results
+        ],
     }
     return render(request, "publication/my_result.html", context)
 
@@ -92,6 +100,14 @@ def my_slip(request: SignedInRequest, round_id: int) -> HttpResponse:
         raise Http404
     context = {"title": _("Transfer slip"), "round": edition.round, "transfers": transfers}
     return render(request, "publication/slips.html", context)
+
+
+def _summary(round: Round, result: Result, majors: dict[int, MajorResult]) -> str:
+    """Under a table of plans, two versions may differ in nothing but the major or the cohort joined."""
+    if not round.has_plan_table or result.to_major_id is None:
+        return result.summary
+    text = _("On the list of transfers to %(major)s, joining the cohort %(cohort)s")
+    return text % {"major": majors[result.to_major_id], "cohort": result.to_cohort}
 
 
 def _asks_to_withdraw(user: User, round: Round) -> bool:

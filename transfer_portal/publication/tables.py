@@ -46,11 +46,13 @@ class StudentsTable(tables.Table):
 class RecordTable(StudentsTable):
     home = tables.Column(verbose_name=_("Current major"), order_by="home__code")
     target = tables.Column(verbose_name=_("Applied major"), order_by="target__code")
+    plan = tables.Column(verbose_name=_("Admission plan"), order_by="plan__number")
     out_rank = tables.Column(verbose_name=_("Transfer-out rank"), accessor="result__out_rank", attrs=NUMBER)
     in_rank = tables.Column(verbose_name=_("Transfer-in rank"), accessor="result__in_rank", attrs=NUMBER)
-    out_eligible = YesNoColumn(verbose_name=_("Transfer-out eligibility"), accessor="result__out_eligible")
+    out_eligible = YesNoColumn(verbose_name=_("Transfer-out eligibility"))
     in_eligible = YesNoColumn(verbose_name=_("Transfer-in eligibility"), accessor="result__in_eligible")
     transfers = YesNoColumn(verbose_name=_("On the list of transfers"), accessor="result__transfers")
+    to_cohort = tables.Column(verbose_name=_("Cohort joined"), accessor="result__to_cohort")
 
 
 class FinalTable(StudentsTable):
@@ -60,6 +62,9 @@ class FinalTable(StudentsTable):
     target_college = tables.Column(verbose_name=_("New college"), accessor="target__college_label")
     target_code = tables.Column(verbose_name=_("New major code"), accessor="target__code")
     target = tables.Column(verbose_name=_("New major"), order_by="target__code")
+    to_cohort = tables.Column(verbose_name=_("Cohort joined"), accessor="result__to_cohort")
+    drops_a_year = YesNoColumn(verbose_name=_("Drops a year"), accessor="result__drops_a_year")
+    plan = tables.Column(verbose_name=_("Admission plan"), order_by="plan__number")
     accepts_lower_year = YesNoColumn(
         verbose_name=_("Accepts dropping a year"), accessor="result__accepts_lower_year"
     )

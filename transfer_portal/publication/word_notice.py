@@ -7,23 +7,30 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
+from transfer_portal.allocation.models import Run
 from transfer_portal.core.language import in_language, university_name
+from transfer_portal.intake.terms import is_lower
 from transfer_portal.publication.editions import Edition
-from transfer_portal.publication.lists import changes_in, public_lists
+from transfer_portal.publication.lists import PublicLists, changes_in, public_lists
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.word_layout import NoticeDocument
-from transfer_portal.publication.workbook import changes_sheet, majors_sheet, transfers_sheet
+from transfer_portal.publication.workbook import changes_sheet, figures_sheets, transfers_sheet
 from transfer_portal.rounds.amendments import describe
 
 DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+# By the number of columns, not counting the row number that comes first.
+TRANSFER_WIDTHS = {5: (5, 10, 7, 5, 14, 14), 6: (5, 11, 7, 5, 13, 13, 9)}
+FIGURE_WIDTHS = {4: (5, 16, 10, 7, 7), 5: (5, 16, 10, 10, 7, 7), 6: (5, 12, 19, 7, 6, 6, 6)}
 
 
 def word_notice(edition: Edition, announcement: Announcement) -> bytes:
     lists = public_lists(edition, announcement)
+    transfers = transfers_sheet(lists)
     attachments = [
-        (transfers_sheet(lists), (5, 10, 7, 5, 14, 14)),
-        (majors_sheet(lists), (5, 16, 10, 10, 7, 7)),
+        (transfers, TRANSFER_WIDTHS[len(transfers.header)]),
+        *((sheet, FIGURE_WIDTHS[len(sheet.header)]) for sheet in figures_sheets(lists)),
     ]
     title = _("Notice of the proposed transfers: %(round)s")
     if changes := changes_in(edition, announcement):
@@ -34,7 +41,7 @@ def word_notice(edition: Edition, announcement: Announcement) -> bytes:
     at = timezone.localtime(announcement.announced_at)
     document = NoticeDocument(title % {"round": edition.round, "version": announcement.version}, office, at)
     document.add(_("To all colleges and students:"), "Line")
-    written = [document.add(text) for text in _paragraphs(edition, announcement)]
+    written = [document.add(text) for text in _paragraphs(edition, announcement, lists)]
     labels = [_("Attachment %(number)s") % {"number": n} for n in range(1, len(attachments) + 1)]
     ending = [written[-1], document.add("")]
     for label, (sheet, _widths) in zip(labels, attachments, strict=True):
@@ -48,17 +55,40 @@ def word_notice(edition: Edition, announcement: Announcement) -> bytes:
     return document.to_bytes()
 
 
-def _paragraphs(edition: Edition, announcement: Announcement) -> Iterator[str]:
-    run = announcement.run
+def _how_decided(run: Run, lists: PublicLists) -> str:
+    if not run.needs_mechanism:
+        text = _(
+            "Students have applied, the receiving colleges have assessed and ranked them, and each admission "
+            "plan has been filled in order of rank. Of %(applicants)s ranked applicants, %(count)s are "
+            "proposed for transfer. The list is attached, and is hereby announced."
+        )
+    elif lists.has_plan_table:
+        text = _(
+            "Students have applied, the colleges have ranked them, and the seats of the admission plans have "
+            "been allocated by this method: %(method)s. Of %(applicants)s ranked applicants, %(count)s are "
+            "proposed for transfer. The list is attached, and is hereby announced."
+        )
+    else:
+        text = _(
+            "Students have applied, the colleges have ranked them, and the places have been allocated within "
+            "each major's quota by this method: %(method)s. Of %(applicants)s ranked applicants, %(count)s "
+            "are proposed for transfer. The list is attached, and is hereby announced."
+        )
+    return text % {"method": run.method_label, "applicants": run.applicant_count, "count": run.transfer_count}
+
+
+def _paragraphs(edition: Edition, announcement: Announcement, lists: PublicLists) -> Iterator[str]:
     if announcement != edition.latest:
         yield _("This version is superseded. It is kept for the record only.")
     elif edition.is_being_corrected:
         yield _("These lists are being corrected. A new version will follow, with a new objection period.")
-    yield _(
-        "Students have applied, the colleges have ranked them, and the places have been allocated within "
-        "each major's quota by this method: %(method)s. Of %(applicants)s ranked applicants, %(count)s are "
-        "proposed for transfer. The list is attached, and is hereby announced."
-    ) % {"method": run.method_label, "applicants": run.applicant_count, "count": run.transfer_count}
+    yield _how_decided(announcement.run, lists)
+    if count := sum(is_lower(line.to_cohort, line.cohort) for line in lists.transfers):
+        yield ngettext(
+            "%(count)s of them drops a year. The list gives the cohort that each student joins.",
+            "%(count)s of them drop a year. The list gives the cohort that each student joins.",
+            count,
+        ) % {"count": count}
     if announcement.version > 1:
         yield _("This notice replaces the earlier ones. The reason: %(reason)s") % {
             "reason": announcement.reason
@@ -76,7 +106,10 @@ def _paragraphs(edition: Edition, announcement: Announcement) -> Iterator[str]:
     if announcement.is_shortened:
         text = _("The period is shorter than the %(days)s days declared. The reason: %(reason)s")
         yield text % {"days": announcement.declared_days, "reason": announcement.reason}
-    yield _("Each major's eligibility lists, and the audit files, are on the portal's public pages.")
+    if lists.has_eligibility:
+        yield _("Each major's eligibility lists, and the audit files, are on the portal's public pages.")
+    else:
+        yield _("Each major's list, and the audit files, are on the portal's public pages.")
     if settings.PORTAL_URL:
         yield settings.PORTAL_URL + reverse(
             "publication:version", args=[edition.round.pk, announcement.version]

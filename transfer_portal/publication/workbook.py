@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from transfer_portal.intake.terms import Limit
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.lists import Line, PublicLists, changes_in, public_lists
 from transfer_portal.publication.models import Announcement
@@ -12,34 +13,71 @@ from transfer_portal.sheets import Sheet, write_xlsx
 def public_workbook(edition: Edition, announcement: Announcement) -> bytes:
     lists = public_lists(edition, announcement)
     title = f"{edition.round} · {announcement} · {edition.status(announcement)[0]}"
-    header = [*_student_header(), _("Major")]
-    sheets = [
-        transfers_sheet(lists),
-        Sheet(
-            _("Transfer-out eligibility"), header, [[*_student(one), one.home] for one in lists.out_eligible]
-        ),
-        Sheet(
-            _("Transfer-in eligibility"), header, [[*_student(one), one.target] for one in lists.in_eligible]
-        ),
-        majors_sheet(lists),
-    ]
+    sheets = [transfers_sheet(lists)]
+    if lists.has_eligibility:
+        entered = _("Admission plan") if lists.has_plan_table else _("Major")
+        leavers = [[*_student(one), one.home] for one in lists.out_eligible]
+        entrants = [[*_student(one), one.target] for one in lists.in_eligible]
+        sheets += [
+            Sheet(_("Transfer-out eligibility"), [*_student_header(), _("Major")], leavers),
+            Sheet(_("Transfer-in eligibility"), [*_student_header(), entered], entrants),
+        ]
+    sheets += figures_sheets(lists)
     if changes := changes_in(edition, announcement):
         sheets.append(changes_sheet(changes.transfers + changes.eligibility))
     return write_xlsx(Sheet(sheet.name, sheet.header, sheet.rows, title=title) for sheet in sheets)
 
 
 def transfers_sheet(lists: PublicLists) -> Sheet:
-    rows = [[*_student(line), line.home, line.target] for line in lists.transfers]
-    return Sheet(
-        _("List of transfers"), [*_student_header(), pgettext("major", "From"), pgettext("major", "To")], rows
-    )
+    header = [*_student_header(), pgettext("major", "From"), pgettext("major", "To"), _("Cohort joined")]
+    rows = [[*_student(line), line.home, line.target, line.joined_label] for line in lists.transfers]
+    return _without(Sheet(_("List of transfers"), header, rows), [] if lists.has_plan_table else [5])
 
 
-def majors_sheet(lists: PublicLists) -> Sheet:
+def figures_sheets(lists: PublicLists) -> list[Sheet]:
+    """The figures of each plan, if the round has a table of them, and of the majors that have cut-offs."""
+    if not lists.has_plan_table:
+        return [_majors_sheet(lists)]
+    return [_plans_sheet(lists), *([_majors_sheet(lists)] if lists.has_eligibility else [])]
+
+
+def _plans_sheet(lists: PublicLists) -> Sheet:
+    header = [
+        _("College"),
+        _("Admission plan"),
+        _("Seats"),
+        _("Ranked applicants"),
+        _("Admitted"),
+        _("Cut-off"),
+    ]
+    rows = [
+        [
+            *(plan.college_label, plan, plan.seats if plan.limit == Limit.SEATS else plan.seats_label),
+            *(plan.ranked, plan.arrivals, plan.cutoff),
+        ]
+        for plan in (one.plan for one in lists.plans)
+    ]
+    return Sheet(_("Admissions by plan"), header, rows)
+
+
+def _majors_sheet(lists: PublicLists) -> Sheet:
     header = [_("Major"), _("Transfer-out cut-off"), _("Transfer-in cut-off"), _("Leaving"), _("Arriving")]
-    majors = [one.major for one in lists.majors.values()]
-    rows = [[major, major.out_cutoff, major.in_cutoff, major.departures, major.arrivals] for major in majors]
-    return Sheet(_("Cut-offs by major"), header, rows)
+    rows = [
+        [
+            *(one.major, one.major.out_cutoff_label),
+            None if lists.has_plan_table else one.plans[0].plan.cutoff,
+            *(one.major.departures, one.major.arrivals),
+        ]
+        for one in lists.majors_with_cutoffs
+    ]
+    unused = [2] if lists.has_plan_table else [] if lists.has_eligibility else [1]
+    return _without(Sheet(_("Cut-offs by major"), header, rows), unused)
+
+
+def _without(sheet: Sheet, columns: list[int]) -> Sheet:
+    kept = [place for place in range(len(sheet.header)) if place not in columns]
+    rows = [[cells[place] for place in kept] for cells in map(list, sheet.rows)]
+    return Sheet(sheet.name, [sheet.header[place] for place in kept], rows)
 
 
 def changes_sheet(changes: list[tuple[bool, Line]]) -> Sheet:
