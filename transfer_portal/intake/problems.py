@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from mechanisms import Major, Problem
 from transfer_portal.intake.terms import Leaving, Limit, Terms
 
+PLAN_PREFIX = "plan:"
+
 
 @dataclass(frozen=True)
 class Home:
@@ -35,7 +37,7 @@ class Intake:
 def engine_id(number: int, terms: Terms) -> str:
     """The engine major whose `in` list is this plan's ranking."""
     if terms.limit != Limit.CEILING:
-        return f"plan:{number}"
+        return f"{PLAN_PREFIX}{number}"
     return "/".join([terms.majors[0], *sorted(terms.cohorts)])
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from transfer_portal.intake.terms import Limit, Terms
 
 
@@ -22,3 +24,14 @@ def reuse_seats(plans: Sequence[Terms], head_count: Callable[[Terms], int | None
         if not any(map(plan.shares_cohort_with, ceilings)) and (enrolled := head_count(plan)) is not None:
             result[index] = replace(plan, limit=Limit.CEILING.value, enrolled=enrolled)
     return result
+
+
+def why_kept(plan: Terms, *, is_counted: bool = True) -> str:
+    """Why `reuse_seats` left this plan's seats fixed, in words that can follow "because"."""
+    if len(plan.majors) > 1:
+        return _("several majors share the seats")
+    if plan.route:
+        return _("the seats are for a named route")
+    if not is_counted:
+        return _("the number enrolled in the plan's cohorts is not known")
+    return _("another plan for the major takes the freed seats")

@@ -81,7 +81,7 @@ def rank_seats(basis: Basis, watch: Watch) -> Result:
         before.append(sample(problem, old, old, by_major=False))
         for index, step in enumerate(steps):
             done = 0 if searches else (number + index / len(steps)) / draws
-            watch(done, _("Trying each floor and ceiling"))
+            watch(done, _("Trying each limit"))
             new = method.solve(with_changes(problem, changes_of(step)))
             after[index].append(sample(problem, new, old, by_major=False))
     seats = _best_first([{**step, **tally(found)} for step, found in zip(steps, after, strict=True)])

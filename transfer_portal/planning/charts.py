@@ -79,6 +79,10 @@ def paired_bars(rows: Sequence[tuple[str, Bar, Bar]]) -> Chart:
         {"label": label, "left": _bar(left, peak, 2), "right": _bar(right, peak, 2)}
         for label, left, right in rows
     ]
+    return folded(drawn)
+
+
+def folded(drawn: list[Chart]) -> Chart:
     return {"first": drawn[:ROWS_SHOWN_FIRST], "rest": drawn[ROWS_SHOWN_FIRST:]}
 
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.planning.basis import METHODS
+from transfer_portal.planning.scenarios import has_floor
 from transfer_portal.rounds.models import Quota, Round, Stage
 from transfer_portal.rounds.quota_forms import Grid, count_field
 from transfer_portal.rounds.quotas import Limits
@@ -25,7 +26,8 @@ class WhatIfForm(forms.Form):
         self.changes: dict[str, dict[str, int | None]] = {}
         labels = {"floor": gettext("Floor"), "ceiling": gettext("Ceiling")}
         for quota in quotas.values():
-            for limit, label in labels.items():
+            for limit in self._limits(quota):
+                label = labels[limit]
                 initial = getattr(grid[quota.major_id], limit)
                 field = count_field(f"{quota} · {label}", initial=initial, required=limit == "floor")
                 field.widget.attrs["aria-label"] = field.label
@@ -34,7 +36,10 @@ class WhatIfForm(forms.Form):
                 self._note(quota, grid[quota.major_id])
 
     def cells(self, quota: Quota) -> list[forms.BoundField]:
-        return [self[f"{limit}_{quota.major_id}"] for limit in LIMITS]
+        return [self[f"{limit}_{quota.major_id}"] for limit in self._limits(quota)]
+
+    def _limits(self, quota: Quota) -> tuple[str, ...]:
+        return LIMITS if has_floor(self.round, quota) else ("ceiling",)
 
     def clean(self) -> None:
         try:
@@ -45,7 +50,9 @@ class WhatIfForm(forms.Form):
             floor, ceiling = (f"{limit}_{quota.major_id}" for limit in LIMITS)
             if floor in self.errors or ceiling in self.errors:
                 continue
-            limits = Limits(quota.enrolled, self.cleaned_data[floor], self.cleaned_data[ceiling])
+            limits = Limits(
+                quota.enrolled, self.cleaned_data.get(floor, quota.floor), self.cleaned_data[ceiling]
+            )
             if fault := limits.fault():
                 self.add_error(floor if limits.floor > limits.enrolled else ceiling, fault)
             else:
@@ -53,7 +60,9 @@ class WhatIfForm(forms.Form):
 
     def _note(self, quota: Quota, limits: Limits) -> None:
         change = {
-            name: getattr(limits, name) for name in LIMITS if getattr(limits, name) != getattr(quota, name)
+            name: getattr(limits, name)
+            for name in self._limits(quota)
+            if getattr(limits, name) != getattr(quota, name)
         }
         if change:
             self.changes[quota.major.code] = change
@@ -85,9 +94,12 @@ class BreakdownForm(forms.Form):
         choices=[("arriving", _("Applied major")), ("leaving", _("Current major"))],
     )
 
-    def __init__(self, keys: list[str], declared: str, asked: Any) -> None:
+    def __init__(self, round: Round, keys: list[str], declared: str, asked: Any) -> None:
         fallback = declared if declared in keys[1:] else keys[1]
         self.key = asked.get("mechanism") if asked.get("mechanism") in keys[1:] else fallback
         self.chosen_side = "leaving" if asked.get("side") == "leaving" else "arriving"
         super().__init__(initial={"mechanism": self.key, "side": self.chosen_side})
+        if round.has_plan_table:
+            sides = [("arriving", _("Plan")), ("leaving", _("Current major"))]
+            self.fields["side"].choices = sides  # type: ignore[attr-defined]
         self.fields["mechanism"].choices = [(key, str(METHODS[key])) for key in keys[1:]]  # type: ignore[attr-defined]

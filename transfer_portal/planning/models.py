@@ -30,6 +30,16 @@ class Scenario(models.Model):
         return gettext("Scenario %(number)s") % {"number": self.number}
 
 
+class Succession(models.Model):
+    """Ties a round to the later one that was drafted from it, so that it is drafted once."""
+
+    round = models.OneToOneField(Round, models.CASCADE, related_name="+")
+    successor = models.OneToOneField(Round, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.round} → {self.successor}"
+
+
 class Study(models.Model):
     """A slow calculation on a frozen input. Its result holds counts only."""
 

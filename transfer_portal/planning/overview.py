@@ -17,11 +17,13 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import College
 from transfer_portal.core.language import in_language
+from transfer_portal.intake.terms import Limit
 from transfer_portal.planning import charts
 from transfer_portal.planning.figures import Figures
-from transfer_portal.planning.wording import limit_value
+from transfer_portal.planning.scenarios import has_floor
+from transfer_portal.planning.wording import limit_value, seats_value
 from transfer_portal.rankings.progress import by_college
-from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 
 MOST_PERIODS = 45
 LARGEST_FLOWS = 3
@@ -50,24 +52,34 @@ class Panel:
 def overview_context(round: Round) -> dict[str, Any]:
     """Everything is under the one key `overview`, so it cannot clash with the including page's names."""
     quotas = list(round.quotas.select_related("major__college"))
-    moves = round.applications.standing().values_list("home_major", "choices__major").annotate(Count("pk"))
+    moves = round.applications.standing().values_list("home_major", "choices__major", "choices__plan")
     college_of = {quota.major_id: quota.major.college for quota in quotas}
     leaving: Counter[int] = Counter()
     arriving: Counter[int] = Counter()
+    choosing: Counter[int] = Counter()
     flows: Counter[tuple[College, College]] = Counter()
-    for home, target, count in moves:
+    for home, target, plan, count in moves.annotate(Count("pk")):
+        choosing[plan] += count
         leaving[home] += count
         arriving[target] += count
         flows[college_of[home], college_of[target]] += count
     overview: dict[str, Any] = {"applications": leaving.total(), "now": timezone.now()}
     if leaving:
+        panels = {"timeline": _timeline(round), "flows": _flows(flows)}
+        room_out = {quota.major_id: quota.most_net_out for quota in quotas if has_floor(round, quota)}
+        if round.has_plan_table:
+            plans = list(round.plans.with_terms())
+            panels["demand"] = _demand_for_plans(plans, choosing)
+            if room_out:
+                panels["leavers"] = _demand_to_leave(quotas, leaving, room_out)
+            excesses = [_excess(choosing[plan.pk], plan.seats) for plan in plans]
+            overview["reuses_seats"] = any(plan.limit == Limit.CEILING for plan in plans)
+        else:
+            panels["demand"] = _demand(quotas, leaving, arriving, room_out)
+            excesses = [_excess(arriving[quota.major_id], quota.most_net_in) for quota in quotas]
         overview |= {
-            "panels": {
-                "timeline": _timeline(round),
-                "demand": _demand(quotas, leaving, arriving),
-                "flows": _flows(flows),
-            },
-            "oversubscribed": sum(_excess(arriving[q.major_id], q.most_net_in) > 0 for q in quotas),
+            "panels": panels,
+            "oversubscribed": sum(excess > 0 for excess in excesses),
             "crossing": sum(count for (home, target), count in flows.items() if home != target),
             "largest_flows": flows.most_common(LARGEST_FLOWS),
         }
@@ -103,22 +115,47 @@ def _excess(applicants: int, room: int | None) -> int:
     return 0 if room is None else max(applicants - room, 0)
 
 
-def _demand(quotas: list[Quota], leaving: Counter[int], arriving: Counter[int]) -> Panel:
+def _bar(text: str, applicants: int, room: int | None) -> charts.Bar:
+    values = {"count": applicants, "room": "∞" if room is None else room}
+    return charts.Bar(applicants, applicants - _excess(applicants, room), text % values, room)
+
+
+def _demand(
+    quotas: list[Quota], leaving: Counter[int], arriving: Counter[int], room_out: dict[int, int]
+) -> Panel:
+    """`room_out` holds only the majors that rank their leavers."""
     rows = [
-        (str(q.major), leaving[q.major_id], q.most_net_out, arriving[q.major_id], q.most_net_in)
+        (str(q.major), leaving[q.major_id], room_out.get(q.major_id), arriving[q.major_id], q.most_net_in)
         for q in quotas
     ]
     rows.sort(key=lambda row: (-_excess(*row[1:3]) - _excess(*row[3:]), -row[1] - row[3]))
-
-    def bar(text: str, applicants: int, room: int | None) -> charts.Bar:
-        values = {"count": applicants, "room": "∞" if room is None else room}
-        return charts.Bar(applicants, applicants - _excess(applicants, room), text % values, room)
-
-    out_text, in_text = _("Out %(count)s, room %(room)s"), _("In %(count)s, room %(room)s")
-    chart = charts.paired_bars([(row[0], bar(out_text, *row[1:3]), bar(in_text, *row[3:])) for row in rows])
+    out_text = _("Out %(count)s, room %(room)s") if room_out else _("Out %(count)s")
+    in_text = _("In %(count)s, room %(room)s")
+    chart = charts.paired_bars([(row[0], _bar(out_text, *row[1:3]), _bar(in_text, *row[3:])) for row in rows])
     headings = [_("Major"), _("Applying out"), _("Room to shrink"), _("Applying in"), _("Room to grow")]
-    figures = [(*row[:4], limit_value(row[4])) for row in rows]
+    figures = [[*row[:2], limit_value(row[2]), row[3], limit_value(row[4])] for row in rows]
+    if not room_out:
+        del headings[2]
+        for line in figures:
+            del line[2]
     return Panel(_("Demand against room"), chart, headings, figures)
+
+
+def _demand_for_plans(plans: list[AdmissionPlan], choosing: Counter[int]) -> Panel:
+    plans = sorted(plans, key=lambda plan: (-_excess(choosing[plan.pk], plan.seats), -choosing[plan.pk]))
+    rows = [(str(plan), choosing[plan.pk], seats_value(plan.terms)) for plan in plans]
+    text = _("Applicants %(count)s, seats %(room)s")
+    bars = [(str(plan), _bar(text, choosing[plan.pk], plan.seats)) for plan in plans]
+    headings = [_("Plan"), _("Applicants"), _("Seats")]
+    return Panel(_("Applicants against seats"), charts.folded(charts.bars(bars)), headings, rows)
+
+
+def _demand_to_leave(quotas: list[Quota], leaving: Counter[int], room_out: dict[int, int]) -> Panel:
+    rows = [(str(q), leaving[q.major_id], room_out[q.major_id]) for q in quotas if q.major_id in room_out]
+    rows.sort(key=lambda row: (-_excess(*row[1:]), -row[1]))
+    bars = [(row[0], _bar(_("Out %(count)s, room %(room)s"), *row[1:])) for row in rows]
+    headings = [_("Major"), _("Applying out"), _("Room to shrink")]
+    return Panel(_("Leavers against their limit"), charts.folded(charts.bars(bars)), headings, rows)
 
 
 def _flows(flows: Counter[tuple[College, College]]) -> Panel:

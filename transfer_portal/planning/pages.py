@@ -5,7 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from transfer_portal.core.access import SignedInRequest, allow
@@ -14,29 +14,45 @@ from transfer_portal.core.roles import Role
 from transfer_portal.planning import wording
 from transfer_portal.planning.basis import METHODS, Basis, read_basis
 from transfer_portal.planning.calculations import Result
+from transfer_portal.planning.reuse import can_reuse
 from transfer_portal.rounds.models import Round
 
 View = Callable[..., HttpResponseBase]
 
 
-def desk_page(view: View) -> View:
-    """For officers. The view gets the round and its basis; with no basis, the page says why."""
+def desk_page(check: Callable[[Round], None]) -> Callable[[View], View]:
+    """For officers. The view gets the round and its basis; with no basis, the page says why.
 
-    @allow(Role.OFFICER)
-    @wraps(view)
-    def with_basis(request: SignedInRequest, round_id: int, **arguments: Any) -> HttpResponseBase:
-        round = get_object_or_404(Round, pk=round_id)
-        try:
-            basis = read_basis(round)
-        except Refusal as refusal:
-            others = Round.objects.exclude(pk=round_id).filter(applications__isnull=False).distinct()
-            context = {"title": _("Planning"), "round": round, "obstacle": refusal, "others": others[:5]}
-            response = render(request, "planning/unavailable.html", context)
-            response["HX-Refresh"] = "true"
-            return response
-        return view(request, round, basis, **arguments)
+    A round that `check` refuses has no such page, and is sent to the first that it has.
+    """
 
-    return with_basis
+    def decorate(view: View) -> View:
+        @allow(Role.OFFICER)
+        @wraps(view)
+        def with_basis(request: SignedInRequest, round_id: int, **arguments: Any) -> HttpResponseBase:
+            round = get_object_or_404(Round, pk=round_id)
+            try:
+                check(round)
+            except Refusal:
+                only_compares = round.needs_mechanism and not can_reuse(round)
+                return redirect("planning:comparison" if only_compares else "planning:reuse", round_id)
+            try:
+                basis = read_basis(round)
+            except Refusal as refusal:
+                return unavailable(request, round, refusal)
+            return view(request, round, basis, **arguments)
+
+        return with_basis
+
+    return decorate
+
+
+def unavailable(request: SignedInRequest, round: Round, obstacle: Refusal) -> HttpResponseBase:
+    others = Round.objects.exclude(pk=round.pk).filter(applications__isnull=False).distinct()
+    context = {"title": _("Planning"), "round": round, "obstacle": obstacle, "others": others[:5]}
+    response = render(request, "planning/unavailable.html", context)
+    response["HX-Refresh"] = "true"
+    return response
 
 
 def certainty(result: Result, basis: Basis, is_proven: bool) -> dict[str, Any]:

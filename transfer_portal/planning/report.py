@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from mechanisms import Major, Outcome, Problem, trace
+from transfer_portal.intake.problems import PLAN_PREFIX
 from transfer_portal.rounds.models import Mechanism
 
 Loop = tuple[str, ...]
@@ -17,6 +18,15 @@ class MajorReport:
     arrived: int
     is_held_by_floor: bool
     is_held_by_ceiling: bool
+
+    @property
+    def is_apart(self) -> bool:
+        """Whether it is a plan with fixed seats or no limit, which nobody leaves."""
+        return self.major.id.startswith(PLAN_PREFIX)
+
+    @property
+    def has_floor(self) -> bool:
+        return not self.is_apart and not self.major.free_exit
 
     @property
     def head_count(self) -> int:

@@ -7,14 +7,14 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.planning import charts
 from transfer_portal.planning.figures import Figures, percent
+from transfer_portal.planning.names import Names
 from transfer_portal.planning.report import Cycle, MajorReport, by_major, cycles
-from transfer_portal.planning.scenarios import quotas_by_code
-from transfer_portal.planning.wording import limit_value, major_name, moved_of
+from transfer_portal.planning.wording import limit_value, moved_of, seats_value
 
 CYCLES_DRAWN = 12
-Names = dict[str, str]
 
 
 @allow(*OFFICE)
@@ -22,30 +22,40 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
     run = get_object_or_404(Run.objects.select_related("round"), round=round_id, number=number)
     if not run.is_verified:
         return redirect("allocation:run", round_id, number)
-    quotas = quotas_by_code(run.round)
-    names = {major.id: major_name(quotas, major.id) for major in run.problem.majors}
+    names = Names(run.round)
     majors, found = by_major(run.problem, run.outcome), cycles(run.problem, run.outcome)
     context = {"title": _("Report on run %(number)s") % {"number": number}, "round": run.round, "run": run}
     if request.GET.get("table") == "cycles":
         context |= {"title": f"{run} · {_('Exchange cycles')}", "layout": "rounds/office.html"}
         return table_page(request, _cycle_table(names, found), context)
+    has_floors = any(row.has_floor for row in majors)
+    if request.GET.get("table") == "leavers":
+        context |= {"title": f"{run} · {_('Figures by current major')}", "layout": "rounds/office.html"}
+        return table_page(request, _leaver_table(names, majors, has_floors), context)
     in_cycles = sum(cycle.students for cycle in found)
     context |= {
         "is_stale": not run.round.is_closed and run not in current_runs(run.round),
         "rate": percent(len(run.outcome.transferred), run.applicant_count),
-        "by_ceiling": [names[row.major.id] for row in majors if row.is_held_by_ceiling],
-        "by_floor": [names[row.major.id] for row in majors if row.is_held_by_floor],
-        "chart": _chart(names, majors),
+        "by_ceiling": [names.arriving(row.major.id) for row in majors if row.is_held_by_ceiling],
+        "by_floor": [names.leaving(row.major.id) for row in majors if row.is_held_by_floor],
+        "has_floors": has_floors,
+        "counts_heads": any(not row.is_apart and row.major.ceiling is not None for row in majors)
+        or not run.round.has_plan_table,
         "in_cycles": in_cycles,
         "into_room": len(run.outcome.transferred) - in_cycles,
         "traced": sum(cycle.students for cycle in found if cycle.is_traced),
         "cycle_count": len(found),
         "drawn": [
-            (cycle, charts.loop([names[code] for code in cycle.majors]), _route(names, cycle))
+            (cycle, charts.loop([names.leaving(code) for code in cycle.majors]), _route(names, cycle))
             for cycle in found[:CYCLES_DRAWN]
         ],
     }
-    table = _major_table(names, majors)
+    if run.round.has_plan_table:
+        table = _plan_table(names, majors)
+        context["leavers"] = _leaver_table(names, majors, has_floors)
+    else:
+        table = _major_table(names, majors, has_floors)
+        context["chart"] = _chart(names, majors)
     return table_page(request, table, context, template="planning/report.html", per_page=len(majors) + 1)
 
 
@@ -70,7 +80,7 @@ def _held_by(row: MajorReport) -> str:
     return _("Ceiling") if row.is_held_by_ceiling else ""
 
 
-def _major_table(names: Names, majors: list[MajorReport]) -> Figures:
+def _major_table(names: Names, majors: list[MajorReport], has_floors: bool) -> Figures:
     headings = [
         *(_("Major code"), _("Major")),
         *(_("Applying out"), _("Transferring out"), _("Success out (%)")),
@@ -79,8 +89,13 @@ def _major_table(names: Names, majors: list[MajorReport]) -> Figures:
     ]
     rows = [
         [
-            *(row.major.id, names[row.major.id], *_with_rates(*_sides(row))),
-            *(row.major.enrolled, row.head_count, row.major.floor, limit_value(row.major.ceiling)),
+            *(row.major.id, names.leaving(row.major.id), *_with_rates(*_sides(row))),
+            *(
+                row.major.enrolled,
+                row.head_count,
+                row.major.floor if row.has_floor else None,
+                limit_value(row.major.ceiling),
+            ),
             _held_by(row),
         ]
         for row in majors
@@ -88,7 +103,40 @@ def _major_table(names: Names, majors: list[MajorReport]) -> Figures:
     sums = [sum(column) for column in zip(*map(_sides, majors), strict=True)]
     enrolled = sum(row.major.enrolled for row in majors)
     total = [None, _("Total"), *_with_rates(*sums), enrolled, enrolled, None, None, None]
+    if not has_floors:
+        del headings[-3], total[-3]
+        for line in rows:
+            del line[-3]
     return Figures(headings, rows, labels=2, total=total, orderable=True)
+
+
+def _plan_table(names: Names, majors: list[MajorReport]) -> Figures:
+    """Seats are those that the run was given, whatever the plan says now."""
+
+    def seats(row: MajorReport) -> int | str:
+        room = None if row.major.ceiling is None else row.major.ceiling - row.major.enrolled
+        limit = Limit.SEATS if row.is_apart else Limit.CEILING
+        return seats_value(Terms((), seats=room, limit=Limit.NONE if room is None else limit))
+
+    def counts(applicants: int, admitted: int) -> list[object]:
+        return [applicants, admitted, percent(admitted, applicants)]
+
+    plans = [row for row in majors if row.is_apart or row.major.ceiling is not None]
+    rows = [[names.arriving(row.major.id), seats(row), *counts(*_sides(row)[2:])] for row in plans]
+    sums = sum(len(row.major.in_ranking) for row in plans), sum(row.arrived for row in plans)
+    headings = [_("Plan"), _("Seats"), _("Applying in"), _("Transferring in"), _("Success in (%)")]
+    return Figures(headings, rows, total=[_("Total"), None, *counts(*sums)], orderable=True)
+
+
+def _leaver_table(names: Names, majors: list[MajorReport], has_floors: bool) -> Figures:
+    rows = []
+    for row in majors:
+        if applying := len(row.major.out_ranking):
+            room = limit_value(row.major.enrolled - row.major.floor if row.has_floor else None)
+            counts = [applying, row.left, percent(row.left, applying)]
+            rows.append([names.leaving(row.major.id), *counts, *[room] * has_floors])
+    headings = [_("Current major"), _("Applying out"), _("Transferring out"), _("Success out (%)")]
+    return Figures([*headings, *[_("Room to shrink")] * has_floors], rows)
 
 
 def _chart(names: Names, majors: list[MajorReport]) -> charts.Chart:
@@ -98,14 +146,14 @@ def _chart(names: Names, majors: list[MajorReport]) -> charts.Chart:
     busiest = sorted(majors, key=lambda row: -len(row.major.out_ranking) - len(row.major.in_ranking))
     return charts.paired_bars(
         [
-            (names[row.major.id], bar("leaving", *_sides(row)[:2]), bar("arriving", *_sides(row)[2:]))
+            (names.leaving(row.major.id), bar("leaving", *_sides(row)[:2]), bar("arriving", *_sides(row)[2:]))
             for row in busiest
         ]
     )
 
 
 def _route(names: Names, cycle: Cycle) -> str:
-    return " → ".join(names[code] for code in (*cycle.majors, cycle.majors[0]))
+    return " → ".join(names.leaving(code) for code in (*cycle.majors, cycle.majors[0]))
 
 
 def _cycle_table(names: Names, found: list[Cycle]) -> Figures:

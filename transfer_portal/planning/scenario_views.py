@@ -14,7 +14,7 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.planning import scenarios
-from transfer_portal.planning.basis import TODAY, Basis
+from transfer_portal.planning.basis import TODAY, Basis, require_quotas
 from transfer_portal.planning.calculations import effect
 from transfer_portal.planning.forms import AdoptForm
 from transfer_portal.planning.models import Scenario, Study
@@ -24,7 +24,7 @@ from transfer_portal.planning.tables import ScenarioTable, change_table, effect_
 from transfer_portal.rounds.models import Round
 
 
-@desk_page
+@desk_page(require_quotas)
 def desk(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBase:
     context: dict[str, Any] = {"title": _("Planning"), "round": round, "basis": basis}
     if not basis.is_estimate:
@@ -35,7 +35,7 @@ def desk(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBa
     return table_page(request, table, context, template="planning/desk.html")
 
 
-@desk_page
+@desk_page(require_quotas)
 def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: int) -> HttpResponseBase:
     scenario = get_object_or_404(round.scenarios, pk=scenario_id)
     quotas = scenarios.quotas_by_code(round)
@@ -50,7 +50,7 @@ def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: 
     if scenario.adopted_at:
         return render(request, "planning/scenario.html", context)
     try:
-        scenarios.limits_after(quotas, scenario.changes)
+        scenarios.limits_after(round, quotas, scenario.changes)
     except Refusal as refusal:
         return render(request, "planning/scenario.html", {**context, "misfits": refusal.reasons})
     if basis.needs_worker:
@@ -70,7 +70,10 @@ def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: 
         scenarios.adopt(request.user, scenario, **data)
         return request.path
 
-    done = _("The scenario is adopted: its floors and ceilings are now the round's.")
+    if round.ranks_leavers:
+        done = _("The scenario is adopted: its floors and ceilings are now the round's.")
+    else:
+        done = _("The scenario is adopted: its ceilings are now the round's.")
     return form_page(request, form, adopt, context, template="planning/scenario.html", done=done)
 
 

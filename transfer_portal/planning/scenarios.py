@@ -12,7 +12,8 @@ from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
-from transfer_portal.planning.basis import Basis, Changes, read_basis
+from transfer_portal.intake.terms import Leaving
+from transfer_portal.planning.basis import Basis, Changes, read_basis, require_quotas
 from transfer_portal.planning.calculations import changes_of
 from transfer_portal.planning.models import Scenario, Study
 from transfer_portal.planning.studies import start_study, stop_studies
@@ -31,8 +32,13 @@ def quotas_by_code(round: Round) -> dict[str, Quota]:
     return {quota.major.code: quota for quota in round.quotas.select_related("major")}
 
 
-def limits_after(quotas: dict[str, Quota], changes: Changes) -> dict[int, Limits]:
+def has_floor(round: Round, quota: Quota) -> bool:
+    return (quota.leaving or round.leaving) == Leaving.RANKED
+
+
+def limits_after(round: Round, quotas: dict[str, Quota], changes: Changes) -> dict[int, Limits]:
     """By major id. It refuses changes that do not fit the round's present majors and head counts."""
+    require_quotas(round)
     limits, faults = {}, []
     for code, change in changes.items():
         if code not in quotas:
@@ -41,6 +47,10 @@ def limits_after(quotas: dict[str, Quota], changes: Changes) -> dict[int, Limits
         limits[quota.major_id] = replace(Limits.of(quota), **change)  # type: ignore[arg-type]
         if fault := limits[quota.major_id].fault():
             faults.append(f"{quota}: {fault}")
+        elif "floor" in change and not has_floor(round, quota):
+            faults.append(
+                gettext("%(major)s does not rank its leavers, so it has no floor.") % {"major": quota}
+            )
     if faults:
         raise Refusal(*faults)
     return limits
@@ -66,9 +76,11 @@ def save_scenario(actor: User, round: Round, changes: Changes) -> Scenario:
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
     quotas = quotas_by_code(round)
-    limits_after(quotas, changes)
+    limits_after(round, quotas, changes)
     if present_limits(quotas, changes) == changes:
-        raise Refusal(gettext("Change at least one floor or ceiling first."))
+        if round.ranks_leavers:
+            raise Refusal(gettext("Change at least one floor or ceiling first."))
+        raise Refusal(gettext("Change at least one ceiling first."))
     scenario = next((s for s in round.scenarios.filter(adopted_at=None) if s.changes == changes), None)
     if scenario is None:
         number = round.scenarios.aggregate(last=Max("number", default=0))["last"] + 1
@@ -115,7 +127,9 @@ def adopt(actor: User, scenario: Scenario, *, reason: str, revision: int, promis
             gettext("Applications or rankings have just changed. Check the effect again before you adopt it.")
         )
     quotas = quotas_by_code(round)
-    if not set_quotas(actor, round, limits_after(quotas, current.changes), revision=revision, reason=reason):
+    if not set_quotas(
+        actor, round, limits_after(round, quotas, current.changes), revision=revision, reason=reason
+    ):
         raise Refusal(gettext("The round already has these floors and ceilings."))
     current.adopted_at, current.reason = timezone.now(), reason
     current.replaced = present_limits(quotas, current.changes)

@@ -12,7 +12,7 @@ from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.roles import Role, require
 from transfer_portal.jobs import services as jobs
 from transfer_portal.jobs.models import Job
-from transfer_portal.planning.basis import TODAY, Basis, read_basis
+from transfer_portal.planning.basis import TODAY, Basis, read_basis, require_mechanism, require_quotas
 from transfer_portal.planning.calculations import Result
 from transfer_portal.planning.models import Scenario, Study
 from transfer_portal.rounds.locking import lock_round
@@ -61,6 +61,10 @@ def start_study(actor: User, round: Round, kind: str, scenario: Scenario | None 
     """One input has one study, which is returned again, and restarted if it had stopped."""
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
+    if kind == Study.Kind.COMPARISON:
+        require_mechanism(round)
+    else:
+        require_quotas(round)
     basis = _input_of(kind, read_basis(round))
     same_question = round.studies.filter(kind=kind, scenario=scenario)
     study = same_question.filter(fingerprint=basis.fingerprint).first()

@@ -14,7 +14,14 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.planning import charts, wording
-from transfer_portal.planning.basis import METHODS, MOST, MOST_KEEPING, Basis
+from transfer_portal.planning.basis import (
+    METHODS,
+    MOST,
+    MOST_KEEPING,
+    Basis,
+    require_mechanism,
+    require_quotas,
+)
 from transfer_portal.planning.calculations import Result, compare
 from transfer_portal.planning.forms import BreakdownForm
 from transfer_portal.planning.models import Study
@@ -40,7 +47,7 @@ def start(request: SignedInRequest, round_id: int, kind: str, scenario_id: int |
     return act(request, lambda: start_study(request.user, round, kind, scenario), then=page)
 
 
-@desk_page
+@desk_page(require_mechanism)
 def comparison(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBase:
     found = find_study(round, Study.Kind.COMPARISON, basis)
     result = found.result if basis.is_estimate else found.current_result or compare(basis)
@@ -50,8 +57,8 @@ def comparison(request: SignedInRequest, round: Round, basis: Basis) -> HttpResp
     if request.GET.get("table") == "mechanisms":
         return table_page(request, mechanism_table(result), {**context, "layout": "planning/layout.html"})
     keys = method_keys(result)
-    form = BreakdownForm(keys, basis.method.key, request.GET)
-    table = breakdown_table(quotas_by_code(round), result, form.key, form.chosen_side)
+    form = BreakdownForm(round, keys, basis.method.key, request.GET)
+    table = breakdown_table(round, result, form.key, form.chosen_side)
     context |= {
         "result": result,
         "chart": _chart(result, keys),
@@ -90,7 +97,7 @@ def _cost_of_keeping(result: Result, basis: Basis) -> dict[str, Any]:
     }
 
 
-@desk_page
+@desk_page(require_quotas)
 def seats(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBase:
     found = find_study(round, Study.Kind.SEATS, basis)
     context = {"title": _("Where a seat helps most"), "round": round, "basis": basis, "found": found}

@@ -12,8 +12,9 @@ from transfer_portal.planning.basis import METHODS, TODAY, Changes
 from transfer_portal.planning.calculations import Result
 from transfer_portal.planning.figures import Figures
 from transfer_portal.planning.models import Scenario
+from transfer_portal.planning.names import Names
 from transfer_portal.planning.tallies import Counts, Tally
-from transfer_portal.rounds.models import Quota
+from transfer_portal.rounds.models import Quota, Round
 
 Quotas = dict[str, Quota]
 
@@ -109,19 +110,22 @@ def _kind_of_figure(comparison: Result, tally: Tally) -> str:
     return gettext("Best found; at most %(bound)s transfers") % {"bound": tally["bound"]}
 
 
-def breakdown_table(quotas: Quotas, comparison: Result, key: str, side: str) -> Figures:
+def breakdown_table(round: Round, comparison: Result, key: str, side: str) -> Figures:
     today, chosen = comparison["methods"][TODAY.key], comparison["methods"][key]
+    names = Names(round)
+    name_of = names.leaving if side == "leaving" else names.arriving
+    arriving = _("Plan") if round.has_plan_table else _("Applied major")
 
     def row(name: str, applicants: int, before: Counts, after: Counts) -> list[object]:
         return [name, applicants, *_against_today(before, applicants)[:2], *_against_today(after, applicants)]
 
     rows = [
-        row(wording.major_name(quotas, code), applicants, today[side][code], chosen[side][code])
+        row(name_of(code), applicants, today[side][code], chosen[side][code])
         for code, applicants in sorted(comparison[side].items())
         if applicants
     ]
     headings = [
-        _("Current major") if side == "leaving" else _("Applied major"),
+        _("Current major") if side == "leaving" else arriving,
         _("Applicants"),
         _("Today's rule: transfers"),
         _("Today's rule: success rate (%)"),
@@ -145,7 +149,7 @@ class SeatTable(tables.Table):
 
     class Meta:
         orderable = False
-        empty_text = _("Every floor and ceiling already leaves room for all who applied.")
+        empty_text = _("Every limit already leaves room for all who applied.")
 
 
 def seat_rows(quotas: Quotas, ranking: Result) -> list[dict[str, Any]]:

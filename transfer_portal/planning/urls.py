@@ -1,9 +1,18 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from transfer_portal.planning import overview_views, report_views, scenario_views, study_views, what_if_views
+from transfer_portal.planning import (
+    overview_views,
+    report_views,
+    reuse_views,
+    scenario_views,
+    study_views,
+    what_if_views,
+)
 
 of_desk = [
     path("", scenario_views.desk, name="desk"),
+    path("reuse/", reuse_views.reuse, name="reuse"),
+    path("reuse/adopt/", reuse_views.adopt, name="adopt_reuse"),
     path("what-if/", what_if_views.what_if, name="what_if"),
     path("what-if/<int:scenario_id>/", what_if_views.what_if, name="vary"),
     path("compare/", study_views.comparison, name="comparison"),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.forms import HiddenInput
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -12,7 +13,7 @@ from mechanisms import Major
 from transfer_portal.core.access import SignedInRequest
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.planning.basis import Basis
+from transfer_portal.planning.basis import Basis, require_quotas
 from transfer_portal.planning.calculations import Result, effect
 from transfer_portal.planning.forms import WhatIfForm
 from transfer_portal.planning.pages import desk_page, headline
@@ -22,8 +23,10 @@ from transfer_portal.rounds.models import Quota, Round
 from transfer_portal.rounds.quota_forms import CapsFill, PercentFill
 from transfer_portal.rounds.quotas import Limits
 
+FLOOR_FIELDS = {"low", "most_out"}
 
-@desk_page
+
+@desk_page(require_quotas)
 def what_if(
     request: SignedInRequest, round: Round, basis: Basis, scenario_id: int | None = None
 ) -> HttpResponseBase:
@@ -32,12 +35,15 @@ def what_if(
     if scenario_id:
         changes = get_object_or_404(round.scenarios, pk=scenario_id).changes
         try:
-            grid |= limits_after(quotas, changes)
+            grid |= limits_after(round, quotas, changes)
         except Refusal as refusal:
             messages.warning(request, str(refusal))
     asked = request.GET.get("fill")
     fills = [kind(round, data=request.GET if asked == kind.key else None) for kind in (PercentFill, CapsFill)]
+    has_floors = round.ranks_leavers
     for fill in fills:
+        for name in () if has_floors else FLOOR_FIELDS & fill.fields.keys():
+            fill.fields[name].widget, fill.fields[name].initial = HiddenInput(), 0
         if fill.is_valid():
             grid = fill.fill(grid)
     form = bind(WhatIfForm, request, round=round, quotas=quotas, grid=grid)
@@ -49,6 +55,7 @@ def what_if(
         "basis": basis,
         "form": form,
         "fills": fills,
+        "has_floors": has_floors,
         "headline": result and headline(result, basis),
         "rows": [_row(form, quota, applicants[code], result) for code, quota in quotas.items()],
     }
@@ -73,6 +80,7 @@ def _row(form: WhatIfForm, quota: Quota, major: Major, result: Result | None) ->
             sides.append((text, signed(counts["extra"]) if counts["extra"].middle else ""))
     return {
         "quota": quota,
+        "has_floor": not major.free_exit,
         "cells": form.cells(quota),
         "sides": sides,
         "is_changed": major.id in form.changes,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from django.utils.translation import gettext as _
 
 from mechanisms import MECHANISMS, Outcome, Problem
-from transfer_portal.intake.reuse import reuse_seats
+from transfer_portal.intake.reuse import reuse_seats, why_kept
 from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.intake.wording import join_all
 
@@ -89,16 +89,8 @@ def _conclude(round: Round, mechanism: str, before: set[str], after: set[str]) -
 
 
 def _kept(reused: Sequence[Terms], head_count: Callable[[Terms], int | None]) -> Iterator[str]:
-    def why(plan: Terms) -> str:
-        if len(plan.majors) > 1:
-            return _("several majors share the seats")
-        if plan.route:
-            return _("the seats are for a named route")
-        if head_count(plan) is None:
-            return _("the number enrolled in the plan's cohorts is not known")
-        return _("another plan for the major takes the freed seats")
-
-    reasons = Counter(why(plan) for plan in reused if plan.limit == Limit.SEATS)
+    fixed = [plan for plan in reused if plan.limit == Limit.SEATS]
+    reasons = Counter(why_kept(plan, is_counted=head_count(plan) is not None) for plan in fixed)
     for reason, count in reasons.items():
         text = _("%(count)d of the %(all)d plans would keep fixed seats, because %(reason)s.")
         yield text % {"count": count, "all": len(reused), "reason": reason}

@@ -29,5 +29,9 @@ ROWS = [
     Row("planning:scenario", OFFICER, of_scenario, "allocating"),
     Row("planning:start_effect", OFFICER, of_scenario),
     Row("planning:discard", OFFICER, of_scenario),
+    Row("planning:reuse", OFFICER, of_round, fixture="plan_world"),
+    Row("planning:reuse", OFFICER, of_round, "allocating", fixture="plan_world"),
+    Row("planning:adopt_reuse", OFFICER, of_round, fixture="plan_world"),
+    Row("planning:report", OFFICE, lambda world: [world.round.pk, 1], "allocating", fixture="plan_world"),
     Row("planning:report", OFFICE, lambda world: [world.round.pk, 1], "allocating"),
 ]
