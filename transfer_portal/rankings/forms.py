@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -8,10 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal import sheets
-from transfer_portal.core.refusals import Refusal
+from transfer_portal.rankings.cohorts import lower_cohorts
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
-from transfer_portal.rankings.states import ListState
 from transfer_portal.sheets import cells, fields, verdicts
 from transfer_portal.uploads.forms import CellField
 
@@ -35,38 +35,112 @@ class RevisionForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
 
 
-class MarksForm(RevisionForm):
+def _text_field(like: fields.Field, initial: str, **attrs: str) -> CellField:
+    widget = forms.TextInput(attrs)
+    return CellField(like.parse, required=False, max_length=like.longest, widget=widget, initial=initial)
+
+
+class LinesForm(RevisionForm):
     """A row of fields for each of some of a list's applicants."""
+
+    # A column that a browser posts for every row, filled in or not.
+    marker: str
 
     def __init__(self, full: FullList, lines: Sequence[Line], **options: Any) -> None:
         super().__init__(initial={"revision": full.state.stored.revision}, **options)
-        self.lines = lines
-        self.parts = {f"part{index}": name for index, name in enumerate(full.scoring.weights)}
-        self.columns = dict(zip(self.parts, full.scoring.headings, strict=True))
-        is_weighted = any(weight is not None for weight in full.scoring.weights.values())
-        if not is_weighted or any(line.marks.score is not None for line in full.lines):
-            self.columns["score"] = gettext("Score given")
-        self.columns["rank"] = gettext("Rank given")
-        self.columns["exclusion"] = gettext("Reason for exclusion")
-        self.columns["note"] = gettext("Remarks")
+        self.full, self.lines = full, lines
+        self.columns = self._columns()
         for line in lines:
             for column, heading in self.columns.items():
-                field = self._field(column, line.marks)
+                field = self._field(column, line)
                 field.label = f"{line.application}: {heading}"
                 self.fields[f"{column}-{line.application.pk}"] = field
 
-    def _field(self, column: str, marks: Marks) -> forms.Field:
+    def _columns(self) -> dict[str, str]:
+        raise NotImplementedError
+
+    def _field(self, column: str, line: Line) -> forms.Field:
+        raise NotImplementedError
+
+    def rows(self) -> Iterator[tuple[Line, list[forms.BoundField]]]:
+        for line in self.lines:
+            yield line, [self[f"{column}-{line.application.pk}"] for column in self.columns]
+
+
+class DecisionsForm(LinesForm):
+    marker = "reason"
+
+    def _columns(self) -> dict[str, str]:
+        return {"decision": gettext("Decision on leaving"), "reason": gettext("Reason for refusing")}
+
+    def _field(self, column: str, line: Line) -> forms.Field:
+        if column == "reason":
+            return _text_field(fields.REASON, line.exclusion)
+        choices = [("approve", _("Leaving approved")), ("refuse", _("Leaving refused"))]
+        initial = "refuse" if line.exclusion else "approve" if line.decision else None
+        return forms.ChoiceField(choices=choices, required=False, widget=forms.RadioSelect, initial=initial)
+
+    def clean(self) -> None:
+        self.decisions: dict[int, str] = {}
+        for line in self.lines:
+            pk = line.application.pk
+            decision, reason = (self.cleaned_data.get(f"{column}-{pk}") for column in self.columns)
+            if reason is None:
+                continue
+            if decision == "refuse" and not reason:
+                self.add_error(f"reason-{pk}", _("Give the reason for refusing. The student will see it."))
+            elif decision != "refuse" and reason not in ("", line.exclusion):
+                self.add_error(f"reason-{pk}", _("Only a refusal has a reason. Refuse, or clear the reason."))
+            elif decision:
+                self.decisions[pk] = reason if decision == "refuse" else ""
+
+
+class MarksForm(LinesForm):
+    marker = "rank"
+
+    @cached_property
+    def parts(self) -> dict[str, str]:
+        return {f"part{index}": name for index, name in enumerate(self.full.scoring.weights)}
+
+    def _columns(self) -> dict[str, str]:
+        full = self.full
+        columns = dict(zip(self.parts, full.scoring.headings, strict=True))
+        is_weighted = any(weight is not None for weight in full.scoring.weights.values())
+        if not is_weighted or any(line.marks.score is not None for line in full.lines):
+            columns["score"] = gettext("Score given")
+        columns["rank"] = gettext("Rank given")
+        if full.state.sets_cohort:
+            columns["to_cohort"] = gettext("Cohort joined")
+        return columns | {"exclusion": gettext("Reason for exclusion"), "note": gettext("Remarks")}
+
+    def _cohort_field(self, line: Line) -> forms.Field:
+        """It takes any text, so that the service words the refusal."""
+        application = line.application
+        lower = lower_cohorts(self.full.state.round, application.cohort)
+        choices = {"": gettext("%(cohort)s (their own)") % {"cohort": application.cohort}}
+        for cohort in filter(None, [*(lower if application.accepts_lower_year else []), line.to_cohort]):
+            choices[cohort] = gettext("%(cohort)s (drops a year)") % {"cohort": cohort}
+        return forms.CharField(
+            required=False,
+            max_length=20,
+            widget=forms.Select(choices=list(choices.items())),
+            initial=line.to_cohort,
+            help_text="" if application.accepts_lower_year else _("Declined to drop a year"),
+        )
+
+    def _field(self, column: str, line: Line) -> forms.Field:
+        marks = line.marks
+        if column == "to_cohort":
+            return self._cohort_field(line)
         if column == "rank":
             return NumberField(_rank, initial=marks.rank)
         if column == "score":
             return NumberField(initial=as_text(marks.score))
         if column in self.parts:
             return NumberField(initial=as_text(marks.parts.get(self.parts[column])))
-        like = fields.REASON if column == "exclusion" else fields.REMARK
-        widget = forms.TextInput({"list": "exclusions"} if column == "exclusion" else {})
-        return CellField(
-            like.parse, required=False, max_length=like.longest, widget=widget, initial=getattr(marks, column)
-        )
+        if column == "exclusion":
+            return _text_field(fields.REASON, marks.exclusion, list="exclusions")
+        return _text_field(fields.REMARK, marks.note)
 
     def clean(self) -> None:
         """In a workbook such a remark excludes, so the list would change on its way through one."""
@@ -76,14 +150,15 @@ class MarksForm(RevisionForm):
             if verdicts.excludes(note) and not reason:
                 self.add_error(f"note-{pk}", text)
 
-    def rows(self) -> Iterator[tuple[Line, list[forms.BoundField]]]:
-        for line in self.lines:
-            yield line, [self[f"{column}-{line.application.pk}"] for column in self.columns]
+    def cohorts(self) -> dict[int, str]:
+        ids = [line.application.pk for line in self.lines if "to_cohort" in self.columns]
+        return {pk: self.cleaned_data[f"to_cohort-{pk}"] for pk in ids}
 
     def marks(self) -> dict[int, Marks]:
         found = {}
         for line in self.lines:
             typed = {column: self.cleaned_data[f"{column}-{line.application.pk}"] for column in self.columns}
+            typed.pop("to_cohort", None)
             parts = {name: typed.pop(column) for column, name in self.parts.items()}
             given = {name: value for name, value in parts.items() if value is not None}
             found[line.application.pk] = Marks(parts=given, **typed)
@@ -151,16 +226,3 @@ def _reads_back(name: str) -> bool:
     header = ["学号", *Scoring({name: Decimal(50)}).headings]
     rows = sheets.read(sheets.write_csv(header, [["2025001", 80]]), sheets.RANKINGS).rows
     return [part.name for row in rows for part in row.parts] == [name]
-
-
-def ticket(state: ListState) -> str:
-    """Names a list at the revision that a page showed."""
-    return f"{state.slug}:{state.stored.revision}"
-
-
-def chosen_lists(tickets: Sequence[str], states: Sequence[ListState]) -> list[tuple[ListState, int]]:
-    by_slug = {state.slug: state for state in states}
-    parts = [text.partition(":")[::2] for text in tickets]
-    if not parts or not all(slug in by_slug and seen.isdecimal() and len(seen) < 10 for slug, seen in parts):
-        raise Refusal(gettext("Tick the lists that you want to sign off."))
-    return [(by_slug[slug], int(seen)) for slug, seen in parts]

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
 from transfer_portal.accounts.models import User
+from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.lines import FullList
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.ordering import arrange, known_majors, rank, sheet_list
@@ -32,6 +33,8 @@ def read_lists(
         if _key(full) in filled and _is_left_alone(actor, full, filled[_key(full)], messages):
             places = {(each.mark.origin, each.mark.row) for each in filled.pop(_key(full)).standings}
             rows = [row for row in rows if (row.origin, row.row) not in places]
+        elif _key(full) not in filled and full.state.sets_cohort:
+            _refuse_cohorts_alone(full, rows, messages)
     scorings = {}
     for full in lists:
         if ranking := filled.get(_key(full)):
@@ -59,8 +62,9 @@ def read_lists(
         lines = [replace(line, excluded_elsewhere=line.number in elsewhere) for line in old.lines]
         given = {standing.applicant.number: _marks(standing) for standing in ranking.standings}
         marks = {line.application.pk: given.get(line.number, Marks()) for line in lines}
-        found.append((old, arrange(replace(old, lines=lines), marks, scorings[_key(old)])))
-    return found
+        new = replace(old, lines=lines).with_cohorts(_cohorts(old, ranking, messages))
+        found.append((old, arrange(new, marks, scorings[_key(old)])))
+    return [] if messages.has_errors else found
 
 
 def _key(full: FullList) -> tuple[sheets.Direction, str]:
@@ -77,11 +81,43 @@ def _is_left_alone(actor: User, full: FullList, ranking: sheets.Ranking, message
         return False
     if _scoring(ranking, full.scoring, sheets.Messages()) != full.scoring:
         return False
+    faults = sheets.Messages()
+    if full.with_cohorts(_cohorts(full, ranking, faults)).cohorts != full.cohorts or faults.has_errors:
+        return False
     if not is_closed:
         messages.warning(
             _("%(list)s is unfinished, and this file does not change it.") % {"list": full.state}
         )
     return True
+
+
+def _cohorts(full: FullList, ranking: sheets.Ranking, messages: sheets.Messages) -> dict[int, str]:
+    """The cohorts that the file sets, by application id. A sheet without the column sets none."""
+    if not full.state.sets_cohort:
+        return {}
+    stated = [each for each in ranking.standings if "to_cohort" in each.mark.origin.columns]
+    if not stated:
+        text = _("%(list)s: the file has no column for the cohort joined, so the cohorts stay as they are.")
+        messages.warning(text % {"list": full.state})
+    applications, found = {line.number: line.application for line in full.lines}, {}
+    for standing in stated:
+        application, cohort = applications[standing.applicant.number], str(standing.mark.to_cohort or "")
+        if not (fault := cohort_fault(full.state.round, application, cohort)):
+            found[application.pk] = cohort
+        elif not standing.excluded:
+            messages.error(fault, standing.mark, "to_cohort")
+    return found
+
+
+def _refuse_cohorts_alone(full: FullList, rows: Sequence[sheets.Mark], messages: sheets.Messages) -> None:
+    """A list without marks is not read, which would lose the cohorts typed on it."""
+    joined = {line.number: full.cohort_joined(line) for line in full.lines}
+    for row in rows:
+        if row.to_cohort and row.number in joined and str(row.to_cohort) != joined[row.number]:
+            text = _(
+                "A cohort is read only with the list's ranks or scores. Add them, or set it on the page."
+            )
+            messages.error(text, row, "to_cohort")
 
 
 def _scoring(ranking: sheets.Ranking, old: Scoring, messages: sheets.Messages) -> Scoring:

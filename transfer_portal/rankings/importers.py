@@ -21,10 +21,10 @@ from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingEntry
 from transfer_portal.rankings.ordering import known_majors, sheet_list, sheet_mark
 from transfer_portal.rankings.services import store
-from transfer_portal.rankings.states import ListState, Status, college_of, list_states
+from transfer_portal.rankings.states import ListState, Status, college_of, key_of, list_states
 from transfer_portal.rankings.writing import is_same
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import AdmissionPlan, Round
 from transfer_portal.uploads.importer import Importer, register
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Change, Plan
@@ -55,7 +55,11 @@ class RankingImporter(Importer):
         self.round = get_object_or_404(Round, pk=self.round_id)
         self.subjects = scopes.subjects_in(self.scope, self.round, self.actor)
         self.direction = scopes.direction_in(self.scope)
-        self.sheet_kind = SHEET_KINDS[self.direction]
+        directions = {key_of(subject)[1] for subject in self.subjects}
+        self.sheet_kind = SHEET_KINDS[directions.pop() if len(directions) == 1 else ""]
+        if any(isinstance(subject, AdmissionPlan) and subject.sets_cohort for subject in self.subjects):
+            hint = _("Only where the college sets it. A year such as 2025; a blank keeps the student's own.")
+            self.hints = {**self.hints, "to_cohort": hint}
         self.title = gettext("Upload rankings: %(lists)s") % {"lists": self.subject}
         if self.direction:
             self.intro = _(
@@ -118,7 +122,7 @@ class RankingImporter(Importer):
         )
 
     def option_fields(self, plan: Plan | None) -> dict[str, forms.Field]:
-        if plan is None or self.direction:
+        if plan is None or self.sheet_kind.direction:
             return {}
         choices = [("", _("Tell from the file")), *Direction.choices]
         label = _("Direction of the sheets that do not name one")
@@ -167,10 +171,12 @@ class RankingImporter(Importer):
         for planned in plan.data["lists"]:
             old = lists[planned["slug"]]
             entries = {values["application_id"]: RankingEntry(**values) for values in planned["entries"]}
-            store(self.actor, old, old.with_entries(Scoring.from_json(planned["scoring"]), entries), reason)
+            new = old.with_entries(Scoring.from_json(planned["scoring"]), entries)
+            store(self.actor, old, new.with_cohorts(dict(planned.get("cohorts", ()))), reason)
 
 
 def _planned(full: FullList) -> dict[str, Any]:
+    elsewhere = [line for line in full.lines if line.excluded_elsewhere]
     return {
         "slug": full.state.slug,
         "title": str(full.state),
@@ -179,8 +185,10 @@ def _planned(full: FullList) -> dict[str, Any]:
         "weights": full.scoring.headings,
         "ranked": sum(line.place is not None for line in full.lines),
         "excluded": sum(line.place is None for line in full.lines),
-        "elsewhere": [str(line.application) for line in full.lines if line.excluded_elsewhere],
-        "elsewhere_label": full.state.elsewhere_label,
+        "elsewhere": [str(line.application) for line in elsewhere],
+        "elsewhere_label": " / ".join(sorted({line.elsewhere_label for line in elsewhere})),
+        "cohorts": list(full.cohorts.items()) if full.state.sets_cohort else [],
+        "dropping": full.dropping_count,
         "ties": full.ties,
     }
 

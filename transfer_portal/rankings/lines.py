@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
-from transfer_portal.intake.terms import is_lower
+from transfer_portal.intake.terms import Leaving, is_lower
 from transfer_portal.rankings.exclusions import worded
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
-from transfer_portal.rankings.models import RankingEntry
+from transfer_portal.rankings.models import Direction, RankingEntry
 from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState
 
@@ -25,7 +25,9 @@ class Line:
     application: Application
     entry: RankingEntry
     excluded_elsewhere: bool
-    by_approval: bool = False
+    direction: str
+    # The rule of the applicant's current major.
+    leaving: str
     # As the college has set it, where the plan leaves that to it. Empty for the student's own.
     to_cohort: str = ""
     # Counts only those who go forward, so it can be less than the entry's position.
@@ -46,6 +48,23 @@ class Line:
     @property
     def is_unranked(self) -> bool:
         return not (self.place or self.entry.exclusion or self.excluded_elsewhere)
+
+    @property
+    def by_approval(self) -> bool:
+        return self.direction == Direction.OUT and self.leaving == Leaving.APPROVAL
+
+    @property
+    def is_refused_at_home(self) -> bool:
+        return self.excluded_elsewhere and self.direction == Direction.IN and self.leaving == Leaving.APPROVAL
+
+    @property
+    def elsewhere_label(self) -> str:
+        """What is said here of an applicant whom their other list excludes."""
+        if self.is_refused_at_home:
+            return _("Leaving refused by the home college")
+        if self.direction == Direction.IN:
+            return _("Excluded from transfer-out")
+        return _("Excluded from transfer-in")
 
     @property
     def decision(self) -> str:
@@ -133,6 +152,18 @@ class FullList:
         return is_lower(self.cohort_joined(line), line.application.cohort)
 
     @property
+    def approved_count(self) -> int:
+        return sum(line.entry.position is not None for line in self.lines)
+
+    @property
+    def refused_count(self) -> int:
+        return sum(bool(line.entry.exclusion) for line in self.lines)
+
+    @property
+    def refused_at_home_count(self) -> int:
+        return sum(line.is_refused_at_home for line in self.lines)
+
+    @property
     def dropping_count(self) -> int:
         """How many of those who are ranked would drop a year."""
         return sum(self.drops_a_year(line) for line in self.lines if line.place)
@@ -168,7 +199,7 @@ def _how_it_fell(line: Line, group: Sequence[Line]) -> str:
 
 
 def full_lists(states: Sequence[ListState]) -> list[FullList]:
-    """Lists of one round, in two queries."""
+    """Lists of one round, in three queries."""
     if not states:
         return []
     choices = Choice.objects.standing().filter(on_lists([state.key for state in states]))
@@ -181,7 +212,7 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
         ranking_list__in=[state.stored.pk for state in states if state.stored.pk]
     )
     entries = {(entry.ranking_list_id, entry.application_id): entry for entry in stored}
-    found = []
+    found, leaving = [], states[0].round.leaving_by_major()
     for state in states:
         standing, lines = state.standing, []
         # A page holds no lock, so somebody may have withdrawn since the standing was read.
@@ -190,10 +221,16 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
             if entry.marks.get("approved") and not state.by_approval:
                 # Given under an earlier rule on leaving, and no rank.
                 entry = RankingEntry(application_id=pk)
-            to_cohort = by_id[pk].choice.to_cohort if state.sets_cohort else ""
-            lines.append(
-                Line(by_id[pk], entry, pk in standing.excluded_elsewhere, state.by_approval, to_cohort)
+            one = by_id[pk]
+            line = Line(
+                one,
+                entry,
+                excluded_elsewhere=pk in standing.excluded_elsewhere,
+                direction=state.direction,
+                leaving=leaving.get(one.home_major_id, Leaving.RANKED),
+                to_cohort=one.choice.to_cohort if state.sets_cohort else "",
             )
+            lines.append(line)
         found.append(FullList.of(state, state.scoring, lines))
     return found
 

@@ -11,18 +11,21 @@ from django.utils.translation import gettext as _
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.forms import ReasonForm
+from transfer_portal.core.language import join_names
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings import scopes, services
 from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
-from transfer_portal.rankings.forms import MarksForm, RevisionForm, ScoringForm, ticket
+from transfer_portal.rankings.forms import DecisionsForm, MarksForm, RevisionForm, ScoringForm
 from transfer_portal.rankings.lines import full_list
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
+from transfer_portal.rankings.seats import plan_facts, seat_line
 from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves
 from transfer_portal.rankings.tables import LineTable
+from transfer_portal.rankings.tickets import ticket
 from transfer_portal.rounds.models import Stage
 from transfer_portal.uploads.models import Upload
 
@@ -58,9 +61,12 @@ def _context(request: SignedInRequest, state: ListState, title: str, **more: Any
     return {**context, "state": state, "back": state.get_absolute_url(), **more}
 
 
-def _turned_away(request: SignedInRequest, state: ListState) -> HttpResponse | None:
+def _turned_away(
+    request: SignedInRequest, state: ListState, *, by_approval: bool = False
+) -> HttpResponse | None:
     """A form that was posted goes on to its service, whose refusal keeps what was typed."""
-    if request.method != "POST" and (obstacle := state.obstacle(request.user)):
+    obstacle = state.wrong_kind(by_approval=by_approval) or state.obstacle(request.user)
+    if request.method != "POST" and obstacle:
         messages.warning(request, obstacle)
         return redirect(state)
     return None
@@ -70,24 +76,27 @@ def _turned_away(request: SignedInRequest, state: ListState) -> HttpResponse | N
 def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponseBase:
     user, state = request.user, _state(request, round_id, **which)
     full, obstacle = full_list(state), state.obstacle(user)
-    can_work = serves(user, state.college) and state.status != Status.EMPTY
+    has_workbook = serves(user, state.college) and state.status != Status.EMPTY and not state.by_approval
+    line = seat_line(full)
     context = _context(
         request,
         state,
         "%(list)s",
         back=desk_url(user, state.round, state.college.pk),
         full=full,
-        ties=full.ties,
+        facts=plan_facts(state.plan.terms) if state.plan and state.round.has_plan_table else [],
+        seat_line=line,
+        ties=[] if state.by_approval else full.ties,
         obstacle=obstacle,
         doubts=doubts(full) if full.lines else [],
         mixes_marks=any(line.marks.rank for line in full.lines if line.place)
         and any(line.entry.total and not line.marks.rank for line in full.lines if line.is_unranked),
         ticket=ticket(state),
-        upload_url=scopes.upload_url(state.round, state.slug) if can_work else "",
-        uploads=_uploads(request, state) if can_work else [],
+        upload_url=scopes.upload_url(state.round, state.slug) if has_workbook else "",
+        uploads=_uploads(request, state) if has_workbook else [],
     )
     return table_page(
-        request, LineTable(full), context, template="rankings/list.html", per_page=LINES_PER_PAGE
+        request, LineTable(full, line), context, template="rankings/list.html", per_page=LINES_PER_PAGE
     )
 
 
@@ -108,32 +117,61 @@ def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:
 @allow(Role.COLLEGE, Role.OFFICER)
 def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
     state = _state(request, round_id, **which)
-    if response := _turned_away(request, state):
+    if response := _turned_away(request, state, by_approval=state.by_approval):
         return response
     full = full_list(state)
-    per_page = min(ROWS_PER_FORM, FIELDS_PER_PAGE // (len(full.scoring.weights) + 4))
+    form_class = DecisionsForm if state.by_approval else MarksForm
+    per_page = min(ROWS_PER_FORM, FIELDS_PER_PAGE // (len(full.scoring.weights) + 4 + state.sets_cohort))
     # Saving changes the ranking, which must not move anyone to another page.
     lines = full.lines if len(full.lines) <= per_page else sorted(full.lines, key=lambda line: line.number)
     page = Paginator(lines, per_page).get_page(request.GET.get("page"))
-    posted = [line for line in lines if f"rank-{line.application.pk}" in request.POST]
-    form = bind(MarksForm, request, full=full, lines=posted if request.method == "POST" else list(page))
+    posted = [line for line in lines if f"{form_class.marker}-{line.application.pk}" in request.POST]
+    form = bind(form_class, request, full=full, lines=posted if request.method == "POST" else list(page))
 
     def save(data: dict[str, Any]) -> str:
-        if sum(name.startswith("rank-") for name in request.POST) > len(posted):
+        if sum(name.startswith(f"{form.marker}-") for name in request.POST) > len(posted):
             raise Refusal(
                 _("An applicant has left this list since you opened the page. Check the rest and save again.")
             )
-        services.save_marks(
-            request.user, state.round, state.subject, state.direction, form.marks(), revision=data["revision"]
-        )
+        key, revision = (request.user, state.round, state.subject), data["revision"]
+        if isinstance(form, MarksForm):
+            services.save_marks(
+                *key, state.direction, form.marks(), cohorts=form.cohorts(), revision=revision
+            )
+        elif isinstance(form, DecisionsForm):
+            services.decide_leavers(*key, form.decisions, revision=revision)
         return (
             f"{request.path}?page={page.next_page_number()}" if page.has_next() else state.get_absolute_url()
         )
 
-    context = _context(request, state, _("Enter marks: %(list)s"), page=page)
-    return form_page(
-        request, form, save, context, template="rankings/edit.html", done=_("The marks are saved.")
-    )
+    if state.by_approval:
+        title, done = _("Decide one by one: %(list)s"), _("The decisions are saved.")
+    else:
+        title, done = _("Enter marks: %(list)s"), _("The marks are saved.")
+    context = _context(request, state, title, page=page)
+    return form_page(request, form, save, context, template="rankings/edit.html", done=done)
+
+
+@allow(Role.COLLEGE, Role.OFFICER)
+def approve_all(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse:
+    state = _state(request, round_id, major_id, Direction.OUT)
+    if response := _turned_away(request, state, by_approval=True):
+        return response
+
+    def save(data: dict[str, Any]) -> str:
+        services.approve_all(request.user, state.round, state.subject, revision=data["revision"])
+        return state.get_absolute_url()
+
+    names = [str(line.application) for line in full_list(state).lines if not line.decision]
+    if not names and request.method != "POST":
+        return redirect(state)
+    intro = _(
+        "This approves all who have no decision yet (%(count)s): %(names)s. Refusals stay, and you can "
+        "change any decision until you sign off."
+    ) % {"count": len(names), "names": join_names(names)}
+    context = _context(request, state, _("Approve all: %(list)s"), intro=intro, button=_("Approve all"))
+    form = bind(RevisionForm, request, initial={"revision": state.stored.revision})
+    return form_page(request, form, save, context, done=_("The decisions are saved."))
 
 
 @allow(Role.COLLEGE, Role.OFFICER)

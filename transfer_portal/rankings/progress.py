@@ -37,6 +37,11 @@ class CollegeProgress:
         return sum(len(state.standing.unranked) for state in self.states)
 
     @property
+    def undecided(self) -> int:
+        """Those of the unranked who wait for an approval."""
+        return sum(len(state.standing.unranked) for state in self.states if state.by_approval)
+
+    @property
     def is_done(self) -> bool:
         return not self.waiting
 

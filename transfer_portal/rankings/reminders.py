@@ -17,7 +17,7 @@ from transfer_portal.core.roles import Role, require
 from transfer_portal.notices.services import notify
 from transfer_portal.rankings.models import Reminder
 from transfer_portal.rankings.progress import CollegeProgress, by_college
-from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, subjects_of
+from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, subjects_of, work_in
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import require_stage
@@ -27,6 +27,11 @@ REMINDED = Action("ranking.remind", _("Reminded colleges of their rankings"))
 NOTICE_PERIODS = (timedelta(days=3), timedelta(days=1), timedelta(0))
 # The button sends nothing to a college that was reminded this recently.
 QUIET_PERIOD = timedelta(minutes=10)
+SUBJECT_LINES = {
+    "ranking": _("Rankings to sign off: %(round)s"),
+    "approval": _("Approvals to sign off: %(round)s"),
+    "both": _("Rankings and approvals to sign off: %(round)s"),
+}
 
 
 def last_reminders(round: Round) -> dict[int, datetime]:
@@ -84,12 +89,7 @@ def _lapsed(round: Round) -> list[ListState]:
 
 def _tell_of_lapse(state: ListState) -> None:
     def write(_recipient: User) -> tuple[str, str]:
-        body = gettext(
-            "Since this list was signed off, an applicant has come, come back, or been left in a tie. "
-            "Rank them and sign off again."
-        )
-        if state.is_late:
-            body += " " + gettext("The ranking deadline has passed. Ask the office to reopen this list.")
+        body = f"{state.lapse_notice} {state.late_notice}" if state.is_late else state.lapse_notice
         return gettext("Sign off again: %(list)s") % {"list": state}, body
 
     key = f"lapse:{state.stored.pk}:{state.stored.signed_off_at}:{max(state.standing.unranked)}"
@@ -109,7 +109,10 @@ def _remind(actor: User | None, round: Round, waiting: Sequence[CollegeProgress]
 
 def _tell(round: Round, progress: CollegeProgress) -> int:
     def write(_recipient: User) -> tuple[str, str]:
-        if any(state.is_late for state in progress.waiting):
+        work, is_late = work_in(progress.waiting), any(state.is_late for state in progress.waiting)
+        if is_late and work != "ranking":
+            text = gettext("These lists were due by %(deadline)s. Contact the office about them: %(lists)s")
+        elif is_late:
             text = gettext("The deadline was %(deadline)s. Contact the office about these lists: %(lists)s")
         elif round.ranking_deadline <= timezone.now():
             text = gettext("The office is waiting for you to sign off these reopened lists: %(lists)s")
@@ -117,7 +120,7 @@ def _tell(round: Round, progress: CollegeProgress) -> int:
             text = gettext("Please sign off these lists by %(deadline)s: %(lists)s")
         deadline = formats.date_format(timezone.localtime(round.ranking_deadline), "DATETIME_FORMAT")
         body = text % {"deadline": deadline, "lists": "; ".join(map(str, progress.waiting))}
-        return gettext("Rankings to sign off: %(round)s") % {"round": round}, body
+        return SUBJECT_LINES[work] % {"round": round}, body
 
     return notify(_staff(progress.college.pk), write, link=reverse("rankings:desk", args=[round.pk]))
 

@@ -13,6 +13,7 @@ from django.urls import reverse
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.roles import Role, require
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.states import Subject, college_of, find_subject, subjects_of
 from transfer_portal.rounds.models import AdmissionPlan, Round
@@ -43,9 +44,11 @@ def direction_in(scope: str) -> str:
 
 
 def subjects_in(scope: str, round: Round, user: User) -> list[Subject]:
-    """Answers 404 for a scope that is not this person's."""
+    """What the scope ranks. Answers 404 for a scope that is not this person's, or ranks nothing."""
     require(user, Role.OFFICER, *([Role.COLLEGE] if scope else []))
     subjects = subjects_of(round, None if user.is_officer else user.college_ids)
+    approving = {pk for pk, leaving in round.leaving_by_major().items() if leaving == Leaving.APPROVAL}
+    subjects = [each for each in subjects if not (isinstance(each, Major) and each.pk in approving)]
     if not scope:
         return subjects
     match = re.fullmatch(r"([1-9][0-9]{0,17})-(in|out)|(plan|college|staff)-([1-9][0-9]{0,17})", scope)

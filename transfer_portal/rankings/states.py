@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.intake.labels import seats_label
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingList
@@ -32,6 +33,7 @@ class Status(models.TextChoices):
     SIGNED_OFF = "signed-off", _("Signed off")
 
 
+APPROVAL_LABELS = {Status.INCOMPLETE: _("Not all decided"), Status.LAPSED: _("More to decide since sign-off")}
 TONES = {Status.INCOMPLETE: "warn", Status.READY: "info", Status.LAPSED: "bad", Status.SIGNED_OFF: "good"}
 
 
@@ -46,7 +48,7 @@ class ListState:
     leaving: str = ""
 
     def __str__(self) -> str:
-        return str(self.stored)
+        return f"{self.subject} · {gettext('Approval of leavers')}" if self.by_approval else str(self.stored)
 
     def get_absolute_url(self) -> str:
         return self.url("list")
@@ -90,6 +92,11 @@ class ListState:
         return self.plan is not None and self.plan.sets_cohort
 
     @property
+    def seats_label(self) -> str:
+        """Empty but for a plan from a table."""
+        return seats_label(self.plan.terms) if self.plan and self.round.has_plan_table else ""
+
+    @property
     def key(self) -> ListKey:
         return key_of(self.subject)
 
@@ -101,13 +108,6 @@ class ListState:
     @property
     def slug(self) -> str:
         return f"{self.major.pk}-{self.direction}" if self.major else f"plan-{self.subject.pk}"
-
-    @property
-    def elsewhere_label(self) -> str:
-        """What is said here of an applicant whom their other list excludes."""
-        if self.direction == Direction.IN:
-            return gettext("Excluded from transfer-out")
-        return gettext("Excluded from transfer-in")
 
     @property
     def scoring(self) -> Scoring:
@@ -123,6 +123,23 @@ class ListState:
         if not standing.unranked:
             return Status.READY
         return Status.INCOMPLETE if self.stored.revision else Status.NOT_STARTED
+
+    @property
+    def status_label(self) -> str:
+        labels = APPROVAL_LABELS if self.by_approval else {}
+        return str(labels.get(self.status, self.status.label))
+
+    @property
+    def lapse_notice(self) -> str:
+        if self.by_approval:
+            return gettext(
+                "Since this list was signed off, an applicant has come or come back. "
+                "Approve or refuse them and sign off again."
+            )
+        return gettext(
+            "Since this list was signed off, an applicant has come, come back, or been left in a tie. "
+            "Rank them and sign off again."
+        )
 
     @property
     def tone(self) -> str:
@@ -153,18 +170,40 @@ class ListState:
     def obstacle(self, actor: User) -> str:
         """Why this person cannot change or sign the list just now, if so."""
         if self.round.stage in (Stage.DRAFT, Stage.APPLYING):
+            if self.by_approval:
+                return gettext("Approval begins when the office closes applications.")
             return gettext("Ranking begins when the office closes applications.")
         if self.round.is_closed:
+            if self.by_approval:
+                return gettext("The round is final, so its approvals cannot change.")
             return gettext("The round is final, so its rankings cannot change.")
         if self.status == Status.EMPTY:
-            return gettext("This list has no applicants, so it needs no ranking and no sign-off.")
+            return self.empty_notice
         if self.status == Status.SIGNED_OFF or self.round.stage not in OPEN_STAGES:
             return gettext("This list is signed off. It can change only after an officer reopens it.")
         if not serves(actor, self.college):
             return gettext("Only the college's staff or an officer can change this list.")
         if self.is_late and not actor.is_officer:
-            return gettext("The ranking deadline has passed. Ask the office to reopen this list.")
+            return self.late_notice
         return ""
+
+    @property
+    def empty_notice(self) -> str:
+        if self.by_approval:
+            return gettext("Nobody has applied to leave this major, so there is nothing to approve.")
+        return gettext("This list has no applicants, so it needs no ranking and no sign-off.")
+
+    @property
+    def late_notice(self) -> str:
+        if self.by_approval:
+            return gettext("The deadline for approvals has passed. Ask the office to reopen this list.")
+        return gettext("The ranking deadline has passed. Ask the office to reopen this list.")
+
+
+def work_in(states: Iterable[ListState]) -> str:
+    """What these lists ask of a college: "ranking", "approval" or "both"."""
+    kinds = {state.by_approval for state in states}
+    return "both" if len(kinds) == 2 else "approval" if True in kinds else "ranking"
 
 
 def college_of(subject: Subject) -> College:

@@ -13,12 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
-from transfer_portal.rankings.forms import ticket
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.marks import as_number, as_text
-from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.progress import CollegeProgress
-from transfer_portal.rankings.states import ListState, Status
+from transfer_portal.rankings.seats import SeatLine
+from transfer_portal.rankings.states import ListState, Status, work_in
+from transfer_portal.rankings.tickets import ticket
 from transfer_portal.rounds.models import Round
 
 WORDS = {"td": {"class": "words"}}
@@ -26,6 +26,13 @@ TICK_BOX = (
     '<label class="tick"><input type="checkbox" name="list" value="{}"> {}'
     '<span class="unseen"> {}</span></label>'
 )
+
+# Over the applicants who wait, and those who go no further.
+COUNT_HEADINGS = {
+    "ranking": (_("Still to rank"), _("Excluded")),
+    "approval": (_("Still to decide"), _("Refused or excluded")),
+    "both": (_("Still to rank or decide"), _("Refused or excluded")),
+}
 
 
 def _plain(number: Decimal | None) -> Decimal | None:
@@ -48,21 +55,27 @@ class LineTable(tables.Table):
     place = tables.Column(_("Final rank"), attrs=NUMBER)
     number = tables.Column(_("Student number"))
     name = tables.Column(_("Name"), linkify=lambda record: record["url"])
+    cohort = tables.Column(_("Cohort"))
+    route = tables.Column(_("Route"))
     home_major = tables.Column(_("Current major"))
     target_major = tables.Column(_("Applied major"))
     gpa = tables.Column(_("GPA"), attrs=NUMBER)
     lower_year = YesNoColumn(_("Accepts dropping a year"))
+    to_cohort = tables.Column(_("Cohort joined"))
     total = tables.Column(_("Score"), attrs=NUMBER)
     rank = tables.Column(_("Rank given"), attrs=NUMBER)
     standing = TagColumn(_("Status"))
+    seat = TagColumn(_("Provisional result"))
     exclusion = tables.Column(_("Reason for exclusion"), attrs=WORDS)
+    refusal = tables.Column(_("Reason for refusing"), attrs=WORDS)
     note = tables.Column(_("Remarks"), attrs=WORDS)
 
     class Meta:
         orderable = False
-        empty_text = _("This list has no applicants, so it needs no ranking and no sign-off.")
+        row_attrs = {"class": lambda record: "first-beyond" if record["is_first_beyond"] else None}
 
-    def __init__(self, full: FullList) -> None:
+    def __init__(self, full: FullList, seat_line: SeatLine | None = None) -> None:
+        self.seats = seat_line.seats if seat_line else None
         tied = {tie.value for tie in full.ties}
         rows = [self._row(line, full, is_tied=line.entry.tied_at in tied) for line in full.lines]
         parts = [
@@ -71,13 +84,19 @@ class LineTable(tables.Table):
         ]
         unused = [
             name
-            for name in ("gpa", "total", "rank", "exclusion", "note")
-            if all(row[name] is None for row in rows)
+            for name in ("gpa", "total", "rank", "seat", "exclusion", "refusal", "note")
+            if all(row.get(name) is None for row in rows)
         ]
-        unused += ["home_major", "lower_year"] if full.state.direction == Direction.OUT else ["target_major"]
-        last = ["total", "rank", "standing", "exclusion", "note"]
+        unused += _needless_columns(full)
+        last = ["total", "rank", "standing", "seat", "exclusion", "refusal", "note"]
         first = [name for name in self.base_columns if name not in last]
-        super().__init__(rows, extra_columns=parts, sequence=[*first, "...", *last], exclude=unused)
+        super().__init__(
+            rows,
+            extra_columns=parts,
+            sequence=[*first, "...", *last],
+            exclude=unused,
+            empty_text=full.state.empty_notice,
+        )
 
     def _row(self, line: Line, full: FullList, *, is_tied: bool) -> dict[str, Any]:
         application, marks = line.application, line.marks
@@ -86,6 +105,9 @@ class LineTable(tables.Table):
             "place": line.place,
             "number": line.number,
             "name": application.student.name,
+            "cohort": application.cohort,
+            "route": application.route or gettext("Ordinary"),
+            "to_cohort": _cohort_joined(line, full),
             "home_major": str(application.home_major),
             "target_major": str(application.target_major),
             "gpa": _plain(application.student.gpa),
@@ -93,17 +115,58 @@ class LineTable(tables.Table):
             **{f"part{index}": marks.parts.get(name) for index, name in enumerate(full.scoring.weights)},
             "total": as_number(line.entry.total),
             "rank": marks.rank,
-            "standing": _standing(line, full.state, is_tied),
-            "exclusion": line.exclusion or None,
+            "standing": _standing(line, is_tied),
+            "seat": _seat(line.place, self.seats),
+            "is_first_beyond": self.seats is not None and line.place == self.seats + 1,
+            "refusal" if line.by_approval else "exclusion": line.exclusion or None,
             "note": marks.note or None,
         }
 
 
-def _standing(line: Line, state: ListState, is_tied: bool) -> tuple[str, str]:
+def _needless_columns(full: FullList) -> list[str]:
+    """Those that say the same of everybody, or have no bearing on this list."""
+    state, applications = full.state, [line.application for line in full.lines]
+    plan, has_table = state.plan, state.round.has_plan_table
+    may_drop = state.sets_cohort or any(map(full.drops_a_year, full.lines))
+    # Where the plan states the cohort, only a student who has declined is news.
+    is_declined = any(
+        full.drops_a_year(line) and not line.application.accepts_lower_year for line in full.lines
+    )
+    needed = {
+        "place": not state.by_approval,
+        "total": not state.by_approval,
+        "rank": not state.by_approval,
+        "cohort": has_table and (may_drop or len({each.cohort for each in applications}) > 1),
+        "route": len({each.route for each in applications}) > 1,
+        "home_major": plan is not None,
+        "target_major": plan is None or len(plan.terms.majors) > 1,
+        "lower_year": plan is not None and (not has_table or state.sets_cohort or is_declined),
+        "to_cohort": may_drop,
+    }
+    return [name for name, is_needed in needed.items() if not is_needed]
+
+
+def _cohort_joined(line: Line, full: FullList) -> str:
+    cohort = full.cohort_joined(line)
+    return gettext("%(cohort)s (drops a year)") % {"cohort": cohort} if full.drops_a_year(line) else cohort
+
+
+def _seat(place: int | None, seats: int | None) -> tuple[str, str] | None:
+    if place is None or seats is None:
+        return None
+    return (
+        (gettext("Within the seats"), "good") if place <= seats else (gettext("Beyond the seats"), "neutral")
+    )
+
+
+def _standing(line: Line, is_tied: bool) -> tuple[str, str]:
+    if line.by_approval and (line.entry.exclusion or not line.excluded_elsewhere):
+        tone = "bad" if line.entry.exclusion else "good"
+        return (line.decision, tone) if line.decision else (gettext("Still to decide"), "warn")
     if line.entry.exclusion:
         return gettext("Excluded"), "bad"
     if line.excluded_elsewhere:
-        return state.elsewhere_label, "neutral"
+        return line.elsewhere_label, "neutral"
     if line.is_unranked:
         return gettext("Still to rank"), "warn"
     return (gettext("Ranked after a tie"), "info") if is_tied else (gettext("Ranked"), "good")
@@ -112,30 +175,42 @@ def _standing(line: Line, state: ListState, is_tied: bool) -> tuple[str, str]:
 class ListTable(tables.Table):
     """A college's lists. It stands inside the form that signs several off."""
 
-    major = tables.Column(_("Ranking list"), linkify=lambda record: record.get_absolute_url())
+    major = tables.Column(
+        _("Ranking list"), accessor="subject", linkify=lambda record: record.get_absolute_url()
+    )
     status = tables.Column(_("Status"))
     next_step = tables.Column(_("Next step"), empty_values=(), exclude_from_export=True)
+    seats = tables.Column(
+        _("Seats"), accessor="seats_label", attrs={**NUMBER, "td": {"class": "number words"}}
+    )
     applicants = tables.Column(_("Applicants"), accessor="standing__applicant_count", attrs=NUMBER)
-    unranked = tables.Column(_("Still to rank"), accessor="standing", attrs=NUMBER)
-    excluded = tables.Column(_("Excluded"), accessor="standing", attrs=NUMBER)
     signer = tables.Column(_("Signed off by"), accessor="stored__signed_off_by")
 
     class Meta:
         orderable = False
-        empty_text = _("Nobody has applied to enter or leave these majors, so there is nothing to rank.")
 
-    def __init__(self, states: Sequence[ListState], user: User) -> None:
-        super().__init__(states)
+    def __init__(self, states: Sequence[ListState], user: User, empty_text: str) -> None:
+        has_seats = any(state.seats_label for state in states)
+        headings = zip(("unranked", "excluded"), COUNT_HEADINGS[work_in(states)], strict=True)
+        super().__init__(
+            states,
+            extra_columns=[
+                (name, tables.Column(text, accessor="standing", attrs=NUMBER)) for name, text in headings
+            ],
+            sequence=["...", "signer"],
+            exclude=[] if has_seats else ["seats"],
+            empty_text=empty_text,
+        )
         self.user = user
 
     def render_major(self, record: ListState) -> str:
         return str(record)
 
     def render_status(self, record: ListState) -> SafeString:
-        return tag(record.status.label, record.tone)
+        return tag(record.status_label, record.tone)
 
     def value_status(self, record: ListState) -> str:
-        return str(record.status.label)
+        return record.status_label
 
     def render_unranked(self, record: ListState) -> int:
         return len(record.standing.unranked)
@@ -148,7 +223,8 @@ class ListTable(tables.Table):
         if is_open and record.status == Status.READY:
             steps.append(format_html(TICK_BOX, ticket(record), gettext("Sign off"), record))
         elif is_open:
-            steps.append(_link("list", record, gettext("Rank the applicants")))
+            label = gettext("Approve or refuse") if record.by_approval else gettext("Rank the applicants")
+            steps.append(_link("list", record, label))
         if self.user.is_officer and record.can_reopen:
             steps.append(_link("reopen", record, gettext("Reopen")))
         return format_html(" ".join(["{}"] * len(steps)), *steps) if steps else "—"
@@ -164,6 +240,7 @@ class CollegeTable(tables.Table):
     signed_off = tables.Column(_("Lists signed off"), attrs=NUMBER)
     lists = tables.Column(_("Lists in all"), attrs=NUMBER)
     unranked = tables.Column(_("Still to rank"), attrs=NUMBER)
+    undecided = tables.Column(_("Still to decide"), attrs=NUMBER)
     staff = tables.Column(_("College staff"), empty_values=(), attrs=TEXT)
     reminded_at = tables.DateTimeColumn(verbose_name=_("Last reminded"))
 
@@ -181,7 +258,8 @@ class CollegeTable(tables.Table):
         super().__init__(
             [
                 {
-                    **{name: getattr(each, name) for name in ("signed_off", "lists", "unranked")},
+                    **{name: getattr(each, name) for name in ("signed_off", "lists", "undecided")},
+                    "unranked": each.unranked - each.undecided,
                     "college": str(each.college),
                     "url": reverse("rankings:college", args=[round.pk, each.college.pk]),
                     "status": _college_status(each),
@@ -189,7 +267,11 @@ class CollegeTable(tables.Table):
                     "reminded_at": reminded.get(each.college.pk),
                 }
                 for each in sorted(colleges, key=lambda each: each.is_done)
-            ]
+            ],
+            exclude=["undecided"]
+            if work_in(state for each in colleges for state in each.states) == "ranking"
+            else [],
+            empty_text=gettext("This round has no admission plans yet.") if round.has_plan_table else None,
         )
 
     def render_staff(self, value: str) -> str:
@@ -206,4 +288,6 @@ def _college_status(progress: CollegeProgress) -> tuple[str, str]:
         return gettext("Past the deadline"), "bad"
     if all(state.status == Status.NOT_STARTED for state in progress.states):
         return gettext("Not started"), "neutral"
+    if work_in(progress.waiting) == "approval":
+        return gettext("Approval under way"), "warn"
     return gettext("Ranking under way"), "warn"

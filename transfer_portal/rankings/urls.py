@@ -12,6 +12,7 @@ urlpatterns = [
     path(f"{DESK}/", desk_views.desk, name="desk"),
     path(f"{DESK}/sign-off/", desk_views.sign_off, name="sign_off"),
     path(f"{DESK}/majors/<int:major_id>/out/from-gpa/", list_views.fill, name="fill"),
+    path(f"{DESK}/majors/<int:major_id>/out/approve-all/", list_views.approve_all, name="approve_all"),
     path(f"{LIST}/", list_views.one_list, name="list"),
     path(f"{LIST}/marks/", list_views.edit, name="edit"),
     path(f"{LIST}/scoring/", list_views.scoring, name="scoring"),

@@ -12,6 +12,22 @@ def of_plan(world):
     return [world.round.pk, world.shared.pk]
 
 
+def of_approval(world):
+    world.round.quotas.filter(major=world.computing).update(leaving="approval")
+    return [world.round.pk, world.computing.pk]
+
+
+def of_approval_list(world):
+    return [*of_approval(world), "out"]
+
+
+def of_plan_setting_cohorts(world):
+    """Its major is another college's, which gives that college no right to the list."""
+    world.round.plans.filter(pk=world.finance_2024.pk).update(college=world.informatics)
+    world.other_college.colleges.add(world.business)
+    return [world.round.pk, world.finance_2024.pk]
+
+
 def of_scope(scope):
     return lambda world: [world.round.pk, "rankings", scope(world)]
 
@@ -25,7 +41,11 @@ ROWS = [
     Row("rankings:edit", OWNERS, of_list, "ranking"),
     Row("rankings:scoring", OWNERS, of_list, "ranking"),
     Row("rankings:plan_list", OWNERS | OFFICE, of_plan, "ranking", "plan_world"),
-    Row("rankings:plan_edit", OWNERS, of_plan, "ranking", "plan_world"),
+    Row("rankings:plan_edit", OWNERS, of_plan_setting_cohorts, "ranking", "plan_world"),
+    Row("rankings:list", OWNERS | OFFICE, of_approval_list, "ranking", "plan_world"),
+    Row("rankings:edit", OWNERS, of_approval_list, "ranking", "plan_world"),
+    Row("rankings:approve_all", OWNERS, of_approval, "ranking", "plan_world"),
+    Row("rankings:desk", COLLEGES, of_round, "ranking", "plan_world"),
     Row("rankings:plan_scoring", OWNERS, of_plan, "ranking", "plan_world"),
     Row("rankings:plan_reopen", OFFICER, of_plan, "allocating", "plan_world"),
     Row(
