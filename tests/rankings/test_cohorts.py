@@ -52,6 +52,12 @@ def test_setting_a_cohort_is_audited_and_raises_the_revision(world):
     assert joined(world) == ["", ""]
 
 
+def test_setting_a_cohort_keeps_the_ranking(world):
+    upload(world, ranks=(2, 1)).confirm()
+    services.set_cohorts(*world.key, {world.willing.pk: "2025"})
+    assert state_of(world).standing.ranked == [world.unwilling.pk, world.willing.pk]
+
+
 @pytest.mark.parametrize(
     ("who", "cohort"), [("unwilling", "2025"), ("willing", "2023"), ("willing", "2052"), ("willing", "大一")]
 )
