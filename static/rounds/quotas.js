@@ -10,17 +10,19 @@ function mark(input, fault) {
 grid.addEventListener("input", ({ target }) => {
   if (target.type !== "number") return;
   const row = target.closest("tr");
-  const inputs = [...row.querySelectorAll("input[type=number]")];
-  const [enrolled, low, high] = inputs.map((input) => (input.value === "" ? Infinity : Number(input.value)));
-  const faults = inputs.map((input) => (input.validity.valid ? "" : grid.dataset.numberFault));
+  // A major has only the inputs that its rule needs.
+  const inputs = ["enrolled", "low", "high"].map((part) => row.querySelector(`input[name^=${part}_]`));
+  const [enrolled, low, high] = inputs.map((input) => (input?.value ? Number(input.value) : Infinity));
+  const faults = inputs.map((input) => (!input || input.validity.valid ? "" : grid.dataset.numberFault));
   if (!asCaps && !faults[0]) {
-    if (low > enrolled) faults[1] ||= grid.dataset.floorFault;
+    if (inputs[1] && low > enrolled) faults[1] ||= grid.dataset.floorFault;
     if (high < enrolled) faults[2] ||= grid.dataset.ceilingFault;
   }
-  inputs.forEach((input, index) => mark(input, faults[index]));
+  inputs.forEach((input, index) => input && mark(input, faults[index]));
   const show = (count) => (count === Infinity ? "∞" : count);
-  const room = asCaps
-    ? `${Math.max(enrolled - low, 0)} – ${show(enrolled + high)}`
-    : `−${enrolled - low} / +${show(high - enrolled)}`;
+  const sides = asCaps
+    ? [Math.max(enrolled - low, 0), show(enrolled + high)]
+    : [`−${enrolled - low}`, `+${show(high - enrolled)}`];
+  const room = sides.filter((side, index) => inputs[index + 1]).join(asCaps ? " – " : " / ");
   row.querySelector("[data-room]").textContent = faults.some(Boolean) ? "—" : room;
 });

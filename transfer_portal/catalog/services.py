@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import College, Major, Student
-from transfer_portal.catalog.watchers import effects_of, lock_catalog
+from transfer_portal.catalog.watchers import USES, effects_of, lock_catalog
 from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.uploads.plans import Change, to_json
@@ -70,6 +70,8 @@ def delete(actor: User, item: Item, *, reason: str = "") -> None:
     lock_catalog()
     in_use = Refusal(gettext("%(name)s is in use, so it cannot be deleted.") % {"name": item})
     for stored in type(item).objects.filter(pk=item.pk):
+        if reasons := [text for use in USES if (text := use(stored))]:
+            raise Refusal(*reasons)
         if isinstance(stored, College) and stored.staff.exists():
             raise in_use
         DELETED.record(actor, stored, before=_logged(stored), reason=reason)

@@ -25,6 +25,8 @@ class Effect(NamedTuple):
 Watcher = Callable[[Sequence[Change]], Iterable[Effect]]
 WATCHERS: dict[type[models.Model], list[Watcher]] = defaultdict(list)
 LOCKS: list[Callable[[], None]] = []
+# Each says why a college, major or student cannot be deleted, or returns an empty string.
+USES: list[Callable[[models.Model], str]] = []
 
 
 def watches(model: type[models.Model]) -> Callable[[Watcher], Watcher]:

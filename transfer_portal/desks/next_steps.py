@@ -55,7 +55,8 @@ def for_student(round: Round, student: Student) -> NextStep:
         return NextStep(round, text, _("My application"), "applications:receipt")
     if not round.takes_applications and round.announcements.exists():
         return _read_the_lists(round)
-    return NextStep(round, stops, _("Timetable, quotas and rules"), "desks:public_round")
+    button = _("Timetable, plans and rules") if round.has_plan_table else _("Timetable, quotas and rules")
+    return NextStep(round, stops, button, "desks:public_round")
 
 
 def _on_leaving(round: Round, student: Student) -> str:

@@ -1,14 +1,18 @@
+import django_tables2 as tables
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
-from transfer_portal.core.tables import table_page
-from transfer_portal.desks.tables import PublicQuotaTable
+from transfer_portal.core.tables import SearchForm, table_page
+from transfer_portal.desks.tables import PublicPlanTable, PublicQuotaTable
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.publication.models import Announcement
 from transfer_portal.rounds.amendments import describe
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.tables import QuotaTable, matching
+from transfer_portal.rounds.wording import plans_total, rule_in_words
 
 MOST_MAJORS_ON_A_PAGE = 500
 
@@ -33,11 +37,31 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
         "general_rule": rules.get(None),
         "general": requirements(rules.get(None)),
         "amendments": describe(round),
+        "rule": [] if round.has_only_quotas else rule_in_words(round),
     }
-    table = PublicQuotaTable(round.quotas.select_related("major__college"), rules)
+    table: tables.Table
+    if round.has_plan_table:
+        plans, search = list(round.plans.with_terms()), SearchForm(request.GET)
+        table = PublicPlanTable(matching(plans, search.words()), rules)
+        total = plans_total([plan.terms for plan in plans])
+        context |= {"search": search, "total": total, "leaving_table": _leaving_table(round)}
+    else:
+        table = PublicQuotaTable(round, rules)
     return table_page(
         request, table, context, template="desks/public_round.html", per_page=MOST_MAJORS_ON_A_PAGE
     )
+
+
+def _leaving_table(round: Round) -> QuotaTable | None:
+    """The majors of which the round's rule on leaving does not say all."""
+    quotas = round.quotas.select_related("major__college")
+    if round.leaving != Leaving.RANKED:
+        quotas = quotas.exclude(leaving__in=["", round.leaving])
+    if not quotas:
+        return None
+    table = QuotaTable(quotas, round)
+    table.orderable = False
+    return table
 
 
 def how_it_works(request: HttpRequest) -> HttpResponse:

@@ -1,115 +1,31 @@
-"""The upload of quotas, and what a change to the majors or the roster means for a round's quotas."""
+"""A round's uploads, and what a change to the majors or the roster means for its quotas and plans."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils.translation import gettext
-from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.catalog.lookups import StoredMajors, majors_state
-from transfer_portal.catalog.models import Major, Student
-from transfer_portal.catalog.watchers import LOCKS, Effect, watches
+from transfer_portal.catalog.models import College, Major, Student
+from transfer_portal.catalog.watchers import LOCKS, USES, Effect, watches
+from transfer_portal.core.language import join_names
+from transfer_portal.intake.terms import Leaving
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Quota, Round, Stage
+from transfer_portal.rounds.models import Arrivals, Quota, Round
 from transfer_portal.rounds.plan_importer import PlansImporter
-from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
-from transfer_portal.rounds.round_importer import UNFINISHED, RoundImporter
-from transfer_portal.sheets import QUOTAS, QuotaRow, Reading, check_quotas, no_limit, template
+from transfer_portal.rounds.quota_importer import QuotasImporter
+from transfer_portal.rounds.quotas import Limits, roster_counts
+from transfer_portal.rounds.round_importer import UNFINISHED
 from transfer_portal.uploads.importer import register
-from transfer_portal.uploads.plans import Change, Plan
+from transfer_portal.uploads.plans import Change
 
 # Where a student counts: in which major, in which cohort, and whether at all.
 SEAT = ("major_id", "cohort", "is_enrolled")
 
 
 register(PlansImporter)
-
-
-@register
-class QuotasImporter(RoundImporter):
-    kind, sheet_kind = "quotas", QUOTAS
-    title = _("Upload quotas")
-    intro = _(
-        "Give each major a floor and a ceiling, or the most that may leave and arrive. "
-        "The latter limit only the "
-        "net change: more may leave when others arrive. Majors that are not in the file keep their quotas."
-    )
-    hints = {
-        "code": _("The code, the name or both."),
-        "enrolled": _("Left out, it stays as it is in this round."),
-        "floor": _("The fewest students that must remain: a head count, or a percentage such as 90%."),
-        "ceiling": _("The most students in all: a head count, a percentage, or “no limit”."),
-        "most_out": _("In place of the floor."),
-        "most_in": _("In place of the ceiling."),
-        "accepting": _("Yes or no."),
-    }
-    subject_label = _("Major")
-    labelled_by = (Quota,)
-    reason_help = _("The round has opened, so the change and this reason are shown to the public.")
-
-    def back_url(self) -> str:
-        return reverse("rounds:quotas", args=[self.round_id])
-
-    def template(self) -> bytes:
-        rows = (
-            {
-                "code": quota.major.code,
-                "name": quota.major.name,
-                "college": quota.major.college.name,
-                "enrolled": quota.enrolled,
-                "floor": quota.floor,
-                "ceiling": no_limit() if quota.ceiling is None else quota.ceiling,
-                "accepting": quota.takes_applications,
-            }
-            for quota in self.round.quotas.select_related("major__college")
-        )
-        return template(QUOTAS, rows)
-
-    def state(self) -> object:
-        return [self.round.revision, majors_state(), sorted(roster_counts(self.round.cohorts).items())]
-
-    def plan(self, reading: Reading[QuotaRow], options: Mapping[str, Any]) -> Plan:
-        messages, majors = reading.messages, StoredMajors()
-        current = {quota.major_id: Limits.of(quota) for quota in self.round.quotas.all()}
-        on_roster = roster_counts(self.round.cohorts)
-        enrolled = on_roster | {pk: limits.enrolled for pk, limits in current.items()}
-        counts = {code: enrolled.get(major.pk, 0) for code, major in majors.by_code.items()}
-        plan = Plan(
-            messages, needs_reason=self.round.stage != Stage.DRAFT, wording={"ceiling": {"None": no_limit()}}
-        )
-        for quota in check_quotas(reading.rows, majors, messages, counts):
-            major, row = majors.by_code[quota.code], quota.row
-            old = current.pop(major.pk, None)
-            accepting = (old is None or old.takes_applications) if row.accepting is None else row.accepting
-            new = Limits(quota.enrolled, quota.floor, quota.ceiling, accepting, old.leaving if old else "")
-            if new.fault():
-                messages.error(new.fault(), row, "code", major)
-            if new == old:
-                plan.unchanged += 1
-                continue
-            if new.enrolled != on_roster.get(major.pk, 0):
-                text = gettext(
-                    "The roster has another head count (in brackets). The quota does not follow it."
-                )
-                messages.warning(
-                    text, row, "enrolled", f"{major} {new.enrolled} ({on_roster.get(major.pk, 0)})"
-                )
-            plan.changes.append(
-                Change(major.pk, f"{major.code} {major}", asdict(old) if old else None, asdict(new))
-            )
-        for major in majors.by_code.values():
-            if major.pk in current and not messages.has_errors:
-                messages.warning(gettext("Not in the file, so its quota stays as it is."), value=major)
-        self.warn_if_announced(plan)
-        return plan
-
-    def apply(self, plan: Plan, reason: str) -> None:
-        limits = {int(change.key): Limits(**change.after) for change in plan.changes}
-        set_quotas(self.actor, self.round, limits, revision=self.round.revision, reason=reason)
+register(QuotasImporter)
 
 
 def _unfinished_rounds() -> QuerySet[Round]:
@@ -137,7 +53,14 @@ def head_counts_drift(changes: Sequence[Change]) -> Iterator[Effect]:
             "In “%(round)s”, the head count on the roster will differ from that in the quota. "
             "The quota does not follow by itself: check it on the round's Quotas page."
         )
+        if round.has_plan_table:
+            text = gettext(
+                "In “%(round)s”, the head count on the roster will differ from that which limits leaving. "
+                "It does not follow by itself: check it on the round's page “Rule on leaving”."
+            )
         for quota in round.quotas.select_related("major"):
+            if "enrolled" not in Limits.of(quota).in_force(round):
+                continue
             count = counts[quota.major_id] + shifted[quota.major_id]
             if shifted[quota.major_id] and count != quota.enrolled:
                 value = gettext("%(major)s: roster %(count)s, quota %(enrolled)s")
@@ -165,8 +88,34 @@ def lists_change_hands(changes: Sequence[Change]) -> Iterator[Effect]:
         change.key for change in changes if change.before and change.before.keys() & {"college", "college_id"}
     ]
     quotas = Quota.objects.filter(major__code__in=moved, round__stage__in=UNFINISHED[1:])
-    text = gettext(
-        "This major takes part in “%(round)s”. Its applicants and rankings will pass to the new college."
-    )
     for quota in quotas.select_related("major", "round").order_by("pk"):
-        yield Effect(text % {"round": quota.round}, str(quota.major), quota.major.code, "college")
+        for text in _handovers(quota):
+            yield Effect(text % {"round": quota.round}, str(quota.major), quota.major.code, "college")
+
+
+def _handovers(quota: Quota) -> Iterator[str]:
+    round = quota.round
+    if not round.has_plan_table:
+        yield gettext(
+            "This major takes part in “%(round)s”. Its applicants and rankings will pass to the new college."
+        )
+        return
+    if (quota.leaving or round.leaving) != Leaving.FREE:
+        yield gettext("In “%(round)s”, the new college will decide on those who want to leave this major.")
+    if round.plans.filter(majors=quota.major).exists():
+        yield gettext(
+            "In “%(round)s”, this major's plans stay with the college that they name. "
+            "To hand them over, edit the plans."
+        )
+
+
+def _used_by_plans(item: object) -> str:
+    if not isinstance(item, College | Major):
+        return ""
+    side = "plans__college" if isinstance(item, College) else "plans__majors"
+    rounds = Round.objects.filter(arrivals=Arrivals.PLANS, **{side: item}).distinct()
+    text = gettext("%(name)s has an admission plan in %(rounds)s, so it cannot be deleted.")
+    return text % {"name": item, "rounds": join_names([f"“{one}”" for one in rounds])} if rounds else ""
+
+
+USES.append(_used_by_plans)

@@ -20,9 +20,10 @@ from transfer_portal.rounds.tables import QuotaTable
 @allow(Role.OFFICER)
 def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(Round, pk=round_id)
-    context: dict[str, Any] = {"title": _("Quotas"), "round": round, "layout": "rounds/office.html"}
+    title = _("Rule on leaving") if round.has_plan_table else _("Quotas")
+    context: dict[str, Any] = {"title": title, "round": round, "layout": "rounds/office.html"}
     if round.is_closed or "export" in request.GET:
-        return table_page(request, QuotaTable(round.quotas.select_related("major__college")), context)
+        return table_page(request, QuotaTable(round.quotas.select_related("major__college"), round), context)
 
     majors = list(Major.objects.select_related("college"))
     on_roster = roster_counts(round.cohorts)
@@ -30,10 +31,13 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     # A major added to the catalogue after the round was made joins it at the next save.
     grid = {m.pk: saved.get(m.pk) or Limits(0, 0, 0).resized(on_roster.get(m.pk, 0)) for m in majors}
     fills = [kind(round, data=request.GET if request.GET.get("fill") == kind.key else None) for kind in FILLS]
+    if round.has_plan_table and not round.ranks_leavers:
+        fills = []
     for fill in fills:
         if fill.is_valid():
-            grid = fill.fill(grid)
-    form = bind(GridForm, request, round=round, majors=majors, grid=grid, as_caps="caps" in request.GET)
+            grid = fill.filled(grid)
+    shape = {"as_caps": "caps" in request.GET, "asks_rules": "leaving" in request.GET}
+    form = bind(GridForm, request, round=round, majors=majors, grid=grid, **shape)
 
     def save(data: dict[str, Any]) -> str:
         set_quotas(request.user, round, form.grid, revision=data["revision"], reason=data.get("reason", ""))
@@ -50,9 +54,8 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
             for row in form.rows()
         ],
     }
-    return form_page(
-        request, form, save, context, template="rounds/quotas.html", done=_("The quotas are saved.")
-    )
+    done = _("The rules on leaving are saved.") if round.has_plan_table else _("The quotas are saved.")
+    return form_page(request, form, save, context, template="rounds/quotas.html", done=done)
 
 
 def _demand(round: Round, side: str) -> dict[int, int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Count
@@ -15,7 +16,7 @@ from transfer_portal.audit.log import Action, differences
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
-from transfer_portal.intake.terms import Limit
+from transfer_portal.intake.terms import Leaving, Limit
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Quota, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes
@@ -44,6 +45,16 @@ class Limits:
     def most_in(self) -> int | None:
         return None if self.ceiling is None else self.ceiling - self.enrolled
 
+    def rule(self, round: Round) -> str:
+        return self.leaving or round.leaving
+
+    def in_force(self, round: Round) -> set[str]:
+        """The fields that mean something under the round's rule."""
+        names = set() if round.has_plan_table else {"enrolled", "ceiling", "takes_applications"}
+        if self.rule(round) == Leaving.RANKED:
+            names |= {"enrolled", "floor"}
+        return names | {"leaving"} if self.leaving else names
+
     def with_caps(self, most_out: int, most_in: int | None) -> "Limits":
         ceiling = None if most_in is None else self.enrolled + most_in
         return replace(self, floor=max(self.enrolled - most_out, 0), ceiling=ceiling)
@@ -66,6 +77,16 @@ class Limits:
         if self.ceiling is not None and self.ceiling < self.enrolled:
             return gettext("The ceiling (%(ceiling)s) is below the number enrolled (%(enrolled)s).") % values
         return ""
+
+
+def compared(round: Round, old: Limits | None, new: Limits) -> tuple[dict[str, Any] | None, dict[str, Any]]:
+    """Both sides of a change, in the fields that are in force on either."""
+    names = new.in_force(round) | (old.in_force(round) if old else set())
+
+    def values(limits: Limits) -> dict[str, Any]:
+        return {name: value for name, value in asdict(limits).items() if name in names}
+
+    return values(old) if old else None, values(new)
 
 
 def roster_counts(cohorts: list[str]) -> dict[int, int]:
@@ -141,11 +162,15 @@ def set_quotas(
     if is_public:
         require_reason(reason)
     for pk, new in changed.items():
-        before, after = differences(asdict(current[pk]), asdict(new)) if pk in current else ({}, asdict(new))
+        was, now = compared(round, current.get(pk), new)
+        shown = ({}, now) if was is None else differences(was, now)
+        before, after = differences(asdict(current[pk]), asdict(new)) if pk in current else shown
         quota, _created = Quota.objects.update_or_create(round=round, major=majors[pk], defaults=asdict(new))
         QUOTA_SET.record(actor, quota, round_id=round.pk, before=before, after=after, reason=reason)
-        if is_public:
-            Amendment.objects.create(round=round, major=majors[pk], before=before, after=after, reason=reason)
+        if is_public and shown[1]:
+            Amendment.objects.create(
+                round=round, major=majors[pk], before=shown[0], after=shown[1], reason=reason
+            )
     add_head_count_plans(round)
     round.revision += 1
     round.save(update_fields=["revision"])

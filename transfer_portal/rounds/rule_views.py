@@ -27,6 +27,7 @@ def _rules_url(round: Round) -> str:
 def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     by_major = Eligibility(round).rules
+    receiving = round.quotas.filter(takes_applications=True, major__plans__round=round).distinct()
     context = office_context(
         round,
         _("Eligibility rules"),
@@ -34,7 +35,7 @@ def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
         general=requirements(by_major.get(None)),
         majors=[
             (quota.major, by_major.get(quota.major_id), requirements(by_major.get(quota.major_id)))
-            for quota in round.quotas.filter(takes_applications=True).select_related("major__college")
+            for quota in receiving.select_related("major__college")
         ],
         exemptions=round.exemptions.select_related("student"),
         can_edit=round.stage in rule_services.RULE_STAGES,

@@ -13,9 +13,9 @@ from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
 from transfer_portal.intake.labels import receiving_label, seats_label
-from transfer_portal.intake.terms import Limit, OpenTo, Terms
+from transfer_portal.intake.terms import Leaving, Limit, OpenTo, Terms
 from transfer_portal.intake.wording import join_all
-from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 
 
 class RoundTable(tables.Table):
@@ -39,13 +39,39 @@ class RoundTable(tables.Table):
 
 
 class QuotaTable(tables.Table):
+    """It has only the columns that the round's rule needs."""
+
     code = tables.Column(accessor="major__code")
     major = tables.Column(verbose_name=_("Major name"))
     college = tables.Column(accessor="major__college")
+    leaving = tables.Column(empty_values=(), attrs=TEXT)
     enrolled = tables.Column(attrs=NUMBER)
     floor = tables.Column(attrs=NUMBER)
+    most_net_out = tables.Column(_("Most out"), attrs=NUMBER, orderable=False)
     ceiling = tables.Column(attrs=NUMBER, empty_values=())
     takes_applications = YesNoColumn()
+
+    def __init__(self, data: Any, round: Round) -> None:
+        self.round = round
+        rules = round.leaving_rules
+        is_ranked = Leaving.RANKED in rules
+        needed = {
+            "leaving": round.has_plan_table or len(rules) > 1,
+            "enrolled": is_ranked or not round.has_plan_table,
+            "floor": is_ranked and not round.has_plan_table,
+            "most_net_out": is_ranked and round.has_plan_table,
+            "ceiling": not round.has_plan_table,
+            "takes_applications": not round.has_plan_table,
+        }
+        super().__init__(data, exclude=[name for name, is_needed in needed.items() if not is_needed])
+
+    def render_leaving(self, record: Quota) -> str:
+        return str(Leaving(record.leaving or self.round.leaving).label)
+
+    def render_floor(self, value: int, record: Quota) -> int | str:
+        return value if (record.leaving or self.round.leaving) == Leaving.RANKED else "—"
+
+    render_most_net_out = render_floor
 
     def render_ceiling(self, value: int | None) -> int | str:
         return gettext("No limit") if value is None else value

@@ -50,7 +50,7 @@ def _note(kind: Kind[Any]) -> str:
     return notes.get(kind.name, ranking)
 
 
-def template(kind: Kind[Any], rows: Iterable[Mapping[str, object]] = ()) -> bytes:
+def template(kind: Kind[Any], rows: Iterable[Mapping[str, object]] = (), note: str = "") -> bytes:
     """An xlsx file with the kind's header: blank, or filled with rows keyed by field name."""
     rows = list(rows)
     extra = [field.name for field in kind.fields if rows and field.name in rows[0]]
@@ -59,7 +59,7 @@ def template(kind: Kind[Any], rows: Iterable[Mapping[str, object]] = ()) -> byte
         str(kind.label),
         [kind.field(name).label for name in names],
         ([_cell(row.get(name)) for name in names] for row in rows),
-        note=_note(kind),
+        note=note or _note(kind),
         text_columns=[index for index, name in enumerate(names) if name in TEXT_FIELDS],
     )
     return write_xlsx([sheet])
