@@ -103,8 +103,8 @@ def test_the_table_is_searched_and_exported(plan_world, officer):
     assert "Plans: 5. Seats in all: 5. Plans with no limit: 1." in officer.get(url).text
     lines = officer.get(f"{url}?q=文学院&export=csv").getvalue().decode("utf-8-sig").splitlines()
     assert lines == [
-        "Receiving majors,Seats,Receiving college,Cohorts that may apply,Applying in",
-        "History,1,School of Humanities,Every cohort,2",
+        "Receiving majors,Seats,Cohorts that may apply,Receiving college,Applying in",
+        "History,1,Every cohort,School of Humanities,2",
     ]
 
 

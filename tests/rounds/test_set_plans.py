@@ -78,7 +78,7 @@ def test_late_changes_are_logged_and_read_as_amendments(plan_world):
     altered, added, deleted = describe(w.round)
     assert altered.changes == [("Cohort joined", "2025", "The student's own"), ("Seats", "2", "4")]
     assert added.major == deleted.major == "历史学 · 学科专长"
-    assert added.changes[0].after.endswith("Seats 3")
+    assert added.changes == [("New plan", "—", "Receiving college 文学院 · Seats 3")]
     assert deleted.changes == [("Plan", added.changes[0].after, "Deleted")]
 
 

@@ -100,8 +100,8 @@ class PlanForm(forms.Form):
     def _codes(self, text: str) -> tuple[str, ...]:
         try:
             names = split_majors(text, self.grid.majors)
-        except BadCell as fault:
-            self.add_error("majors", fault.args[0])
+        except BadCell as error:
+            self.add_error("majors", error.args[0])
             return ()
         if not names:
             self.add_error("majors", gettext("Name at least one major."))
@@ -137,7 +137,7 @@ class PlanForm(forms.Form):
         return int(text), (Limit.CEILING if has_ceiling else Limit.SEATS).value
 
 
-class BasePlanGrid(forms.BaseFormSet):  # type: ignore[type-arg]
+class BasePlanGrid(forms.BaseFormSet):
     """Some of a round's plans and a few empty rows. Plans that are not in the grid stay as they are."""
 
     def __init__(

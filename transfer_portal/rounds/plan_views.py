@@ -68,8 +68,8 @@ def edit(request: SignedInRequest, round_id: int) -> HttpResponse:
     data = request.POST.copy() if request.method == "POST" else None
     wants_rows = data is not None and "more" in data
     if data and wants_rows and data.get("plan-TOTAL_FORMS", "").isdecimal():
-        data["plan-TOTAL_FORMS"] = str(min(int(data["plan-TOTAL_FORMS"]) + EMPTY_ROWS, MAX_ROWS))
-    grid = plan_grid(EMPTY_ROWS)(round, stored, page.object_list, data=data)
+        data["plan-TOTAL_FORMS"] = str(min(int(str(data["plan-TOTAL_FORMS"])) + EMPTY_ROWS, MAX_ROWS))
+    grid = plan_grid(EMPTY_ROWS)(round, stored, list(page), data=data)
     form = bind(SaveForm, request, round=round)
     context = office_context(
         round,

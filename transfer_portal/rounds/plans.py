@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Max
-from django.utils.translation import gettext
+from django.utils.translation import gettext, override
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
@@ -220,8 +221,8 @@ def _write(plan: AdmissionPlan, terms: Terms) -> AdmissionPlan:
 
 def _logged(plan: AdmissionPlan) -> dict[str, Any]:
     majors: Iterable[Major] = plan.majors.all()
-    values = values_of(plan, ["college", "cohorts", *STORED_AS_GIVEN])
-    return {"majors": [major.name for major in majors], **values}
+    values = values_of(plan, ["cohorts", *STORED_AS_GIVEN])
+    return {"majors": [major.name for major in majors], "college": plan.terms.college, **values}
 
 
 def _log(
@@ -234,5 +235,7 @@ def _log(
 ) -> None:
     action.record(actor, plan, round_id=plan.round_id, before=before, after=after, reason=reason)
     if plan.round.stage != Stage.DRAFT:
-        name = plan_name(plan.terms, (major.name for major in plan.majors.all()))
+        # The public reads it, whichever language the officer works in.
+        with override(settings.LANGUAGE_CODE):
+            name = plan_name(plan.terms, (major.name for major in plan.majors.all()))
         Amendment.objects.create(round=plan.round, plan_name=name, before=before, after=after, reason=reason)

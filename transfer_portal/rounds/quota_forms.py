@@ -143,7 +143,7 @@ class GridForm(AmendingForm):
             usual = [("", gettext("The round's rule"))]
             fields["leaving"] = forms.ChoiceField(
                 label=_("Rule on leaving"),
-                choices=usual + Leaving.choices,
+                choices=[*usual, *Leaving.choices],
                 initial=limits.leaving,
                 required=False,
             )

@@ -109,10 +109,10 @@ def stored_line(plan: AdmissionPlan) -> dict[str, Any]:
 class PlanTable(tables.Table):
     """Takes lines from `plan_line`. A term that no plan uses has no column."""
 
-    majors = tables.Column(_("Receiving majors"), attrs=TEXT)
+    majors = tables.Column(_("Receiving majors"), attrs={"td": {"class": "short-text"}})
     seats = tables.Column(_("Seats"), attrs=NUMBER, empty_values=())
-    college = tables.Column(_("Receiving college"))
     cohorts = tables.Column(_("Cohorts that may apply"))
+    college = tables.Column(_("Receiving college"))
     receiving_cohort = tables.Column(_("Cohort joined"))
     open_to = tables.Column(_("Open to"))
     route = tables.Column(_("Route"))
