@@ -15,7 +15,13 @@ def test_a_bad_setting_is_named_without_a_traceback(name, value, tmp_path):
 
 
 def test_each_demo_stage_has_its_own_folder(tmp_path):
-    for arguments in ([], ["--stage", "ranking"], ["--stage=final"]):
+    for arguments in (
+        [],
+        ["--stage", "ranking"],
+        ["--stage=final"],
+        ["--plans"],
+        ["--stage=draft", "--plans"],
+    ):
         assert run_command("demo", *arguments, "--help", HOME=tmp_path).returncode == 0
     folders = {folder.name for folder in (tmp_path / ".transfer-portal").iterdir()}
-    assert folders == {"demo", "demo-ranking", "demo-final"}
+    assert folders == {"demo", "demo-ranking", "demo-final", "demo-plans", "demo-plans-draft"}

@@ -32,9 +32,12 @@ def main() -> None:
 
 
 def _set_demo_defaults(arguments: list[str]) -> None:
-    """Each stage has a folder of its own, so asking for another stage neither loses nor reuses data."""
+    """Each kind of demo has a folder of its own, so asking for another neither loses nor reuses data."""
     stage = re.search(r"--stage[= ](\w+)", " ".join(arguments))
     if not os.environ.get("PORTAL_DATA_DIR"):
-        os.environ["PORTAL_DATA_DIR"] = str(paths.default_data_dir(f"demo-{stage[1]}" if stage else "demo"))
+        # The command also takes an option by its first letters.
+        has_plans = any(word.startswith("--pl") for word in arguments)
+        name = "demo" + "-plans" * has_plans + (f"-{stage[1]}" if stage else "")
+        os.environ["PORTAL_DATA_DIR"] = str(paths.default_data_dir(name))
     if "PORTAL_UNIVERSITY" not in os.environ:
         os.environ.update(PORTAL_UNIVERSITY="示例大学", PORTAL_UNIVERSITY_EN="Example University")

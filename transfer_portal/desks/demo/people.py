@@ -44,6 +44,7 @@ class DemoStudent:
     cohort: str
     gpa: str
     target: str | None
+    route: str = ""
 
 
 def majors() -> list[DemoMajor]:

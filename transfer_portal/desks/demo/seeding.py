@@ -14,15 +14,16 @@ from transfer_portal.accounts.models import User
 from transfer_portal.accounts.services import account_for_student, create_first_administrator, create_staff
 from transfer_portal.allocation import tasks  # noqa: F401  Registers the run's handler.
 from transfer_portal.allocation.services import start_run
-from transfer_portal.applications.services import Answers, submit
+from transfer_portal.applications.services import Answers, enter_paper_applications, submit
 from transfer_portal.catalog.models import College, Major, Student
-from transfer_portal.desks.demo import people
+from transfer_portal.desks.demo import people, plans
 from transfer_portal.desks.demo.colleges import rank_remaining_lists
 from transfer_portal.desks.models import DemoLogin
 from transfer_portal.jobs.work import perform
 from transfer_portal.publication.services import announce, archive, finalise
 from transfer_portal.rounds import services as rounds
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.plans import Wanted, set_plans
 from transfer_portal.rounds.quotas import Limits, set_quotas
 from transfer_portal.rounds.rule_services import set_rule
 from transfer_portal.sheets import write_csv
@@ -48,19 +49,25 @@ NOTICE = (
 
 
 @transaction.atomic
-def seed(stage: str | None = None) -> list[Round]:
-    """One round at `stage` or, with none, an announced round and an open one for the cohort below."""
+def seed(stage: str | None = None, *, with_plans: bool = False) -> list[Round]:
+    """One round at `stage` or, with none, an announced round and an open one for the cohort below.
+
+    `with_plans` gives one round with a table of plans, which is announced unless `stage` says otherwise.
+    """
     now = timezone.localtime()
     newest = (now - timedelta(days=270)).year
-    stages = {newest: Stage(stage)} if stage else {newest - 1: Stage.ANNOUNCED, newest: Stage.APPLYING}
+    if stage or with_plans:
+        stages = {newest: Stage(stage or Stage.ANNOUNCED)}
+    else:
+        stages = {newest - 1: Stage.ANNOUNCED, newest: Stage.APPLYING}
     openings = {
         year: (now - timedelta(days=TODAY[target])).replace(hour=9, minute=0, second=0, microsecond=0)
         for year, target in stages.items()
     }
-    cohorts = {year: people.cohort_of(year) for year in stages}
+    cohorts = {year: plans.students(year) if with_plans else people.cohort_of(year) for year in stages}
     start = min(now, *openings.values()) - timedelta(days=3)
     with time_machine.travel(start.timestamp()) as clock, translation.override("zh-hans"):
-        demo = Demo(clock, now)
+        demo = Demo(clock, now, with_plans)
         demo.upload_catalogue([student for cohort in cohorts.values() for student in cohort])
         made = [demo.carry(cohorts[year], openings[year], target) for year, target in stages.items()]
         demo.add_student_logins(cohorts[min(stages)], cohorts[newest])
@@ -68,8 +75,9 @@ def seed(stage: str | None = None) -> list[Round]:
 
 
 class Demo:
-    def __init__(self, clock: time_machine.Traveller, now: datetime) -> None:
+    def __init__(self, clock: time_machine.Traveller, now: datetime, with_plans: bool) -> None:
         self.clock, self.now, self.random = clock, now, Random(0)
+        self.with_plans = with_plans
         self.password = f"demo-{secrets.token_hex(4)}"
         self.administrator = create_first_administrator(
             "admin", people.person_name(self.random), self.password
@@ -99,7 +107,7 @@ class Demo:
             return Stage.values.index(target) >= Stage.values.index(stage)
 
         self._set_clock(opening - timedelta(days=3))
-        round = self._draft(cohort[0].cohort, opening)
+        round = self._draft(sorted({student.cohort for student in cohort}), opening)
         if reaches(Stage.APPLYING, 0):
             rounds.open_round(self.officer, round)
             self._apply(round, cohort)
@@ -125,22 +133,29 @@ class Demo:
         for part, student in chosen.items():
             self._offer(part, account_for_student(Student.objects.get(number=student.number)))
 
-    def _draft(self, cohort: str, opening: datetime) -> Round:
+    def _draft(self, cohorts: list[str], opening: datetime) -> Round:
+        cohort = cohorts[-1]
         settings = {
             "name": f"{cohort}级本科生转专业",
             "name_en": f"Change of major, {cohort} cohort",
             "notice": NOTICE,
-            "cohorts": [cohort],
+            "cohorts": cohorts,
             "opens_at": opening,
             "apply_deadline": opening + timedelta(days=APPLY_DAYS, hours=8),
             "ranking_deadline": opening + timedelta(days=RANKING_DAYS, hours=8),
         }
-        round = rounds.create_round(self.officer, settings)
-        ids = dict(Major.objects.values_list("code", "pk"))
-        limits = {
-            ids[m.code]: Limits(m.enrolled, 0, 0).with_caps(m.most_out, m.most_in) for m in people.majors()
-        }
-        set_quotas(self.officer, round, limits, revision=round.revision)
+        if self.with_plans:
+            round = rounds.create_round(self.officer, settings | plans.settings(int(cohort)))
+            table = [Wanted(None, terms) for terms in plans.table(int(cohort))]
+            set_plans(self.officer, round, table, revision=round.revision)
+        else:
+            round = rounds.create_round(self.officer, settings)
+            ids = dict(Major.objects.values_list("code", "pk"))
+            limits = {
+                ids[m.code]: Limits(m.enrolled, 0, 0).with_caps(m.most_out, m.most_in)
+                for m in people.majors()
+            }
+            set_quotas(self.officer, round, limits, revision=round.revision)
         round.refresh_from_db()
         rule = {"min_gpa": Decimal(2), "barred_categories": ["艺术", "体育", "定向"]}
         set_rule(self.officer, round, None, rule, revision=round.revision)
@@ -151,12 +166,26 @@ class Demo:
         students = Student.objects.filter(cohort__in=round.cohorts).in_bulk(field_name="number")
         span = min(round.apply_deadline, self.now) - timedelta(hours=1) - round.opens_at
         # Most apply on the first day or near the end.
-        moments = sorted((self.random.betavariate(0.7, 0.5), s.number, s.target) for s in cohort if s.target)
-        for share, number, target in moments:
+        moments = sorted(
+            (self.random.betavariate(0.7, 0.5), s.number, s.target, s.route) for s in cohort if s.target
+        )
+        table = [plan.terms for plan in round.plans.with_terms()]
+        for share, number, target, route in moments:
             self._set_clock(round.opens_at + span * share)
+            student = students[number]
             statement = self.random.choice(people.STATEMENTS).format(major=majors[target].name)
-            answers = Answers(majors[target], statement, self.random.random() < 0.4)
-            submit(account_for_student(students[number]), round, answers)
+            must_drop = any(
+                target in plan.majors
+                and plan.takes_cohort(student.cohort)
+                and plan.drops_a_year(student.cohort)
+                for plan in table
+            )
+            answers = Answers(majors[target], statement, self.random.random() < 0.4 or must_drop, route=route)
+            if route:
+                # On paper, so that no evidence has to be made up.
+                enter_paper_applications(self.officer, round, [(student, answers)])
+            else:
+                submit(account_for_student(student), round, answers)
 
     def _rank(self, round: Round, *, leave_some: bool) -> None:
         for position, (college_id, clerk) in enumerate(self.clerks.items()):

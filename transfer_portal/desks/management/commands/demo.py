@@ -21,14 +21,22 @@ class Command(BaseCommand):
         parser.add_argument(
             "--stage", choices=Stage.values, help="one round at this stage (default: one announced, one open)"
         )
+        parser.add_argument(
+            "--plans", action="store_true", help="one round with a table of plans (default stage: announced)"
+        )
 
-    def handle(self, *args: Any, host: str, port: int, stage: str | None, **options: Any) -> None:
-        serve(host, port, prepare=partial(self.prepare, stage))
+    def handle(
+        self, *args: Any, host: str, port: int, stage: str | None, plans: bool = False, **options: Any
+    ) -> None:
+        serve(host, port, prepare=partial(self.prepare, stage, plans))
 
-    def prepare(self, stage: str | None) -> list[str]:
+    def prepare(self, stage: str | None, plans: bool = False) -> list[str]:
         lines = []
         if DemoLogin.objects.exists():
-            kept = "The demo's data is kept as you left it" + (", so --stage is not used." if stage else ".")
+            unused = " or ".join(name for name, given in (("--plans", plans), ("--stage", stage)) if given)
+            kept = "The demo's data is kept as you left it" + (
+                f", so {unused} is not used." if unused else "."
+            )
             lines.append(f"{kept} To start again, delete its folder or set PORTAL_DATA_DIR.")
         elif User.objects.exists() or College.objects.exists():
             raise CommandError(
@@ -37,7 +45,7 @@ class Command(BaseCommand):
             )
         else:
             self.stderr.write("Generating a university. This takes up to a minute, once ...", style_func=str)
-            seed(stage)
+            seed(stage, with_plans=plans)
         lines += ["", "Everyone in the demo is generated. Sign in as:"]
         with translation.override("en"):
             for login in DemoLogin.objects.select_related("user"):
