@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,10 @@ from tests.planning.plan_rounds import cap_leavers, change_plans, rows, visit, w
 from tests.replay.command import run_allocate
 from tests.support.plan_world import PlanWorld, terms
 from transfer_portal.catalog.models import Student
+from transfer_portal.intake.problems import Home, Intake, build_problem
+from transfer_portal.intake.reuse import reuse_seats
+from transfer_portal.intake.terms import Terms
+from transfer_portal.planning.basis import EXCHANGE, QUICK_METHODS
 from transfer_portal.planning.reuse import work_out
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.rankings.standings import standings
@@ -71,6 +76,32 @@ def test_before_rankings_fixed_seats_are_exact_and_the_gain_is_not(client, plan_
     assert "rise by about" in text
     assert "Nobody would lose their transfer." in text
     assert "so it is exact for the present applicants" in text
+
+
+def test_with_free_exit_nobody_loses_whatever_the_rankings_and_the_mechanism():
+    gains = 0
+    for chance in map(random.Random, range(150)):
+        students = [(f"s{n}", chance.choice("12"), *chance.sample("ABCD", 2)) for n in range(20)]
+        homes = [
+            Home(
+                code, 20, 0, None, "free", {name: year for name, year, home, _to in students if home == code}
+            )
+            for code in "ABCD"
+        ]
+        intakes = []
+        for number, (code, cohort) in enumerate((code, cohort) for code in "ABCD" for cohort in "12"):
+            limit = chance.choice(["seats", "seats", "ceiling"])
+            plan = Terms((code,), seats=chance.randint(0, 2), limit=limit, cohorts=(cohort,), enrolled=10)
+            ranking = [name for name, year, _home, to in students if (to, year) == (code, cohort)]
+            intakes.append(Intake(number, plan, ranking))
+        reused = reuse_seats([one.terms for one in intakes], lambda plan: 10)
+        converted = [replace(one, terms=plan) for one, plan in zip(intakes, reused, strict=True)]
+        after = set(EXCHANGE.solve(build_problem(homes, converted)).transferred)
+        for method in QUICK_METHODS:
+            before = set(method.solve(build_problem(homes, intakes)).transferred)
+            assert before <= after
+            gains += len(after - before)
+    assert gains
 
 
 def test_leavers_who_await_approval_count_as_approved_and_the_refused_do_not(client, db):

@@ -50,14 +50,15 @@ def test_one_click_drafts_next_years_round_and_a_second_adds_nothing(client, pla
     )
 
 
-@pytest.mark.parametrize(("newcomers", "enrolled"), [(0, 3), (5, 7)])
-def test_caps_on_leaving_are_kept_with_or_without_the_new_cohort(db, newcomers, enrolled):
+@pytest.mark.parametrize(("newcomers", "enrolled", "in_finance"), [(0, 3, [3, 0]), (5, 7, [0, 3])])
+def test_caps_on_leaving_are_kept_with_or_without_the_new_cohort(db, newcomers, enrolled, in_finance):
     world = world_with_a_loser()
     for _ in range(newcomers):
         world.add_student(world.history, cohort="2026")
     draft = draft_successor(world.officer, world.round)
     quota = draft.quotas.get(major=world.history)
     assert (draft.leaving, quota.enrolled, quota.most_net_out) == ("ranked", enrolled, 3)
+    assert [plan.enrolled for plan in draft.plans.filter(majors=world.finance)] == in_finance
 
 
 def test_an_old_round_moves_on_to_its_next_opening(plan_world):

@@ -22,7 +22,7 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
     run = get_object_or_404(Run.objects.select_related("round"), round=round_id, number=number)
     if not run.is_verified:
         return redirect("allocation:run", round_id, number)
-    names = Names(run.round)
+    names = Names(run.round, run.plan_numbers)
     majors, found = by_major(run.problem, run.outcome), cycles(run.problem, run.outcome)
     context = {"title": _("Report on run %(number)s") % {"number": number}, "round": run.round, "run": run}
     if request.GET.get("table") == "cycles":

@@ -42,7 +42,7 @@ class Reuse:
 
 def work_out(round: Round, state: Standings) -> Reuse:
     homes, intakes = homes_and_intakes(round, filled_in(round, state))
-    reused = reuse_seats([intake.terms for intake in intakes], _head_count(round, homes))
+    reused = reuse_seats([intake.terms for intake in intakes], head_counts(round))
     leavers, arrivals = (unranked_codes(state, side) for side in (Direction.OUT, Direction.IN))
     ranked_homes = [home for home in homes if home.leaving == Leaving.RANKED]
     has_gaps = arrivals or any(leavers.intersection(home.leavers) for home in ranked_homes)
@@ -91,9 +91,9 @@ def _actual_outcome(round: Round, state: Standings) -> Outcome | None:
     return max(runs, key=lambda run: run.pk == announced).outcome if runs else None
 
 
-def _head_count(round: Round, homes: Sequence[Home]) -> Callable[[Terms], int]:
+def head_counts(round: Round) -> Callable[[Terms], int]:
     """A major's students in a plan's cohorts: by its quota for all cohorts, and by the roster for some."""
-    enrolled = {home.code: home.enrolled for home in homes}
+    enrolled = dict(round.quotas.values_list("major__code", "enrolled"))
     roster = _roster_before(round)
 
     def count(plan: Terms) -> int:

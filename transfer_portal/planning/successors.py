@@ -16,13 +16,12 @@ from transfer_portal.audit.log import Action
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.reuse import reuse_seats
-from transfer_portal.intake.terms import Terms
 from transfer_portal.planning.basis import EXCHANGE
 from transfer_portal.planning.models import Succession
-from transfer_portal.planning.reuse import can_reuse
+from transfer_portal.planning.reuse import can_reuse, head_counts
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
-from transfer_portal.rounds.plans import Wanted, set_plans
+from transfer_portal.rounds.plans import Wanted, copied, set_plans
 from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
 from transfer_portal.rounds.rule_services import RULE_FIELDS, set_rule
 from transfer_portal.rounds.services import SETTINGS, create_round
@@ -48,10 +47,8 @@ def draft_successor(actor: User, round: Round) -> Round:
     years = next(n for n in count(1) if _years_later(round.opens_at, n) > timezone.now())
     draft = create_round(actor, _settings(round, years))
     set_quotas(actor, draft, _limits(round, draft), revision=draft.revision)
-    # `set_plans` takes the head counts from the roster.
-    plans = reuse_seats([_moved_on(plan.terms, years) for plan in round.plans.with_terms()], lambda _plan: 0)
     draft.refresh_from_db()
-    set_plans(actor, draft, [Wanted(None, terms) for terms in plans], revision=draft.revision)
+    set_plans(actor, draft, _plans(round, draft), revision=draft.revision)
     for rule in round.rules.select_related("major"):
         draft.refresh_from_db()
         values = {name: getattr(rule, name) for name in RULE_FIELDS}
@@ -72,12 +69,13 @@ def cohorts_not_on_roster(round: Round) -> list[str]:
 
 
 def _settings(round: Round, years: int) -> dict[str, object]:
+    are_years = all(cohort.isdecimal() for cohort in round.cohorts)
     return {
         **{name: getattr(round, name) for name in SETTINGS},
         **{name: _years_later(getattr(round, name), years) for name in TIMETABLE},
         "name": _unused(_add_years(round.name, years)),
         "name_en": _add_years(round.name_en, years),
-        "cohorts": [_add_years(cohort, years) for cohort in round.cohorts],
+        "cohorts": [str(int(cohort) + years) for cohort in round.cohorts] if are_years else round.cohorts,
         "mechanism": EXCHANGE.mechanism,
         "keeps_todays_winners": False,
     }
@@ -92,9 +90,14 @@ def _limits(round: Round, draft: Round) -> dict[int, Limits]:
     return {pk: old.resized(counts.get(pk, 0)) for pk, old in limits.items()}
 
 
-def _moved_on(terms: Terms, years: int) -> Terms:
-    cohorts = tuple(_add_years(cohort, years) for cohort in terms.cohorts)
-    return replace(terms, cohorts=cohorts, receiving_cohort=_add_years(terms.receiving_cohort, years))
+def _plans(round: Round, draft: Round) -> list[Wanted]:
+    """A plan without a head count gets the roster's. Until that has the new cohorts, it gets this round's."""
+    plans = reuse_seats([one.terms for one in copied(round, draft)], lambda _plan: 0)
+    count, is_counted = head_counts(round), not cohorts_not_on_roster(draft)
+    return [
+        Wanted(None, replace(terms, enrolled=None if is_counted else old.enrolled or count(old.terms)))
+        for terms, old in zip(plans, round.plans.with_terms(), strict=True)
+    ]
 
 
 def _add_years(text: str, years: int) -> str:
