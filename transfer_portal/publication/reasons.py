@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -10,6 +11,17 @@ from transfer_portal.publication.models import MajorResult, OutList, PlanResult,
 from transfer_portal.rankings.exclusions import worded
 
 Majors = dict[int, MajorResult]
+
+
+def majors_for(result: Result, *others: int) -> Majors:
+    """Read only the majors that the result's words can name, and those with the other ids."""
+    breach = result.explanation.get("breach")
+    # The id of a major in some cohorts is its code followed by those.
+    parts = breach["major"].split("/") if breach else []
+    codes = ["/".join(parts[:length]) for length in range(1, len(parts) + 1)]
+    wanted = Q(major__in=[result.home_major_id, result.target_major_id, *others]) | Q(code__in=codes)
+    found = MajorResult.objects.filter(wanted, announcement=result.announcement_id).order_by()
+    return {major.major_id: major for major in found}
 
 
 def standings_of(result: Result, majors: Majors) -> list[dict[str, object]]:

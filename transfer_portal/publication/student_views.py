@@ -16,7 +16,7 @@ from transfer_portal.publication import objections
 from transfer_portal.publication.editions import edition_of
 from transfer_portal.publication.forms import WithdrawalForm
 from transfer_portal.publication.models import MajorResult, Result
-from transfer_portal.publication.reasons import cohort_sentence, reason_for, standings_of
+from transfer_portal.publication.reasons import cohort_sentence, majors_for, reason_for, standings_of
 from transfer_portal.publication.transfers import final_transfers
 from transfer_portal.rounds.models import Round
 
@@ -42,7 +42,7 @@ def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
         application = Application.objects.filter(round=round_id, student=student_id).first()
     if latest is None or result is None or (application and not application.is_standing):
         return render(request, "publication/no_result.html", context | {"application": application})
-    majors = edition.majors(latest)
+    majors = majors_for(result, *(one.target_major_id for one in results.values()))
     context |= {
         "status": edition.status(latest),
         "transfers": result.transfers,

@@ -21,7 +21,7 @@ from transfer_portal.rounds.amendments import describe
 
 DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 # By the number of columns, not counting the row number that comes first.
-TRANSFER_WIDTHS = {5: (5, 10, 7, 5, 14, 14), 6: (5, 11, 7, 5, 13, 13, 9)}
+TRANSFER_WIDTHS = {5: (5, 10, 7, 5, 14, 14), 6: (5, 11, 7, 6, 12, 12, 10)}
 FIGURE_WIDTHS = {4: (5, 16, 10, 7, 7), 5: (5, 16, 10, 10, 7, 7), 6: (5, 12, 19, 7, 6, 6, 6)}
 
 

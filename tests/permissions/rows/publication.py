@@ -64,4 +64,9 @@ ROWS = [
     Row("publication:final_list", OFFICE, of_round, "final"),
     Row("publication:slips", OFFICE, of_round, "final"),
     Row("publication:archive", OFFICE, of_round, "final"),
+    Row("publication:latest", EVERYONE, of_round, "announced", fixture="plan_world"),
+    Row("publication:everything", EVERYONE, first_version, "announced", fixture="plan_world"),
+    Row("publication:my_result", STUDENTS, of_round, "announced", fixture="plan_world"),
+    Row("publication:manage", OFFICE, round_being_corrected, "announced", fixture="plan_world"),
+    Row("publication:final_list", OFFICE, of_round, "final", fixture="plan_world"),
 ]

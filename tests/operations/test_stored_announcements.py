@@ -1,0 +1,44 @@
+"""An announcement that was stored before there were plans keeps its figures, and stays append-only."""
+
+import json
+
+import pytest
+
+from tests.operations.test_stored_data import BACKUP
+from tests.support.site import run_command
+
+READ = """
+import json
+from django.db import DatabaseError
+from transfer_portal.publication.models import MajorResult, PlanResult, Result
+
+refusals = []
+for model in (MajorResult, PlanResult, Result):
+    try:
+        model.objects.update(name="x")
+    except DatabaseError as error:
+        refusals.append("append-only" in str(error))
+results = Result.objects.order_by("number")
+print(json.dumps({
+    "plans": list(PlanResult.objects.values_list("engine_id", "ranked", "cutoff", "arrivals")),
+    "results": list(results.values_list("plan__engine_id", "to_major__code", "to_cohort")),
+    "refusals": refusals,
+}))
+"""
+
+
+@pytest.mark.parametrize("empty_site", ["sqlite", "postgres"], indirect=True)
+def test_each_announced_major_becomes_a_plan_and_each_winner_gets_a_destination(empty_site):
+    assert run_command("restore", BACKUP, **empty_site).returncode == 0
+    found = json.loads(run_command("shell", "--no-imports", "-c", READ, **empty_site).stdout)
+    assert found["plans"] == [
+        ["080901", 3, 2, 2],
+        ["080902", 2, 1, 1],
+        ["020301K", 2, 1, 1],
+        ["060101", 0, 0, 0],
+    ]
+    assert found["results"] == [
+        *([code, code, "2025"] for code in ("080901", "080902", "020301K", "080901")),
+        *([code, None, ""] for code in ("080901", "080902", "020301K")),
+    ]
+    assert found["refusals"] == [True] * 3
