@@ -1,19 +1,15 @@
 """From an empty site to a final round through the pages alone, as all five roles, with a real worker."""
 
 import csv
-from datetime import datetime, timedelta
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect
 
-from tests.support.services import wait_until
+from tests.support.office import Office, download, follow, press, sees, table, upload, write
 from tests.support.site import running_site
 
 CLEAN = Path(__file__).parents[1] / "data" / "sheets" / "clean"
-PASSWORD = "a long phrase for testing"
 
 
 def read(name):
@@ -25,113 +21,12 @@ QUOTAS, APPLICATIONS, EXPECTED = read("quotas"), read("applications"), read("exp
 COLLEGE_OF = {quota["专业名称"]: quota["学院"] for quota in QUOTAS}
 NAME_OF = {quota["专业代码"]: quota["专业名称"] for quota in QUOTAS}
 CLERKS = {f"clerk{n}": college for n, college in enumerate(dict.fromkeys(COLLEGE_OF.values()))}
+ROSTER = [{"学号": a["学号"], "姓名": a["姓名"], "专业": a["原专业"], "年级": 2025} for a in APPLICATIONS]
 WINNER = next(row for row in EXPECTED if row["transferred"] == "yes")
 LOSER = next(row for row in EXPECTED if row["transferred"] == "no")
 
 
-def follow(page, *names):
-    for name in names:
-        page.get_by_role("link", name=name, exact=True).first.click()
-
-
-def press(page, name):
-    page.get_by_role("main").get_by_role("button", name=name, exact=True).click()
-
-
-def sees(page, words):
-    expect(page.get_by_role("main")).to_contain_text(words)
-
-
-def write(path, rows):
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
-    return path
-
-
-def upload(page, path):
-    page.get_by_label("File", exact=True).set_input_files(path)
-    press(page, "Upload and preview")
-    press(page, "Confirm and import")
-    follow(page, "See the result")
-
-
-def download(page, folder, click):
-    with page.expect_download() as coming:
-        click()
-    path = folder / coming.value.suggested_filename
-    coming.value.save_as(path)
-    return path
-
-
-def table(page, selector):
-    return [row.split("\t") for row in page.locator(f"{selector} tbody tr").all_inner_texts()]
-
-
-def choose_password(page):
-    page.get_by_label("New password", exact=True).fill(PASSWORD)
-    page.get_by_label("New password again").fill(PASSWORD)
-
-
-class Campus:
-    def __init__(self, site, open_page, folder):
-        self.site, self.open_page, self.folder, self.codes = site, open_page, folder, {}
-
-    def visitor(self):
-        page = self.open_page(self.site.url)
-        page.goto("/")
-        return page
-
-    def activate(self, login):
-        page = self.visitor()
-        follow(page, "Sign in", "First time here? Use your activation code")
-        page.get_by_label("Student number or login name").fill(login)
-        page.get_by_label("Activation code").fill(self.codes[login])
-        choose_password(page)
-        press(page, "Save and sign in")
-        sees(page, "Your password is saved.")
-        return page
-
-    def issue_codes(self, tab):
-        follow(self.administrator, "Accounts", tab, "Issue activation codes")
-        path = download(
-            self.administrator, self.folder, lambda: press(self.administrator, "Issue codes and download")
-        )
-        self.codes |= {row[0]: row[2] for row in openpyxl.load_workbook(path).active.values}
-
-    def set_up_site(self):
-        admin = self.administrator = self.visitor()
-        admin.get_by_label("Login name").fill("admin")
-        admin.get_by_label("Name", exact=True).fill("郑华")
-        admin.get_by_label("Also make me an officer").uncheck()
-        choose_password(admin)
-        press(admin, "Create the account")
-        follow(admin, "Give someone the officer's role", "Add a staff account")
-        admin.get_by_label("Login name").fill("officer")
-        admin.get_by_label("Name", exact=True).fill("周敏")
-        admin.get_by_label("Officer", exact=True).check()
-        press(admin, "Add the account")
-        press(admin, "Issue an activation code")
-        self.codes["officer"] = admin.locator("#code").inner_text()
-
-        officer = self.officer = self.activate("officer")
-        follow(officer, "Upload the majors")
-        upload(officer, CLEAN / "quotas.csv")
-        follow(officer, "Home", "Upload the roster")
-        roster = [
-            {"学号": a["学号"], "姓名": a["姓名"], "专业": a["原专业"], "年级": 2025} for a in APPLICATIONS
-        ]
-        upload(officer, write(self.folder / "roster.csv", roster))
-
-        follow(admin, "Accounts", "Upload a staff list")
-        staff = [
-            {"登录名": login, "姓名": "孙丽", "角色": "学院教务员", "学院": c} for login, c in CLERKS.items()
-        ]
-        upload(admin, write(self.folder / "staff.csv", staff))
-        self.issue_codes("Staff accounts")
-        self.issue_codes("Student accounts")
-
+class Campus(Office):
     def open_round(self):
         officer = self.officer
         follow(officer, "Home", "Create a round")
@@ -167,12 +62,7 @@ class Campus:
             self.apply(page, NAME_OF[second_thought])
             follow(page, "Choose another major")
             self.apply(page, NAME_OF[row["to_major"]])
-        follow(self.officer, "Applications", "Upload paper applications")
-        paper = [row for row in APPLICATIONS if row["学号"] not in self.students]
-        upload(self.officer, write(self.folder / "paper.csv", paper))
-        follow(self.officer, "Overview", "Close applications early")
-        self.officer.get_by_label("Reason").fill("全部申请已收齐")
-        press(self.officer, "Close applications and start ranking")
+        self.enter_on_paper_and_close([row for row in APPLICATIONS if row["学号"] not in self.students])
         sees(self.officer, "Colleges still to sign off: 3")
 
     def fill_workbook(self, path):
@@ -212,17 +102,6 @@ class Campus:
             press(page, "Sign off")
             sees(page, "Every list is signed off.")
 
-    def run_and_announce(self):
-        follow(self.officer, "Home", "Go to the checklist")
-        press(self.officer, "Start the run")
-        expect(self.officer.get_by_role("heading", level=1)).to_contain_text("Verified")
-        admin = self.administrator
-        follow(admin, "Home", "Go to the announcement", "Announce this run")
-        end = datetime.now(ZoneInfo("Asia/Shanghai")) + timedelta(seconds=20)
-        admin.get_by_label("End of the objection period").fill(f"{end:%Y-%m-%dT%H:%M}:{end.second or 1:02}")
-        admin.get_by_label("Reason").fill("演练")
-        press(admin, "Announce the lists")
-
     def check_public_lists(self):
         public = self.visitor()
         follow(public, "See the announced lists")
@@ -249,15 +128,6 @@ class Campus:
             follow(page, "Home", "See my result")
             sees(page, f"{verdict} of transfers to {NAME_OF[row['to_major']]}")
 
-    def finalise(self):
-        admin = self.administrator
-        follow(admin, "Home", "Overview", "Announcement")
-        button = admin.get_by_role("link", name="Make the round final")
-        wait_until(lambda: admin.reload() and button.count(), "the end of the objection period")
-        button.click()
-        press(admin, "Yes, make it final")
-        sees(admin, "The round is final")
-
     def check_roster_and_log(self):
         follow(self.officer, "Roster")
         sees(self.officer, WINNER["student_number"])
@@ -275,7 +145,7 @@ class Campus:
 def test_a_whole_round(production, open_page, tmp_path):
     with running_site(production=production) as site:
         campus = Campus(site, open_page, tmp_path)
-        campus.set_up_site()
+        campus.set_up_site(CLEAN / "quotas.csv", ROSTER, CLERKS)
         campus.open_round()
         campus.take_applications()
         campus.rank()

@@ -84,11 +84,11 @@ class PaperApplicationsImporter(RoundImporter):
 
     def authorise(self) -> None:
         super().authorise()
-        self.hints = dict(self.common_hints)
+        self.hints = hints = dict(self.common_hints)
         if self.routes:
-            self.hints["route"] = _("Left empty, it is the ordinary one.")
+            hints["route"] = _("Left empty, it is the ordinary one.")
         if self.round.has_plan_table:
-            self.hints["accepts_lower_year"] = _(
+            hints["accepts_lower_year"] = _(
                 "Yes or no. Without this column, applying to a plan that states a lower cohort counts as yes."
             )
 
