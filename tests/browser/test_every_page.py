@@ -17,6 +17,7 @@ from django.urls import reverse
 
 from tests.permissions.table import all_rows
 from tests.support.browser import PHONE, share_session, watch_for_errors
+from tests.support.plan_world import PlanWorld
 from tests.support.sign_in import give_password, sign_in, signed_in
 from tests.support.world import World
 from transfer_portal.rankings.states import list_state
@@ -37,9 +38,9 @@ NO_PAGE = {
     "jobs": "progress cancel retry",
     "notices": "retry",
     "operations": "health",
-    "planning": "live start_comparison start_seats follow start_effect discard",
+    "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
     "publication": "problem outcome notice workbook evidence compare",
-    "rankings": "remind",
+    "rankings": "remind approve_all",
     "rounds": "open end_exemption",
     "uploads": "again file marked",
 }
@@ -127,7 +128,8 @@ def faults_at(tabs, live_server, request):
 
 
 @pytest.mark.parametrize("row", PAGES, ids=str)
-def test_page(row, world, faults_at):
+def test_page(row, db, faults_at, request):
+    world = request.getfixturevalue(row.fixture)
     url = row.url(world)
     assert faults_at(url, **clients_with_a_page_of_their_own(world, row, url)) == {}
 
@@ -168,7 +170,7 @@ def test_no_page_is_left_out(db):
     assert {row.route for row in rows} == WITHOUT_A_PAGE
     for row in rows:
         with transaction.atomic():
-            world = World()
+            world = {"world": World, "plan_world": PlanWorld}[row.fixture]()
             assert not clients_with_a_page_of_their_own(world, row, row.url(world)), f"{row} has a page"
             transaction.set_rollback(True)
 

@@ -105,6 +105,10 @@ def _read_the_lists(round: Round) -> NextStep:
 
 
 def for_college(round: Round, user: User) -> NextStep:
+    if round.stage not in (Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING):
+        return _read_the_lists(round)
+    if round.has_plan_table and not colleges_with_work(round).filter(pk__in=user.college_ids).exists():
+        return NextStep(round, _("Your college has no plan in this round, so it has nothing to do."))
     button, route = _("Open my college's lists"), "rankings:desk"
     rules = set(round.quotas.filter(major__college__in=user.college_ids).values_list("leaving", flat=True))
     approves = Leaving.APPROVAL in {rule or round.leaving for rule in rules}
@@ -112,16 +116,12 @@ def for_college(round: Round, user: User) -> NextStep:
         text = _(
             "Students are applying. You can read their applications now, and rank them after the deadline."
         )
-        if round.has_plan_table and not colleges_with_work(round).filter(pk__in=user.college_ids).exists():
-            return NextStep(round, _("Your college has no plan in this round, so it has nothing to do."))
         if approves:
             text = _(
                 "Students are applying. After the deadline you approve or refuse those who want to leave, "
                 "and rank those who want to join."
             )
         return NextStep(round, text, button, route)
-    if round.stage not in (Stage.RANKING, Stage.ALLOCATING):
-        return _read_the_lists(round)
     if waiting := sum(one.lists - one.signed_off for one in by_college(round, user.college_ids)):
         text = _("Rank your applicants and sign the lists off. Lists still to do: %(count)s.")
         if approves:
