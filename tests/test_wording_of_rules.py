@@ -18,6 +18,10 @@ OTHER_RULES_WORDS = re.compile(
 ABOUT_ALL_RULES = re.compile(r"/(how-it-works|new|settings|quotas|plans/edit|planning)/")
 
 
+# Commands, and the keys of the audit files.
+CODE = re.compile(r"<(code|pre)\b.*?</\1>")
+
+
 def pages_of(world):
     """One page of each shape for each visitor."""
     for visitor in VISITORS:
@@ -38,7 +42,7 @@ def pages_of(world):
 def test_fixed_seats_with_free_exit_are_never_put_in_another_rules_words(plan_world, stage):
     found = {}
     for path, page in pages_of(plan_world.reach(stage)):
-        text = html.unescape(strip_tags(page))
+        text = html.unescape(strip_tags(CODE.sub("", page)))
         found[path] = set() if ABOUT_ALL_RULES.search(path) else set(OTHER_RULES_WORDS.findall(text))
     assert len(found) > 15
     assert {path: words for path, words in found.items() if words} == {}

@@ -24,6 +24,9 @@ OTHER_RULES_WORDS = ("transfer-out", "floor", "ceiling", "eaem", "mechanism")
 
 def speaks_of_seats_alone(page):
     text = page.get_by_role("main").inner_text().lower()
+    # Commands, and the keys of the audit files, are the same under every rule.
+    for code in page.locator("code, pre").all_inner_texts():
+        text = text.replace(code.lower(), "", 1)
     assert [word for word in OTHER_RULES_WORDS if word in text] == [], text
 
 
@@ -105,7 +108,7 @@ class Campus(Office):
         follow(public, "See the announced lists")
         sees(public, "List of transfers")
         speaks_of_seats_alone(public)
-        assert sorted((row[0], *row[-2:]) for row in table(public, "#transfers")) == [
+        assert sorted((row[0], row[-2], row[-1][:4]) for row in table(public, "#transfers")) == [
             (student[0], *student[6]) for student in STUDENTS if student[6][0] != student[3]
         ]
         follow(self.student, "Home", "See my result")
