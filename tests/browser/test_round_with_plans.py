@@ -119,7 +119,7 @@ class Campus(Office):
     def check_roster(self):
         follow(self.officer, "Roster")
         sees(self.officer, STUDENTS[0][0])
-        roster = {row[0].strip(): (row[2].strip(), row[4].strip()) for row in table(self.officer, "main")}
+        roster = {row[0].strip(): (row[2].strip(), row[3].strip()) for row in table(self.officer, "main")}
         assert roster == {student[0]: student[6] for student in STUDENTS}
 
 
