@@ -12,6 +12,7 @@ from transfer_portal.catalog.importing import CatalogImporter
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.resources import StudentResource
+from transfer_portal.intake.terms import is_lower
 from transfer_portal.sheets import ROSTER, Messages, Reading, RosterRow, Students, template
 from transfer_portal.sheets.across_rows import report_repeat
 from transfer_portal.uploads.plans import Plan
@@ -82,7 +83,7 @@ class RosterImporter(CatalogImporter):
         if not Student.objects.filter(has_transferred=True).exists():
             return {"missing": missing}
         overrule = forms.BooleanField(
-            label=gettext("Also overwrite the major of students who have changed major"),
+            label=gettext("Also overwrite the major and cohort of students who have changed major"),
             help_text=gettext(
                 "Leave this off unless you are sure that the file is newer than their transfer."
             ),
@@ -164,11 +165,11 @@ class NewRoster:
                     "This number has another name on the roster. Check that it is the same person."
                 )
             self.messages.warning(text, row, "name", f"{student.name} → {row.name}")
-        if (
-            student.has_transferred
-            and student.major_id != record["major_id"]
-            and not self.overrules_transfers
-        ):
+        if student.has_transferred and not self.overrules_transfers:
+            self._keep_transfer(row, student, record)
+
+    def _keep_transfer(self, row: RosterRow, student: Student, record: dict[str, Any]) -> None:
+        if student.major_id != record["major_id"]:
             text = gettext(
                 "This student has changed major, and the file may be older than that. "
                 "The stored major is kept; "
@@ -176,6 +177,13 @@ class NewRoster:
             )
             self.messages.warning(text, row, "major", f"{student} {row.major}")
             del record["major_id"]
+        if is_lower(student.cohort, record["cohort"]):
+            text = gettext(
+                "This student has changed major, and may have dropped a year since the file was made. "
+                "The stored cohort is kept; to overwrite it, change the options below."
+            )
+            self.messages.warning(text, row, "cohort", f"{student} {row.cohort}")
+            del record["cohort"]
 
     def check_logins(self) -> None:
         """The campus sign-in must never be able to take one student for another."""
@@ -193,7 +201,7 @@ class NewRoster:
                     self.messages.error(text, row, field, name)
 
     def leavers(self, choice: str) -> Iterator[dict[str, Any]]:
-        cohorts = {record["cohort"] for record in self.records.values()}
+        cohorts = {str(row.cohort) for row in self.rows.values()}
         for number, student in self.stored.items():
             if number in self.records or not student.is_enrolled:
                 continue

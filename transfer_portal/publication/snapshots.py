@@ -8,7 +8,7 @@ from django.utils import translation
 
 from mechanisms import Explanation, explain_all
 from transfer_portal.applications.models import Application
-from transfer_portal.intake.terms import Leaving, Limit
+from transfer_portal.intake.terms import Leaving, Limit, is_lower
 from transfer_portal.publication.models import Announcement, MajorResult, PlanResult, Result
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import AdmissionPlan, Round
@@ -16,14 +16,20 @@ from transfer_portal.rounds.models import AdmissionPlan, Round
 
 def destination_of(application: Application, plan: AdmissionPlan) -> tuple[int, str]:
     """What `Result.destination` would be if the student were admitted to the plan as things stand."""
-    joined = plan.terms.cohort_joined(application.cohort, application.choice.to_cohort)
-    return application.target_major_id, "" if joined == application.cohort else joined
+    applied_from, on_roster = application.cohort, application.student.cohort
+    joined = plan.terms.cohort_joined(applied_from, application.choice.to_cohort)
+    if joined == applied_from:
+        # The roster may since have put the student above the cohort that the plan states.
+        moves = plan.terms.drops_a_year(on_roster) and application.accepts_lower_year
+    else:
+        moves = not is_lower(on_roster, joined)
+    return application.target_major_id, joined if moves else ""
 
 
 def destinations(round: Round) -> dict[str, tuple[int, str]]:
     """The destination of every standing application, by receipt code. A run's input holds none of them."""
     plans = {plan.pk: plan for plan in round.plans.with_terms()}
-    applications = round.applications.standing().with_choices().defer("statement")
+    applications = round.applications.standing().with_choices().select_related("student").defer("statement")
     return {one.code: destination_of(one, plans[one.choice.plan_id]) for one in applications}
 
 
