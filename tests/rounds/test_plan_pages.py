@@ -133,3 +133,13 @@ def test_a_copy_that_does_not_fit_the_cohorts_is_refused(plan_world, officer):
     assert "The round is not for 2024" in page.text
     officer.post(copy_url(plan_world.round, round), as_posted(page.context["form"]))
     assert terms_of(round) == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "more"),
+    [({1: {"number": "x", "delete": "on"}}, {}), ({}, {"more": "", "plan-TOTAL_FORMS": "9" * 5000})],
+)
+def test_a_damaged_grid_changes_nothing(plan_world, officer, rows, more):
+    before = plan_world.table()
+    assert submit(officer, plan_world.round, rows, reason="调整", **more).status_code == 200
+    assert plan_world.table() == before

@@ -93,3 +93,13 @@ def test_a_ceilings_head_count_follows_its_cohorts_unless_it_is_given(plan_world
         )
         counts.append(terms_of(round)[0].enrolled)
     assert counts == [1, 30, 30, 2]
+
+
+def test_seats_can_change_after_an_applicants_major_has_moved_to_another_college(plan_world):
+    w = plan_world
+    w.set_table(*changed(w, w.history_plan, open_to="other-colleges"), reason="调整")
+    w.finance.college = w.arts
+    w.finance.save()
+    assert w.set_table(*changed(w, w.history_plan, seats=2), reason="调整") == 1
+    with pytest.raises(Refusal, match="would no longer fit"):
+        w.set_table(*changed(w, w.history_plan, cohorts=("2024",)), reason="调整")

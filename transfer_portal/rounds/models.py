@@ -306,7 +306,7 @@ class AdmissionPlan(models.Model):
 
     @property
     def is_in_use(self) -> bool:
-        """Whether anybody has chosen it, or a college or an announcement has a record of it."""
+        """Whether an application names it, even a withdrawn one, or its college has begun its list."""
         protected = [one for one in self._meta.related_objects if one.on_delete is models.PROTECT]
         return any(
             one.field.model._default_manager.filter(**{one.field.name: self}).exists() for one in protected

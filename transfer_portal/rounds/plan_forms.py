@@ -74,7 +74,7 @@ class PlanForm(forms.Form):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        if data["delete"]:
+        if data["delete"] and "number" in data:
             self.errors.clear()
         if data["delete"] or self.errors:
             return

@@ -1,5 +1,6 @@
 """The office's pages for a round's table of plans."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -67,8 +68,9 @@ def edit(request: SignedInRequest, round_id: int) -> HttpResponse:
     page = Paginator(found, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     data = request.POST.copy() if request.method == "POST" else None
     wants_rows = data is not None and "more" in data
-    if data and wants_rows and data.get("plan-TOTAL_FORMS", "").isdecimal():
-        data["plan-TOTAL_FORMS"] = str(min(int(str(data["plan-TOTAL_FORMS"])) + EMPTY_ROWS, MAX_ROWS))
+    if data and wants_rows:
+        with suppress(ValueError):
+            data["plan-TOTAL_FORMS"] = str(min(int(data.get("plan-TOTAL_FORMS", "")) + EMPTY_ROWS, MAX_ROWS))
     grid = plan_grid(EMPTY_ROWS)(round, stored, list(page), data=data)
     form = bind(SaveForm, request, round=round)
     context = office_context(

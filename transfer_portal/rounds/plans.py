@@ -18,7 +18,7 @@ from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.labels import plan_name
-from transfer_portal.intake.terms import Limit, Terms, clashes
+from transfer_portal.intake.terms import Limit, OpenTo, Terms, clashes
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Round, Stage
 from transfer_portal.rounds.quotas import add_majors, roster_counts
@@ -199,7 +199,10 @@ def _stranded(plan: AdmissionPlan, terms: Terms) -> list[str]:
     unfit, unwilling = [], []
     for choice in choices.order_by("application__student__number"):
         one = choice.application
-        if not terms.fits(choice.major.code, one.cohort, one.home_major.college.name, one.route):
+        college = one.home_major.college.name
+        # Their major may have changed colleges since they applied, which is no fault of the new terms.
+        judged = terms if plan.terms.takes_origin(college) else replace(terms, open_to=OpenTo.ANYONE.value)
+        if not judged.fits(choice.major.code, one.cohort, college, one.route):
             unfit.append(str(one))
         elif terms.drops_a_year(one.cohort) and not one.accepts_lower_year:
             unwilling.append(str(one))
