@@ -10,7 +10,7 @@ from transfer_portal.intake.labels import cohorts_label
 from transfer_portal.intake.terms import Limit
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.eligibility import requirements
-from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Mechanism, Quota, Round
+from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Quota, Round
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def offer_of(quota: Quota, admission: Admission, student: Student) -> Offer:
 
 
 def _seats(round: Round, plan: AdmissionPlan, quota: Quota) -> str:
-    is_reused = plan.limit == Limit.CEILING and round.mechanism != Mechanism.CMT_EC
+    is_reused = plan.limit == Limit.CEILING and round.reuses_seats
     if plan.quota_id:
         if quota.ceiling is None:
             text = _("%(enrolled)s students now, and no ceiling.")

@@ -35,3 +35,8 @@ def seats_label(terms: Terms) -> str:
     if terms.limit == Limit.CEILING:
         return _("%(seats)s, and one more for each student who leaves") % {"seats": terms.seats}
     return str(terms.seats)
+
+
+def seats_value(terms: Terms) -> int | str:
+    """Fixed seats stay a number, so that a spreadsheet can add them up."""
+    return terms.seats or 0 if terms.limit == Limit.SEATS else seats_label(terms)

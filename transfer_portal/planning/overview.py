@@ -17,11 +17,12 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import College
 from transfer_portal.core.language import in_language
+from transfer_portal.intake.labels import seats_value
 from transfer_portal.intake.terms import Limit
 from transfer_portal.planning import charts
 from transfer_portal.planning.figures import Figures
 from transfer_portal.planning.scenarios import has_floor
-from transfer_portal.planning.wording import limit_value, seats_value
+from transfer_portal.planning.wording import limit_value
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 
@@ -143,7 +144,7 @@ def _demand(
 
 def _demand_for_plans(plans: list[AdmissionPlan], choosing: Counter[int]) -> Panel:
     plans = sorted(plans, key=lambda plan: (-_excess(choosing[plan.pk], plan.seats), -choosing[plan.pk]))
-    rows = [(str(plan), choosing[plan.pk], seats_value(plan.terms)) for plan in plans]
+    rows = [(str(plan), choosing[plan.pk], seats_value(plan.terms_in_force)) for plan in plans]
     text = _("Applicants %(count)s, seats %(room)s")
     bars = [(str(plan), _bar(text, choosing[plan.pk], plan.seats)) for plan in plans]
     headings = [_("Plan"), _("Applicants"), _("Seats")]

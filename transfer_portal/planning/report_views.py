@@ -7,12 +7,13 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.labels import seats_value
 from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.planning import charts
 from transfer_portal.planning.figures import Figures, percent
 from transfer_portal.planning.names import Names
 from transfer_portal.planning.report import Cycle, MajorReport, by_major, cycles
-from transfer_portal.planning.wording import limit_value, moved_of, seats_value
+from transfer_portal.planning.wording import limit_value, moved_of
 
 CYCLES_DRAWN = 12
 

@@ -13,6 +13,7 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.labels import seats_value
 from transfer_portal.intake.reuse import why_kept
 from transfer_portal.intake.terms import Limit
 from transfer_portal.intake.wording import join_all
@@ -118,7 +119,7 @@ def _gains(plans: Plans, found: Reuse) -> Figures:
         plan = plans[intake.number]
         before, after = found.before["arriving"][intake.id], found.after["arriving"][intake.id]
         counts = before["transfers"], after["transfers"], after["gained"], after["lost"]
-        seats = wording.seats_value(plan.terms)
+        seats = seats_value(plan.terms_in_force)
         rows.append(
             (str(plan), str(plan.ranking_college), seats, len(intake.ranking), *map(wording.count, counts))
         )

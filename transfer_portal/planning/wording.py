@@ -6,8 +6,6 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from transfer_portal.core.language import join_names
-from transfer_portal.intake.labels import seats_label
-from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.planning.basis import Changes
 from transfer_portal.planning.figures import percent
 from transfer_portal.rounds.models import Quota
@@ -24,11 +22,6 @@ def limit_name(limit: str) -> str:
 
 def limit_value(value: int | None) -> int | str:
     return _("No limit") if value is None else value
-
-
-def seats_value(terms: Terms) -> int | str:
-    """Fixed seats stay a number, so that a spreadsheet can add them up."""
-    return terms.seats or 0 if terms.limit == Limit.SEATS else seats_label(terms)
 
 
 def describe_changes(quotas: Mapping[str, Quota], changes: Changes, most: int | None = None) -> str:

@@ -85,7 +85,8 @@ class _Snapshot:
             receiving_cohort=plan.receiving_cohort,
             open_to=plan.open_to,
             route=plan.route,
-            limit=plan.limit,
+            # A run that keeps winners uses seats again, whatever the round declared.
+            limit=plan.limit if self.announcement.run.keeps_winners_of_id else plan.terms_in_force.limit,
             seats=plan.seats,
             ranked=len(ranked),
             cutoff=sum(one.in_eligible for one in ranked),

@@ -84,7 +84,7 @@ def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpRespo
         "%(list)s",
         back=desk_url(user, state.round, state.college.pk),
         full=full,
-        facts=plan_facts(state.plan.terms) if state.plan and state.round.has_plan_table else [],
+        facts=plan_facts(state.plan.terms_in_force) if state.plan and state.round.has_plan_table else [],
         seat_line=line,
         ties=[] if state.by_approval else full.ties,
         obstacle=obstacle,

@@ -94,7 +94,7 @@ class ListState:
     @property
     def seats_label(self) -> str:
         """Empty but for a plan from a table."""
-        return seats_label(self.plan.terms) if self.plan and self.round.has_plan_table else ""
+        return seats_label(self.plan.terms_in_force) if self.plan and self.round.has_plan_table else ""
 
     @property
     def key(self) -> ListKey:

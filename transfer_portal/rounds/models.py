@@ -1,5 +1,6 @@
 import secrets
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -147,6 +148,11 @@ class Round(models.Model):
             return True
         return bool(self.pk) and self.plans.filter(limit=Limit.CEILING).exists()
 
+    @property
+    def reuses_seats(self) -> bool:
+        """Whether a leaver frees a seat under a head-count ceiling. Under fixed caps none does."""
+        return self.mechanism != Mechanism.CMT_EC
+
     def leaving_by_major(self) -> dict[int, str]:
         """Each major's rule on leaving, by the major's id."""
         return {pk: own or self.leaving for pk, own in self.quotas.order_by().values_list("major", "leaving")}
@@ -290,6 +296,13 @@ class AdmissionPlan(models.Model):
             takes_later_choices=self.takes_later_choices,
             enrolled=self.enrolled,
         )
+
+    @property
+    def terms_in_force(self) -> Terms:
+        """The terms to show: where no seat is used again, a table's ceiling amounts to fixed seats."""
+        if self.limit == Limit.CEILING and not self.quota_id and not self.round.reuses_seats:
+            return replace(self.terms, limit=Limit.SEATS.value)
+        return self.terms
 
     @property
     def engine_id(self) -> str:

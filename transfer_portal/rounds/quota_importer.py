@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.intake.terms import Leaving
-from transfer_portal.rounds.models import Mechanism, Quota, Stage
+from transfer_portal.rounds.models import Quota, Stage
 from transfer_portal.rounds.quota_sheet import quota_sheet, rule_cell
 from transfer_portal.rounds.quotas import Limits, compared, roster_counts, set_quotas
 from transfer_portal.rounds.round_importer import RoundImporter
@@ -130,7 +130,7 @@ class QuotasImporter(RoundImporter):
             if any(row.ceiling or row.most_in or row.accepting is not None for row in reading.rows):
                 text = gettext("The file's limits on arrivals are not read: this round's plans set those.")
                 reading.messages.warning(text)
-        elif self.round.mechanism != Mechanism.CMT_EC and any(
+        elif self.round.reuses_seats and any(
             row.most_in and row.most_in.amount is not None for row in reading.rows
         ):
             text = gettext(

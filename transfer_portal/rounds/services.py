@@ -1,6 +1,6 @@
 """Setting a round up, and moving it through its early stages."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -13,8 +13,9 @@ from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.intake.terms import Limit
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Amendment, Mechanism, Round, Stage
+from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Round, Stage
 from transfer_portal.rounds.quotas import (
     Limits,
     add_majors,
@@ -87,7 +88,7 @@ def update_round(
         before_input_changes(actor, round, reason)
     _apply(actor, round, after, reason)
     if "cohorts" in after:
-        _recount(actor, round)
+        _recount(actor, round, round.quotas.all())
     if "tie_rule" in after:
         for reorder in ON_TIE_RULE_CHANGE:
             reorder(actor, round, reason)
@@ -116,6 +117,7 @@ def open_round(actor: User, round: Round) -> None:
         require_stage(round, Stage.DRAFT)
         if round.has_plan_table:
             add_majors(round)
+            _recount_under_ceilings(actor, round)
         move(actor, round, Stage.APPLYING)
 
 
@@ -194,7 +196,14 @@ def _require_cohorts_of_plans(round: Round, cohorts: list[str]) -> None:
         raise Refusal(*faults[:3], field="cohorts")
 
 
-def _recount(actor: User, round: Round) -> None:
+def _recount_under_ceilings(actor: User, round: Round) -> None:
+    """Students' reasons quote these head counts, which no page asks for unless leavers are ranked."""
+    quotas = round.quotas.filter(major__plans__in=round.plans.filter(limit=Limit.CEILING))
+    _recount(actor, round, [one for one in quotas if "enrolled" not in Limits.of(one).in_force(round)])
+    round.refresh_from_db()
+
+
+def _recount(actor: User, round: Round, quotas: Iterable[Quota]) -> None:
     counts = roster_counts(round.cohorts)
-    limits = {q.major_id: Limits.of(q).resized(counts.get(q.major_id, 0)) for q in round.quotas.all()}
+    limits = {q.major_id: Limits.of(q).resized(counts.get(q.major_id, 0)) for q in quotas}
     set_quotas(actor, round, limits, revision=round.revision)

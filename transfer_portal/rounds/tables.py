@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
-from transfer_portal.intake.labels import receiving_label, seats_label
-from transfer_portal.intake.terms import Leaving, Limit, OpenTo, Terms
+from transfer_portal.intake.labels import receiving_label, seats_value
+from transfer_portal.intake.terms import Leaving, OpenTo, Terms
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 
@@ -103,7 +103,7 @@ def plan_line(terms: Terms, majors: Sequence[Major], college: College) -> dict[s
 
 
 def stored_line(plan: AdmissionPlan) -> dict[str, Any]:
-    return {"plan": plan, **plan_line(plan.terms, list(plan.majors.all()), plan.ranking_college)}
+    return {"plan": plan, **plan_line(plan.terms_in_force, list(plan.majors.all()), plan.ranking_college)}
 
 
 class PlanTable(tables.Table):
@@ -139,8 +139,7 @@ class PlanTable(tables.Table):
         return preview
 
     def render_seats(self, record: dict[str, Any]) -> int | str:
-        terms: Terms = record["terms"]
-        return terms.seats or 0 if terms.limit == Limit.SEATS else seats_label(terms)
+        return seats_value(record["terms"])
 
 
 class OfficePlanTable(PlanTable):

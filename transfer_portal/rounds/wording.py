@@ -15,22 +15,29 @@ def rule_in_words(round: Round) -> list[str]:
 
 
 def _arrivals(round: Round) -> list[str]:
-    if not round.has_plan_table:
+    if not round.has_plan_table and round.reuses_seats:
         return [_("Each major has a ceiling on its head count, and a student who leaves frees a seat.")]
+    if not round.has_plan_table:
+        return [
+            _(
+                "Each major admits a fixed number, in the order of its ranking. "
+                "A student who leaves frees no seat."
+            )
+        ]
     limits = set(round.plans.values_list("limit", flat=True))
-    found = []
-    if limits != {Limit.CEILING}:
-        found.append(
+    if Limit.CEILING not in limits or not round.reuses_seats:
+        return [
             _(
                 "Each plan admits applicants in the order of its college's ranking, up to its seats. "
                 "A student who leaves frees no seat."
             )
-        )
-    if Limit.CEILING in limits:
-        found.append(
-            _("A plan with a head-count ceiling gains a seat for each student who leaves its major.")
-        )
-    return found
+        ]
+    fixed = _(
+        "Each plan admits applicants in the order of its college's ranking. "
+        "A plan with fixed seats gains none when a student leaves."
+    )
+    counted = _("A plan with a head-count ceiling gains a seat for each student who leaves its major.")
+    return [fixed, counted] if Limit.SEATS in limits else [counted]
 
 
 def _leaving(round: Round) -> list[str]:
