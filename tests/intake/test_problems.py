@@ -92,3 +92,11 @@ def test_a_free_list_does_not_tell_who_applied_first():
         ("a", 0, None, ("s1", "s2")),
         ("plan:7", 0, 1, ()),
     ]
+
+
+def test_parts_counted_larger_than_their_major_let_no_more_leave_than_its_cap():
+    plans = [
+        Terms(("A",), seats=1, limit="ceiling", cohorts=(one,), enrolled=100) for one in ("2024", "2025")
+    ]
+    problem = build_problem([Home("A", 100, 90, None)], [Intake(n, plan) for n, plan in enumerate(plans)])
+    assert [major.enrolled - major.floor for major in problem.majors] == [5, 5, 0]

@@ -59,22 +59,27 @@ def build_problem(homes: Sequence[Home], intakes: Sequence[Intake]) -> Problem:
 
 def _parts(home: Home, intakes: Sequence[Intake]) -> Iterator[Major]:
     """A head-count plan for some cohorts makes the major in those cohorts an engine major of its own."""
+    parts: list[tuple[str, int, list[str], Intake | None]] = []
     rest, enrolled = dict(home.leavers), home.enrolled
     for intake in intakes:
         if cohorts := intake.terms.cohorts:
             own = [student for student, cohort in home.leavers.items() if cohort in cohorts]
             rest = {student: cohort for student, cohort in rest.items() if cohort not in cohorts}
             enrolled -= intake.terms.enrolled or 0
-            yield _major(home, intake.id, intake.terms.enrolled or 0, own, intake)
+            parts.append((intake.id, max(intake.terms.enrolled or 0, len(own)), own, intake))
     whole = next((intake for intake in intakes if not intake.terms.cohorts), None)
-    yield _major(home, home.code, enrolled, list(rest), whole)
+    parts.append((home.code, max(enrolled, len(rest)), list(rest), whole))
+    # This is above the major's own head count if the plans were counted at another time.
+    total = sum(size for _name, size, _leavers, _intake in parts)
+    return (_major(home, total, *part) for part in parts)
 
 
-def _major(home: Home, name: str, enrolled: int, leavers: list[str], intake: Intake | None) -> Major:
-    enrolled = max(enrolled, len(leavers))
+def _major(
+    home: Home, total: int, name: str, enrolled: int, leavers: list[str], intake: Intake | None
+) -> Major:
     is_free = home.leaving != Leaving.RANKED
-    # Each part keeps its share of the floor, rounded up, so that together they keep all of it.
-    floor = 0 if is_free or not home.floor else -(-enrolled * home.floor // home.enrolled)
+    # Each part gets its share of those who may leave, rounded down, so that together they never pass it.
+    floor = 0 if is_free or not home.floor else enrolled - enrolled * (home.enrolled - home.floor) // total
     if intake and intake.terms.seats is not None:
         ceiling: int | None = enrolled + intake.terms.seats
     else:
