@@ -210,3 +210,19 @@ def test_queries_do_not_grow_with_the_plans(client, plan_world, route):
         return len(captured)
 
     assert queries_after_adding([0]) == queries_after_adding(range(1, 5))
+
+
+def test_the_page_says_which_converted_plans_can_swell_a_lower_cohort(client, plan_world):
+    change_plans(plan_world, {plan_world.finance_2024: {"receiving_cohort": ""}})
+    assert "can grow by more" not in words(visit(client, plan_world, "desk"))
+    change_plans(
+        plan_world,
+        {
+            plan_world.finance_2025: {"receiving_cohort": "2025"},
+            plan_world.finance_2024: {"receiving_cohort": "by-college"},
+            plan_world.history_plan: {"receiving_cohort": "2025"},
+        },
+    )
+    page = visit(client, plan_world, "desk")
+    assert page.context["dropping"] == ["Finance · cohort 2024", "History"]
+    assert "can grow by more than the plan's seats: Finance · cohort 2024 History" in words(page)

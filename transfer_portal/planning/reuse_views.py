@@ -54,6 +54,7 @@ def reuse(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         "lost": wording.count(total["lost"]),
         "awaiting_approval": awaiting_approval(round, state),
         "losers": _losers(round, plans, found) if found.losers else None,
+        "dropping": _dropping(round, plans, found),
         "successor": successor_of(round),
     }
     table = _gains(plans, found)
@@ -139,6 +140,12 @@ def _losers(round: Round, plans: Plans, found: Reuse) -> Figures:
         for one in applications.with_choices().order_by("student__number")
     ]
     return Figures([_("Student number"), _("Name"), _("Current major"), _("Plan")], rows, labels=4)
+
+
+def _dropping(round: Round, plans: Plans, found: Reuse) -> list[str]:
+    """The converted plans whose arrivals may join another cohort than the one in which a seat was freed."""
+    converted = (plans[one.number] for one in found.intakes if one.terms != plans[one.number].terms)
+    return [str(plan) for plan in converted if any(map(plan.may_drop_a_year, plan.cohorts or round.cohorts))]
 
 
 def _kept(plans: Plans, found: Reuse) -> list[tuple[str, list[str]]]:
