@@ -210,6 +210,9 @@ def test_the_college_sets_the_cohort(allocate):
     marks = with_column(IN_RANKING, "编入年级", 2026, "", 2026)
     run = allocate(plans=BY_COLLEGE, applications=COHORTS, in_ranking=marks)
     assert transfers(run) == [["1", "法学", "2026"], ["3", "哲学", "2025"]]
+    assert "“1 甲”: Nothing says that the student accepts dropping a year" in run.messages
+    agreed = with_column(COHORTS, "是否同意降级", "是", "", "")
+    assert allocate(plans=BY_COLLEGE, applications=agreed, in_ranking=marks).messages == ""
 
 
 def test_years_of_study_count_from_the_newest_applicants(allocate):

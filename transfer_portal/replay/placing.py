@@ -133,3 +133,9 @@ def _check_cohort_joined(row: ApplicationRow, joined: str, at: Row, messages: Me
     ):
         text = _("This cell is empty. The student can join %(joined)s only if it says yes.")
         messages.error(text % names, row, "accepts_lower_year", who)
+    elif is_lower(joined, own) and row.accepts_lower_year is None and at is not row:
+        text = _(
+            "Nothing says that the student accepts dropping a year to %(joined)s. Ask them, and add a column "
+            "是否同意降级 (Accepts dropping a year)."
+        )
+        messages.warning(text % names, at, field, who)
