@@ -71,7 +71,7 @@ class PaperApplicationsImporter(RoundImporter):
         "Each row is checked against the roster and the eligibility rules, as an online application is. "
         "Applications that are not in the file stay as they are."
     )
-    common_hints = {
+    hints = {
         "number": _("Format the column as text, so that leading zeros stay."),
         "name": _("It must agree with the roster."),
         "from_major": _("It must agree with the roster."),
@@ -84,7 +84,7 @@ class PaperApplicationsImporter(RoundImporter):
 
     def authorise(self) -> None:
         super().authorise()
-        self.hints = hints = dict(self.common_hints)
+        self.hints = hints = dict(self.hints)
         if self.routes:
             hints["route"] = _("Left empty, it is the ordinary one.")
         if self.round.has_plan_table:
