@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+# Routes are tried in order, so those that thousands of students ask for come first.
 APPS = [
+    "publication",
+    "applications",
     "core",
     "audit",
     "jobs",
@@ -9,10 +12,8 @@ APPS = [
     "accounts",
     "notices",
     "rounds",
-    "applications",
     "rankings",
     "allocation",
-    "publication",
     "planning",
     "desks",
     "operations",

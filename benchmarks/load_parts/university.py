@@ -138,7 +138,7 @@ class University:
 
 def _no_evidence(user: User) -> str:
     """The signed, empty list that the check page sends."""
-    return ApplicationForm(user.student, [], None).signed_evidence()
+    return ApplicationForm(user.student_id).signed_evidence()
 
 
 @transaction.atomic

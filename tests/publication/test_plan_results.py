@@ -10,6 +10,7 @@ from tests.publication.steps import change_settings, url, visitor
 from tests.rankings.sample import exclude
 from tests.support.plan_world import PlanWorld
 from transfer_portal.notices.models import Notice
+from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.objections import raise_objection
 from transfer_portal.publication.reasons import majors_for, reason_for
 from transfer_portal.rankings.marks import Marks, Scoring
@@ -17,6 +18,10 @@ from transfer_portal.rankings.services import decide_leavers, save_marks
 from transfer_portal.rounds.models import Mechanism
 
 FULL = "Every seat went to an applicant ranked above you."
+
+
+def reason_of(result):
+    return reason_for(result, majors_for(Edition(result.announcement.round), result))
 
 
 @pytest.mark.parametrize("leaving", ["free", "approval"])
@@ -177,7 +182,7 @@ def test_under_every_mechanism_what_a_reason_says_of_seats_is_true(db, mechanism
     change_settings(world, mechanism=mechanism)
     announcement = world.reach("announced").announcement
     results = list(announcement.results.select_related("plan"))
-    told_full = [one for one in results if FULL in reason_for(one, majors_for(one))]
+    told_full = [one for one in results if FULL in reason_of(one)]
     for result in told_full:
         ranks = [one.in_rank for one in results if one.plan == result.plan and one.transfers]
         assert (len(ranks), max(ranks) < result.in_rank) == (result.plan.seats, True)
@@ -199,7 +204,7 @@ def test_seats_that_those_ranked_above_would_overfill_are_not_called_a_ceiling(p
         "in_ahead": 1,
         "breach": {"kind": "ceiling", "major": plan, "head_count": 3, "limit": 2},
     }
-    assert sentence in reason_for(result, majors_for(result))
+    assert sentence in reason_of(result)
 
 
 def test_a_limit_at_a_third_major_names_the_cohort_that_it_counts(plan_world):
@@ -207,6 +212,4 @@ def test_a_limit_at_a_third_major_names_the_cohort_that_it_counts(plan_world):
     result = plan_world.reach("announced").announcement.results.get(code=plan_world.applications[7].code)
     result.plan.arrivals = 0
     result.explanation["breach"] = {"kind": "floor", "major": "020301K/2025", "head_count": 1, "limit": 2}
-    assert (
-        "students of Finance · cohort 2025, which would be left" in reason_for(result, majors_for(result))[1]
-    )
+    assert "students of Finance · cohort 2025, which would be left" in reason_of(result)[1]

@@ -28,13 +28,15 @@ def timing_obstacle(round: Round) -> str:
 class Admission:
     """What decides on these students' applications, read once. With `only`, for that major alone."""
 
-    def __init__(self, round: Round, student_ids: Collection[int], *, only: Major | None = None) -> None:
+    def __init__(self, round: Round, students: Collection[Student], *, only: Major | None = None) -> None:
         self.round, self.only = round, only
         self.eligibility = Eligibility(round)
         quotas = round.quotas.order_by().values_list("major", "takes_applications", "major__college__name")
+        if only:
+            quotas = quotas.filter(major__in=[only.pk, *(student.major_id for student in students)])
         self.open_majors = {pk: is_open for pk, is_open, _college in quotas}
         self.colleges = {pk: college for pk, _is_open, college in quotas}
-        applications = Application.objects.filter(Q(round=round) | Q(is_live=True), student__in=student_ids)
+        applications = Application.objects.filter(Q(round=round) | Q(is_live=True), student__in=students)
         applications = applications.with_choices()
         self.existing = {one.student_id: one for one in applications if one.round_id == round.pk}
         self.elsewhere = {one.student_id: one for one in applications if one.round_id != round.pk}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.applications.checks import missing_evidence, must_drop_a_year
 from transfer_portal.applications.models import Application, cohort_label
 from transfer_portal.applications.services import Answers
-from transfer_portal.catalog.models import College, Major, Student
+from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.rounds.models import AdmissionPlan
@@ -40,11 +40,16 @@ class ApplicationForm(EvidenceForm):
     version = forms.IntegerField(widget=forms.HiddenInput)
 
     def __init__(
-        self, student: Student, plans: Sequence[AdmissionPlan], current: Application | None, **options: Any
+        self,
+        student_id: int,
+        current: Application | None = None,
+        plans: Sequence[AdmissionPlan] = (),
+        cohort: str = "",
+        **options: Any,
     ) -> None:
-        """`plans` are those that fit the student. The form asks only what one of them needs."""
-        super().__init__(f"student {student.pk}", **options)
-        self.student, self.plans = student, {plan.route: plan for plan in plans}
+        """`plans` are those that fit this student of `cohort`. The form asks only what they need."""
+        super().__init__(f"student {student_id}", **options)
+        self.cohort, self.plans = cohort, {plan.route: plan for plan in plans}
         if any(self.plans):
             self.fields["route"] = forms.ChoiceField(
                 label=gettext("Route"),
@@ -54,9 +59,9 @@ class ApplicationForm(EvidenceForm):
                 initial=plans[0].route,
                 widget=forms.RadioSelect,
             )
-        if plans and not any(plan.may_drop_a_year(student.cohort) for plan in plans):
+        if plans and not any(plan.may_drop_a_year(cohort) for plan in plans):
             del self.fields["accepts_lower_year"]
-        elif plans and all(plan.terms.drops_a_year(student.cohort) for plan in plans):
+        elif plans and all(plan.terms.drops_a_year(cohort) for plan in plans):
             self.fields["accepts_lower_year"].label = gettext("Do you accept dropping a year?")
         if current:
             answers = Answers.of(current)
@@ -74,12 +79,12 @@ class ApplicationForm(EvidenceForm):
 
     @property
     def cohort_joined(self) -> str:
-        return cohort_label(self.plan, self.student.cohort) if self.plan else ""
+        return cohort_label(self.plan, self.cohort) if self.plan else ""
 
     def clean(self) -> None:
         """Say now what the service would refuse only after the check page."""
         data, plan = self.cleaned_data, self.plan
-        if plan and plan.terms.drops_a_year(self.student.cohort) and data.get("accepts_lower_year") is False:
+        if plan and plan.terms.drops_a_year(self.cohort) and data.get("accepts_lower_year") is False:
             self.add_error("accepts_lower_year", must_drop_a_year(plan))
         if "evidence" in data and (missing := missing_evidence(data.get("route", ""), data["evidence"])):
             self.add_error("evidence", missing)

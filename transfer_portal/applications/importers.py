@@ -130,7 +130,7 @@ class PaperApplicationsImporter(RoundImporter):
         students = Student.objects.select_related("major").in_bulk(rows, field_name="number")
         ids = [student.pk for student in students.values()]
         seen = self._seen(ids)
-        admission = Admission(self.round, ids)
+        admission = Admission(self.round, students.values())
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
         plan.wording = dict.fromkeys(["home_major_id", "target_major_id"], majors.wording())
         report_later_choices(rows.values(), self.round.has_plan_table, messages)

@@ -54,7 +54,7 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
     require(actor, Role.STUDENT)
     round = lock_round(round.pk, shared=True)
     student = _lock_student(actor)
-    admission = Admission(round, [student.pk], only=answers.target_major)
+    admission = Admission(round, [student], only=answers.target_major)
     existing = admission.existing.get(student.pk)
     if existing and existing.is_standing and Answers.of(existing) == answers:
         return existing
@@ -110,7 +110,7 @@ def enter_paper_applications(
     if len(set(ids)) < len(ids):
         raise Refusal(gettext("A student can have only one application."))
     students = Student.objects.select_for_update(no_key=True).in_bulk(ids)
-    admission = Admission(round, ids)
+    admission = Admission(round, students.values())
     written, faults = [], []
     for student, answers in ((students[given.pk], answers) for given, answers in forms):
         existing = admission.existing.get(student.pk)

@@ -41,7 +41,7 @@ def _stops(round: Round, admission: Admission, student: Student) -> list[str]:
 @allow(Role.STUDENT)
 def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
     round, student = _public_round(round_id), _student(request)
-    admission = Admission(round, [student.pk])
+    admission = Admission(round, [student])
     search = MajorSearch(request.GET)
     quotas = round.quotas.filter(takes_applications=True).exclude(major=student.major_id)
     quotas = quotas.filter(major__in=admission.plans)
@@ -73,12 +73,16 @@ def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.STUDENT)
 def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse:
     """The form and its check page post here; the pressed button says which step comes next."""
-    round, student = _public_round(round_id), _student(request)
-    major = get_object_or_404(Major, pk=major_id)
+    round, major = _public_round(round_id), get_object_or_404(Major, pk=major_id)
+    options: dict[str, Any] = {"student_id": request.user.student_id}
+    if request.method != "POST":
+        options["current"] = round.applications.filter(student=_student(request)).first()
     # Only a table of plans changes what the form asks.
-    plans = Admission(round, [], only=major).open_plans(student, major) if round.has_plan_table else []
-    earlier = None if request.method == "POST" else round.applications.filter(student=student).first()
-    form = bind(ApplicationForm, request, student=student, plans=plans, current=earlier)
+    if round.has_plan_table:
+        student = _student(request)
+        plans = Admission(round, [student], only=major).open_plans(student, major)
+        options |= {"plans": plans, "cohort": student.cohort}
+    form = bind(ApplicationForm, request, **options)
     step = request.POST.get("step") if form.is_valid() else "edit"
     if step == "submit":
         try:
@@ -90,7 +94,8 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
             messages.success(request, _("Your application is submitted. This page is your receipt."))
             return redirect("applications:receipt", round_id)
 
-    admission = Admission(round, [student.pk], only=major)
+    student = _student(request)
+    admission = Admission(round, [student], only=major)
     offer = offer_of(get_object_or_404(round.quotas, major=major), admission, student)
     context: dict[str, Any] = {
         "round": round,

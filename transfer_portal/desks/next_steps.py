@@ -38,7 +38,7 @@ def _objection_deadline(round: Round) -> datetime | None:
 
 
 def for_student(round: Round, student: Student) -> NextStep:
-    admission = Admission(round, [student.pk])
+    admission = Admission(round, [student])
     application = admission.existing.get(student.pk)
     if application and application.is_standing:
         return _applicants_step(round, application)

@@ -26,7 +26,7 @@ class Edition:
 
     def __init__(self, round: Round) -> None:
         self.round = round
-        key = _cache_key(round, "versions")
+        key = _cache_key(round.pk, round.revision, round.lottery_seed, "versions")
         self.versions = cache.get_or_set(key, lambda: list(Announcement.objects.filter(round=round))) or []
         self.latest = self.versions[0] if self.versions else None
         self.shows_names = names_are_public(round)
@@ -43,6 +43,12 @@ class Edition:
     def majors(self, announcement: Announcement) -> dict[int, MajorResult]:
         return {major.major_id: major for major in MajorResult.objects.filter(announcement=announcement)}
 
+    def major(self, announcement_id: int, major_id: int) -> MajorResult:
+        def read() -> MajorResult:
+            return MajorResult.objects.get(announcement=announcement_id, major=major_id)
+
+        return self.cached(("major", announcement_id, major_id), read)
+
     def plans(self, announcement: Announcement) -> dict[int, PlanResult]:
         return {plan.pk: plan for plan in PlanResult.objects.filter(announcement=announcement)}
 
@@ -58,7 +64,8 @@ class Edition:
 
     def cache_key(self, name: object) -> str:
         """A key that changes with the revision, the language and the two things that time alone changes."""
-        return _cache_key(self.round, name, get_language(), self.shows_names, self.takes_objections)
+        round, by_time = self.round, (self.shows_names, self.takes_objections)
+        return _cache_key(round.pk, round.revision, round.lottery_seed, name, get_language(), by_time)
 
     def cached(self, name: object, make: Callable[[], Value]) -> Value:
         """Get a value from the cache, or make and store it. A visitor must not be able to invent names."""
@@ -66,13 +73,15 @@ class Edition:
 
 
 def edition_of(round_id: int) -> Edition:
-    round = get_object_or_404(Round, pk=round_id)
-    if round.stage == Stage.DRAFT:
+    revision, seed = get_object_or_404(Round.objects.values_list("revision", "lottery_seed"), pk=round_id)
+    key = _cache_key(round_id, revision, seed, "round")
+    round = cache.get_or_set(key, lambda: get_object_or_404(Round, pk=round_id))
+    if round is None or round.stage == Stage.DRAFT:
         raise Http404
     return Edition(round)
 
 
-def _cache_key(round: Round, *parts: object) -> str:
+def _cache_key(round_id: int, revision: int, seed: str, *parts: object) -> str:
     # The seed tells two rounds apart that had the same id, in a database that was replaced.
-    digest = fingerprint(repr((round.lottery_seed, parts)).encode())
-    return f"publication:{round.pk}:{round.revision}:{digest}"
+    digest = fingerprint(repr((seed, parts)).encode())
+    return f"publication:{round_id}:{revision}:{digest}"

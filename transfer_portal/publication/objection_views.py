@@ -15,7 +15,7 @@ from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import table_page
 from transfer_portal.publication import objections
-from transfer_portal.publication.editions import edition_of
+from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.forms import AnswerForm, ObjectionForm, QueueSearch
 from transfer_portal.publication.models import Objection, Result
 from transfer_portal.publication.reasons import majors_for, reason_for, standings_of
@@ -105,7 +105,7 @@ def objection(request: SignedInRequest, round_id: int, objection_id: int) -> Htt
     results = Result.objects.filter(announcement__round=round_id, student=objection.raised_by.student)
     # The newest, since a correction may have settled the matter meanwhile.
     if result := results.order_by("-announcement__version").first():
-        majors = majors_for(result)
+        majors = majors_for(Edition(objection.round), result)
         context |= {
             "result": result,
             "application": objection.round.applications.get(code=result.code),

@@ -2,26 +2,29 @@
 
 from typing import Any
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from transfer_portal.intake.terms import Leaving, Limit, OpenTo
+from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.models import MajorResult, OutList, PlanResult, Result
 from transfer_portal.rankings.exclusions import worded
 
 Majors = dict[int, MajorResult]
 
 
-def majors_for(result: Result, *others: int) -> Majors:
-    """Read only the majors that the result's words can name, and those with the other ids."""
+def majors_for(edition: Edition, result: Result, *others: int) -> Majors:
+    """The majors that the result's words can name, and those with the other ids."""
+    ids = {result.home_major_id, result.target_major_id, *others}
+    found = {pk: edition.major(result.announcement_id, pk) for pk in ids}
     breach = result.explanation.get("breach")
-    # The id of a major in some cohorts is its code followed by those.
-    parts = breach["major"].split("/") if breach else []
-    codes = ["/".join(parts[:length]) for length in range(1, len(parts) + 1)]
-    wanted = Q(major__in=[result.home_major_id, result.target_major_id, *others]) | Q(code__in=codes)
-    found = MajorResult.objects.filter(wanted, announcement=result.announcement_id).order_by()
-    return {major.major_id: major for major in found}
+    if breach and breach["major"] not in {one.code for one in found.values()}:
+        # The id of a major in some cohorts is its code followed by those.
+        parts = breach["major"].split("/")
+        codes = ["/".join(parts[:length]) for length in range(1, len(parts) + 1)]
+        third = MajorResult.objects.filter(announcement=result.announcement_id, code__in=codes)
+        found |= {major.major_id: major for major in third}
+    return found
 
 
 def standings_of(result: Result, majors: Majors) -> list[dict[str, object]]:

@@ -15,7 +15,7 @@ from transfer_portal.core.roles import Role
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import edition_of
 from transfer_portal.publication.forms import WithdrawalForm
-from transfer_portal.publication.models import MajorResult, Result
+from transfer_portal.publication.models import MajorResult, Objection, Result
 from transfer_portal.publication.reasons import cohort_sentence, majors_for, reason_for, standings_of
 from transfer_portal.publication.transfers import final_transfers
 from transfer_portal.rounds.models import Round
@@ -42,11 +42,12 @@ def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
         application = Application.objects.filter(round=round_id, student=student_id).first()
     if latest is None or result is None or (application and not application.is_standing):
         return render(request, "publication/no_result.html", context | {"application": application})
-    majors = majors_for(result, *(one.target_major_id for one in results.values()))
+    majors = majors_for(edition, result, *(one.target_major_id for one in results.values()))
+    has_won = any(one.transfers for one in results.values())
     context |= {
         "status": edition.status(latest),
         "transfers": result.transfers,
-        "asks_to_withdraw": _asks_to_withdraw(request.user, edition.round),
+        "asks_to_withdraw": has_won and _asks_to_withdraw(request.user, edition.round),
         "code": result.code,
         "home": majors[result.home_major_id],
         "target": majors[result.target_major_id],
@@ -111,4 +112,4 @@ def _summary(round: Round, result: Result, majors: dict[int, MajorResult]) -> st
 
 
 def _asks_to_withdraw(user: User, round: Round) -> bool:
-    return round.objections.open().filter(raised_by=user, withdraws__isnull=False).exists()
+    return Objection.objects.open().filter(raised_by=user, round=round, withdraws__isnull=False).exists()
