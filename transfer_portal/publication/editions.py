@@ -73,7 +73,10 @@ class Edition:
 
 
 def edition_of(round_id: int) -> Edition:
-    revision, seed = get_object_or_404(Round.objects.values_list("revision", "lottery_seed"), pk=round_id)
+    try:
+        revision, seed = Round.objects.values_list("revision", "lottery_seed").get(pk=round_id)
+    except Round.DoesNotExist:
+        raise Http404 from None
     key = _cache_key(round_id, revision, seed, "round")
     round = cache.get_or_set(key, lambda: get_object_or_404(Round, pk=round_id))
     if round is None or round.stage == Stage.DRAFT:
