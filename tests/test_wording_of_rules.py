@@ -21,6 +21,8 @@ ABOUT_ALL_RULES = re.compile(r"/(how-it-works|new|settings|quotas|plans/edit|pla
 # Commands, and the keys of the audit files.
 CODE = re.compile(r"<(code|pre)\b.*?</\1>")
 
+pytestmark = pytest.mark.slow
+
 
 def pages_of(world):
     """One page of each shape for each visitor."""
@@ -48,7 +50,6 @@ def test_fixed_seats_with_free_exit_are_never_put_in_another_rules_words(plan_wo
     assert {path: words for path, words in found.items() if words} == {}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("leaving", ["approval", "ranked"])
 def test_every_link_answers_under_the_other_rules_on_leaving(db, leaving):
     world = PlanWorld(leaving)
