@@ -130,6 +130,15 @@ CATEGORY = Field(
     weak="|学生|考生|培养+类别|类型",
     longest=50,
 )
+STATUS = Field(
+    "status",
+    "Enrolment status",
+    "学籍状态",
+    usual="|当前|学生+学籍+状态|情况 在籍|在读|学生+状态 是否|有无+在籍|在读|有学籍|学籍 "
+    "enrollment|student|registration+status xjzt",
+    weak="状态 在校状态 是否在校 学籍 status",
+    longest=50,
+)
 FAILED = Field(
     "failed_courses",
     "Failed courses",

@@ -74,6 +74,7 @@ ROSTER = Kind(
         f.CATEGORY,
         f.FAILED,
         f.SUBJECTS,
+        f.STATUS,
     ),
     needs=(("number",), ("name",), ("major", "major_code"), ("cohort",)),
     template=(

@@ -78,6 +78,7 @@ class RosterRow(StudentRow):
     category: str = ""
     failed_courses: int | None = None
     subjects: tuple[str, ...] = ()
+    status: str = ""
 
 
 @dataclass(slots=True, kw_only=True)
