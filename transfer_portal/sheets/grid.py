@@ -94,6 +94,8 @@ class Grid:
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)
     # For text split at commas or spaces, where a stray one shifts the cells: each row's number of fields.
     widths: dict[int, int] = field(default_factory=dict)
+    # Sentences, each to be shown as a warning, about what could not be seen in this sheet or its file.
+    cautions: list[str] = field(default_factory=list)
 
 
 class Book:
