@@ -44,7 +44,7 @@ def test_approving_all_keeps_refusals_and_makes_the_list_ready(world):
     services.sign_off(*world.key, "out", revision=2)
 
     found = standings(world.round)
-    assert sorted(found.leavers(world.history.pk)) == [second, third]
+    assert sorted(found.ranked(world.history.pk, "out")) == [second, third]
     assert found.exclusions == {first: ("out", REASON)}
     assert state_of(world).status == Status.SIGNED_OFF
     logged = Entry.objects.filter(action="ranking.decide").order_by("pk")

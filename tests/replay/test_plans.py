@@ -287,3 +287,22 @@ def test_the_workbook_speaks_of_plans_and_seats(allocate, tmp_path):
     ]
     everything = str([list(sheet.values) for sheet in workbook]).lower()
     assert [word for word in ("floor", "ceiling", "mechanism", "transfer out") if word in everything] == []
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "seats", "left"),
+    [("cmt-ec", 1, 0), ("eaem-tie", "1, and one more for each student who leaves", None)],
+)
+def test_the_workbook_promises_a_leavers_seat_only_where_it_is_used_again(
+    allocate, tmp_path, mechanism, seats, left
+):
+    output = tmp_path / "result.xlsx"
+    plans = with_column(PLANS, "限额方式", "按人数上限", "按人数上限")
+    assert allocate(f"--mechanism={mechanism}", f"--output={output}", plans=plans).status == 0
+    law = next(row for row in openpyxl.load_workbook(output)["By plan"].values if row[1] == "法学")
+    assert (law[3], law[6]) == (seats, left)
+
+
+def test_the_head_count_of_a_major_with_free_exit_limits_nobody(allocate):
+    quotas = "专业名称,现有人数,转出名额\n史学,0,不限\n哲学,9,1\n"
+    assert len(transfers(allocate(quotas=quotas, out_ranking="学号,排名\n1,1\n"))) == 2

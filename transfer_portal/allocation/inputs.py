@@ -1,5 +1,7 @@
 """From a round's plans, quotas and rankings to the engine's problem."""
 
+from collections.abc import Mapping
+
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -7,12 +9,12 @@ from mechanisms import Problem
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.files import fingerprint
 from transfer_portal.intake import problems
-from transfer_portal.intake.problems import Home, Intake
+from transfer_portal.intake.problems import Home, Intake, Leaver
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings, standings
 from transfer_portal.rankings.states import ListState, key_of, list_states, subjects_of
-from transfer_portal.rounds.models import Mechanism, Round
+from transfer_portal.rounds.models import Mechanism, Quota, Round
 from transfer_portal.rounds.stages import Blocker
 
 
@@ -41,36 +43,46 @@ def _still_to_do(state: ListState) -> str:
 
 def head_count_blockers(round: Round, state: Standings) -> list[Blocker]:
     """A floor or ceiling means nothing beside a head count that is plainly wrong."""
-    found = []
-    for quota in round.quotas.select_related("major"):
-        leavers = len(state.leavers(quota.major_id))
-        is_counted = not round.has_plan_table or (quota.leaving or round.leaving) == Leaving.RANKED
-        if is_counted and leavers > quota.enrolled:
-            text = _("%(major)s has %(count)s applicants to leave but only %(enrolled)s enrolled.")
-            counts = {"major": quota.major, "count": leavers, "enrolled": quota.enrolled}
-            found.append(Blocker(text % counts, reverse("rounds:quotas", args=[round.pk])))
-    return found
+    quotas = _quotas(round)
+    text = _("%(major)s has %(count)s applicants to leave but only %(enrolled)s enrolled.")
+    return [
+        Blocker(
+            text % {"major": quotas[home.code].major, "count": len(home.leavers), "enrolled": home.enrolled},
+            reverse("rounds:quotas", args=[round.pk]),
+        )
+        for home in problems.overdrawn(_homes(round, quotas, state), has_plan_table=round.has_plan_table)
+    ]
+
+
+def _quotas(round: Round) -> dict[str, Quota]:
+    return {quota.major.code: quota for quota in round.quotas.select_related("major")}
+
+
+def _homes(round: Round, quotas: Mapping[str, Quota], state: Standings) -> list[Home]:
+    code_of = {quota.major_id: code for code, quota in quotas.items()}
+    return problems.with_leavers(
+        (
+            Home(code, quota.enrolled, quota.floor, quota.ceiling, quota.leaving or round.leaving)
+            for code, quota in quotas.items()
+        ),
+        (
+            Leaver(state.codes[pk], code_of[home], state.cohorts[pk], pk in state.exclusions)
+            for pk, home in state.homes.items()
+            if home in code_of
+        ),
+        {
+            code: [state.codes[pk] for pk in state.ranked(home, Direction.OUT)]
+            for home, code in code_of.items()
+        },
+    )
 
 
 def homes_and_intakes(round: Round, state: Standings) -> tuple[list[Home], list[Intake]]:
-    # Sorted here, because databases collate differently and the fingerprint must survive a move.
-    quotas = sorted(round.quotas.select_related("major"), key=lambda quota: quota.major.code)
-    homes = [
-        Home(
-            quota.major.code,
-            quota.enrolled,
-            quota.floor,
-            quota.ceiling,
-            quota.leaving or round.leaving,
-            {state.codes[pk]: state.cohorts[pk] for pk in state.leavers(quota.major_id)},
-        )
-        for quota in quotas
-    ]
     intakes = [
         Intake(plan.number, plan.terms, [state.codes[pk] for pk in state.ranked(plan.pk, Direction.IN)])
         for plan in round.plans.with_terms()
     ]
-    return homes, intakes
+    return _homes(round, _quotas(round), state), intakes
 
 
 def build_problem(round: Round, state: Standings) -> Problem:

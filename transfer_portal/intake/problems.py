@@ -1,7 +1,9 @@
 """Home majors and plans, with their lists, as the engine's problem."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from mechanisms import Major, Problem
 from transfer_portal.intake.terms import Leaving, Limit, Terms
@@ -19,6 +21,15 @@ class Home:
     ceiling: int | None
     leaving: str = Leaving.RANKED.value
     leavers: Mapping[str, str] = field(default_factory=dict)
+
+
+class Leaver(NamedTuple):
+    """An applicant, with their home major's code. `is_excluded` if either of their lists says so."""
+
+    id: str
+    home: str
+    cohort: str
+    is_excluded: bool
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,33 @@ def engine_id(number: int, terms: Terms) -> str:
     if terms.limit != Limit.CEILING:
         return f"{PLAN_PREFIX}{number}"
     return "/".join([terms.majors[0], *sorted(terms.cohorts)])
+
+
+def with_leavers(
+    homes: Iterable[Home], applicants: Iterable[Leaver], orders: Mapping[str, Sequence[str]]
+) -> list[Home]:
+    """The homes in order of code, each with those of its applicants who are not excluded.
+
+    `orders` gives, by code, whom a home college has ranked or approved. Free exit needs none.
+    """
+    cohorts: dict[str, dict[str, str]] = defaultdict(dict)
+    for one in applicants:
+        if not one.is_excluded:
+            cohorts[one.home][one.id] = one.cohort
+
+    def filled(home: Home) -> Home:
+        own = cohorts[home.code]
+        order = own if home.leaving == Leaving.FREE else orders.get(home.code, ())
+        return replace(home, leavers={student: own[student] for student in order if student in own})
+
+    # Neither a file's order of rows nor a database's collation may change the problem.
+    return sorted(map(filled, homes), key=lambda home: home.code)
+
+
+def overdrawn(homes: Iterable[Home], *, has_plan_table: bool) -> list[Home]:
+    """Those with more leavers than students, where a floor or a ceiling rests on that head count."""
+    counted = (home for home in homes if not has_plan_table or home.leaving == Leaving.RANKED)
+    return [home for home in counted if len(home.leavers) > home.enrolled]
 
 
 def build_problem(homes: Sequence[Home], intakes: Sequence[Intake]) -> Problem:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db import models
 from django.utils.translation import gettext
@@ -61,6 +61,10 @@ class Terms:
     def identity(self) -> tuple[object, ...]:
         """What stays the same when a new table only changes this plan's seats, college or cohort joined."""
         return frozenset(self.majors), frozenset(self.cohorts), self.open_to, self.route
+
+    def without_reuse(self) -> "Terms":
+        """The terms where a leaver frees no seat, as under fixed caps: a ceiling amounts to fixed seats."""
+        return replace(self, limit=Limit.SEATS.value) if self.limit == Limit.CEILING else self
 
     def takes_cohort(self, cohort: str) -> bool:
         return not self.cohorts or cohort in self.cohorts

@@ -45,18 +45,14 @@ class Standings:
     lists: dict[ListKey, ListStanding] = field(default_factory=dict)
     # By application id: the list that excluded it, and why. Show the reason through `exclusions.worded`.
     exclusions: dict[int, tuple[str, str]] = field(default_factory=dict)
-    # By application id: the receipt code and the cohort of every standing application.
+    # By application id: the receipt code, the cohort and the home major's id of every standing application.
     codes: dict[int, str] = field(default_factory=dict)
     cohorts: dict[int, str] = field(default_factory=dict)
-    # By the id of a major that anybody may leave, and so has no list: its applicants who are not excluded.
-    free: dict[int, list[int]] = field(default_factory=dict)
+    homes: dict[int, int] = field(default_factory=dict)
 
     def ranked(self, subject_id: int, direction: str) -> list[int]:
         standing = self.lists.get((subject_id, direction))
         return standing.ranked if standing else []
-
-    def leavers(self, major_id: int) -> list[int]:
-        return self.free.get(major_id) or self.ranked(major_id, Direction.OUT)
 
 
 def standings(round: Round, only: Collection[ListKey] | None = None) -> Standings:
@@ -89,7 +85,7 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     for pk, code, cohort, home, plan in choices.order_by("application").values_list(
         "application", "application__code", "application__cohort", "application__home_major", "plan"
     ):
-        result.codes[pk], result.cohorts[pk] = code, cohort
+        result.codes[pk], result.cohorts[pk], result.homes[pk] = code, cohort, home
         is_free = leaving.get(home) == Leaving.FREE
         keys = [*([] if is_free else [(home, Direction.OUT.value)]), (plan, Direction.IN.value)]
         excluded_by = []
@@ -97,8 +93,6 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
             if reason := marks.get((key, pk), (None, ""))[1]:
                 result.exclusions[pk] = (key[1], reason)
                 excluded_by.append(key)
-        if is_free and not excluded_by:
-            result.free.setdefault(home, []).append(pk)
         for key in keys:
             if only is not None and key not in only:
                 continue

@@ -86,7 +86,11 @@ def load_round(files: Files, seed: str | None, messages: Messages) -> Round | No
     check_cohorts_set(rankings, rows, messages)
     if seed is None and any(ranking.ties for ranking in rankings):
         messages.error(_("To break ties by GPA and then by lottery, add --lottery SEED."))
-    return None if messages.has_errors else Round(majors, quotas, applicants, rankings, plans, placements)
+    if messages.has_errors:
+        return None
+    round = Round(majors, quotas, applicants, rankings, plans, placements)
+    limits.check_head_counts(round, messages)
+    return None if messages.has_errors else round
 
 
 def _applicants(
@@ -109,15 +113,8 @@ def _applicants(
 def _check_against_quotas(
     applicants: Sequence[Applicant], quotas: Iterable[Quota], messages: Messages
 ) -> None:
-    leaving = Counter(applicant.from_major for applicant in applicants)
     arriving = Counter(applicant.to_major for applicant in applicants)
     for quota in quotas:
-        if leaving[quota.code] > quota.enrolled:
-            text = _(
-                "%(count)d students apply to leave this major, which is more than are enrolled. Correct the "
-                "number."
-            )
-            messages.error(text % {"count": leaving[quota.code]}, quota.row, "enrolled")
         if quota.row.accepting is False and arriving[quota.code]:
             text = _(
                 "This major takes no applications, but has applicants. Remove them, or change this cell."

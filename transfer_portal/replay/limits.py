@@ -1,4 +1,4 @@
-"""The limits of a round with plans: seats from the plan table, and limits on leaving from the quotas."""
+"""A round's limits: seats from the plan table, and head counts and limits on leaving from the quotas."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
+from transfer_portal.intake.problems import overdrawn
 from transfer_portal.intake.terms import Limit
 from transfer_portal.sheets import (
     Applicant,
@@ -21,6 +22,8 @@ from transfer_portal.sheets import (
     Severity,
 )
 from transfer_portal.sheets.plan_cells import LAST_YEAR_OF_STUDY, years_in_header
+
+from .round import Round
 
 ON_ARRIVALS = ("ceiling", "most_in", "accepting")
 
@@ -72,6 +75,16 @@ def _cohort_of_year(plans: Sequence[PlanRow], applications: Iterable[Application
     if not cohorts or max(cohorts) - min(cohorts) + 1 < last:
         return {}
     return {year: str(max(cohorts) + 1 - year) for year in range(1, last + 1)}
+
+
+def check_head_counts(round: Round, messages: Messages) -> None:
+    rows = {quota.code: quota.row for quota in round.quotas}
+    for home in overdrawn(round.homes, has_plan_table=bool(round.plans)):
+        text = _(
+            "%(count)d students apply to leave this major, which is more than are enrolled. Correct the "
+            "number."
+        )
+        messages.error(text % {"count": len(home.leavers)}, rows[home.code], "enrolled")
 
 
 def limited_majors(

@@ -1,12 +1,11 @@
 """A round as its files give it, and the problem that it makes."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from mechanisms import Problem
-from transfer_portal.intake.problems import Home, Intake, build_problem
+from transfer_portal.intake.problems import Home, Intake, Leaver, build_problem, with_leavers
 from transfer_portal.intake.terms import Leaving, Limit, Terms
 from transfer_portal.sheets import Applicant, CheckedPlan, Direction, Majors, Quota, Ranking
 
@@ -59,22 +58,25 @@ class Round:
     def problem(self, terms: Sequence[Terms] | None = None) -> Problem:
         """`terms` stand in for the plans' own, one for one."""
         pairs = enumerate(zip(terms or self.terms, self.in_rankings, strict=True), 1)
-        return build_problem(self._homes(), [Intake(n, plan, ranking.order) for n, (plan, ranking) in pairs])
+        return build_problem(self.homes, [Intake(n, plan, ranking.order) for n, (plan, ranking) in pairs])
 
-    def _homes(self) -> list[Home]:
-        home_of = {applicant.number: applicant.from_major for applicant in self.applicants}
-        leaving = defaultdict(list)
-        for arriving in self.in_rankings:
-            for number in arriving.order:
-                leaving[home_of[number]].append(number)
-        quotas = {quota.code: quota for quota in self.quotas}
-        homes = []
-        for code in self.majors.codes:
-            ranking, quota = self.out_rankings.get(code), quotas.get(code)
-            leavers = {
-                number: self.cohort(number) for number in (ranking.order if ranking else leaving[code])
-            }
-            rule = Leaving.RANKED if ranking else Leaving.FREE
-            limits = (quota.enrolled, quota.floor, quota.ceiling) if quota else (len(leavers), 0, None)
-            homes.append(Home(code, *limits, rule.value, leavers))
-        return homes
+    @cached_property
+    def homes(self) -> list[Home]:
+        """A major that the quotas leave out is taken to hold just its leavers."""
+        ranked = {number for ranking in self.in_rankings for number in ranking.order}
+        applicants = (
+            Leaver(one.number, one.from_major, self.cohort(one.number), one.number not in ranked)
+            for one in self.applicants
+        )
+        limits = {quota.code: (quota.enrolled, quota.floor, quota.ceiling) for quota in self.quotas}
+        homes = (
+            Home(code, *limits.get(code, (0, 0, None)), self.leaving(code)) for code in self.majors.codes
+        )
+        orders = {code: ranking.order for code, ranking in self.out_rankings.items()}
+        return [
+            home if home.code in limits else replace(home, enrolled=len(home.leavers))
+            for home in with_leavers(homes, applicants, orders)
+        ]
+
+    def leaving(self, code: str) -> str:
+        return (Leaving.RANKED if code in self.out_rankings else Leaving.FREE).value

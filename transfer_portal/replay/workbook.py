@@ -11,6 +11,7 @@ from transfer_portal.intake.labels import receiving_label, seats_label
 from transfer_portal.intake.terms import Limit
 from transfer_portal.sheets import Direction, Sheet, fields, no_limit
 
+from .comparison import TODAY
 from .results import results
 from .round import Round
 
@@ -76,7 +77,8 @@ def _by_student(round: Round, outcome: Outcome) -> Sheet:
 def _by_plan(round: Round, outcome: Outcome) -> Sheet:
     moved = set(outcome.transferred)
     rows = []
-    for plan, ranking in zip(round.terms, round.in_rankings, strict=True):
+    plans = [plan.without_reuse() if outcome.mechanism == TODAY else plan for plan in round.terms]
+    for plan, ranking in zip(plans, round.in_rankings, strict=True):
         admitted = len(moved.intersection(ranking.order))
         seats = plan.seats if plan.limit == Limit.SEATS else None
         rows.append(
