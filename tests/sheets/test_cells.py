@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from transfer_portal.sheets import cells, verdicts
+from transfer_portal.sheets import cells, plan_cells, verdicts
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,10 @@ from transfer_portal.sheets import cells, verdicts
         "#3",
         "'03",
         "3(共120人)",
+        "③",
+        "第③名",
+        "③/120",
+        "⒊",
     ],
 )
 def test_ways_to_write_third(text):
@@ -132,3 +136,53 @@ def test_words_that_exclude(text):
 )
 def test_words_that_do_not(text):
     assert not verdicts.excludes(text)
+
+
+FIGURES = [
+    (cells.rank, "1"),
+    (cells.rank, "第1名"),
+    (cells.rank, "十"),
+    (cells.score, "8"),
+    (cells.gpa, "3.6"),
+    (cells.count, "6"),
+    (cells.failed_courses, "0"),
+    (cells.upper_bound, "≤1"),
+    (cells.lower_bound, "6"),
+    (cells.cohort, "2"),
+    (cells.identifier, "0251"),
+    (cells.login, "t01"),
+    (plan_cells.seats, "1"),
+    (plan_cells.years, "202"),
+    (plan_cells.receiving_cohort, "202"),
+]
+
+
+@pytest.mark.parametrize(("parse", "figure"), FIGURES)
+def test_a_mark_never_joins_a_number(parse, figure):
+    for mark in "①⓪⑳㉑¹⁵₁⑴⒈½❶㊀ᵃ":
+        for text in (figure + mark, mark + figure, f"{figure} {mark}"):
+            with pytest.raises(cells.BadCell):
+                parse(text)
+
+
+@pytest.mark.parametrize(
+    ("parse", "text"),
+    [
+        (cells.upper_bound, "①"),
+        (cells.upper_bound, "1①%"),
+        (cells.upper_bound, "2\n5%"),
+        (cells.upper_bound, "二\n十"),
+        (cells.count, "2\u200b 0"),
+        (cells.rank, "¹"),
+        (cells.rank, "第1名2"),
+        (cells.rank, "①名2"),
+        (cells.rank, "1（并列）2"),
+        (cells.score, "85.\n5"),
+        (cells.cohort, "20\n21"),
+        (cells.identifier, "080901\n080902"),
+        (cells.yes_or_no, "①"),
+    ],
+)
+def test_two_things_in_a_cell_are_not_one_number(parse, text):
+    with pytest.raises(cells.BadCell):
+        parse(text)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from .grid import INVISIBLE
+from .grid import INVISIBLE, STRIKE
 from .rows import Bound
 
 GUARDS = "'`´‘’\"“”"
@@ -32,6 +32,8 @@ _HAN = "\u2e80-\ufaff\U00020000-\U0003ffff"
 _AROUND_A_RANK = re.compile(
     r"\(?(并列|tied?)\)?|^no\.?|^[#=t](?=\d)|[=、]$|[第名位]|(?<=\d)(st|nd|rd|th)|\(前?[\d.]+%\)"
 )
+_CIRCLED_RANK = re.compile(r"(\D*?)([①-⑳㉑-㉟㊱-㊿⒈-⒛])(\D*(?:[/／(（].*)?)")
+_TWO_NUMBERS = re.compile(r"\d\s+\d|[\d.,一二三四五六七八九十]\s*[\r\n]\s*[\d.,一二三四五六七八九十]")
 _PADDING = re.compile(f"(?<=[{_HAN}·]) (?=[{_HAN}·(（])")
 
 
@@ -44,10 +46,30 @@ class Mended(Exception):
 
 
 def squeezed(text: str) -> str:
-    """Half-width, and without spaces or guards."""
+    """Half-width, and without spaces, guards or struck characters."""
     if not text.isascii():
+        if STRIKE in text:
+            text = re.sub(f".{STRIKE}", "", text)
         text = unicodedata.normalize("NFKC", text).translate(_VISIBLE)
     return "".join(text.split()).strip(GUARDS)
+
+
+def _is_mark(character: str) -> bool:
+    """True for ①, ¹, ½, ᵃ and whatever else would pass for a digit or a letter once squeezed."""
+    if character.isascii() or character.isdecimal():
+        return False
+    return (
+        unicodedata.category(character) in ("No", "Nl")
+        or unicodedata.decomposition(character).startswith(("<super>", "<sub>", "<circle>"))
+        or any(map(str.isdecimal, unicodedata.normalize("NFKC", character)))
+    )
+
+
+def unmarked(text: str) -> str:
+    """The text, which is refused if it has a footnote mark: 1① is not 11."""
+    if not text.isascii() and any(map(_is_mark, text)):
+        raise BadCell(_("A footnote mark could be taken for a digit. Leave only the number in this cell."))
+    return text
 
 
 def words(text: str) -> str:
@@ -67,7 +89,9 @@ def identifier(text: str) -> str:
     """A student number or a code."""
     if text.isascii() and text.isdigit():
         return text
-    text = squeezed(text).removeprefix('="').strip(GUARDS)
+    if re.search(r"\d\s*[\r\n]\s*\d", text):
+        raise BadCell(_("This cell holds numbers on several lines. Leave one number, on one line."))
+    text = squeezed(unmarked(text)).removeprefix('="').strip(GUARDS)
     as_number = _("This was stored as a number; it is read as its digits. Format the column as text.")
     if match := re.fullmatch(r"(\d)(?:[.,](\d+)[Ee]\+?|[Ee]\+)(\d{1,3})", text, re.ASCII):
         digits = match[1] + (match[2] or "")
@@ -89,7 +113,7 @@ def identifier(text: str) -> str:
 
 
 def login(text: str) -> str:
-    name = squeezed(text)
+    name = squeezed(unmarked(text))
     if re.fullmatch(r"[\d.,]+(E\+?\d+)?", name):
         return identifier(text)
     if len(text.split()) > 1 or not re.fullmatch(r"[\w.@+-]+", name):
@@ -99,7 +123,8 @@ def login(text: str) -> str:
 
 def _figures(text: str) -> str:
     """Squeezed, unless that would make one number of two."""
-    return text if re.search(r"\d\s+\d|[①-⑳]\s*[①-⑳]", text) else squeezed(text)
+    visible = unmarked(text).translate(_VISIBLE)
+    return visible if _TWO_NUMBERS.search(visible) else squeezed(text)
 
 
 def _numeral(text: str) -> str:
@@ -124,8 +149,11 @@ def count(text: str) -> int:
 
 
 def rank_and_size(text: str) -> tuple[int, int | None]:
-    """3/120 is third of 120."""
-    bare = _AROUND_A_RANK.sub("", _figures(text).lower())
+    """3/120 is third of 120, and ③ with no figure beside it is third."""
+    if circled := _CIRCLED_RANK.fullmatch(text):
+        text = f"{circled[1]}{unicodedata.numeric(circled[2]):.0f}{circled[3]}"
+    # What is taken away must not leave two numbers side by side, as in 第1名2.
+    bare = _figures(_AROUND_A_RANK.sub("\n", _figures(text).lower()))
     place, *size = re.split(r"/|of|\(共", bare.removesuffix("人)").removesuffix("人"), maxsplit=1)
     value, total = _whole(place), _whole(size[0]) if size else None
     if not value or (size and (total is None or value > total)):
@@ -165,7 +193,7 @@ def gpa(text: str) -> Decimal | None:
 
 def cohort(text: str) -> int:
     match = re.fullmatch(
-        r"((?:19|20)\d\d)(?:\.0+|级|年级?|级本科生?)?|(\d\d)级?", squeezed(text).replace(",", "")
+        r"((?:19|20)\d\d)(?:\.0+|级|年级?|级本科生?)?|(\d\d)级?", _figures(text).replace(",", "")
     )
     if not match:
         raise BadCell(_("This is not a cohort. Enter the year of entry, such as 2025."))
@@ -173,7 +201,7 @@ def cohort(text: str) -> int:
 
 
 def email(text: str) -> str:
-    address = squeezed(text).removeprefix("mailto:").replace("。", ".")
+    address = squeezed(unmarked(text)).removeprefix("mailto:").replace("。", ".")
     if address not in ("无", "none") and not re.fullmatch(
         r"[\w.+'%-]{1,64}@[\w-]+(\.[\w-]+)+", address, re.ASCII
     ):
@@ -183,7 +211,7 @@ def email(text: str) -> str:
 
 def yes_or_no(text: str) -> bool:
     word = squeezed(text).lower().rstrip("。.")
-    if not YES.fullmatch(word) and not NO.fullmatch(word):
+    if not (YES.fullmatch(word) or NO.fullmatch(word)) or (word.isdigit() and any(map(_is_mark, text))):
         raise BadCell(_("This is neither yes nor no. Enter 是 (yes) or 否 (no)."))
     return bool(YES.fullmatch(word))
 
@@ -223,7 +251,7 @@ def roles(text: str) -> tuple[str, ...]:
 
 
 def bound(text: str) -> Bound:
-    word = squeezed(text).lower()
+    word = _figures(text).lower()
     if word in NO_LIMIT or word == "∞":
         return Bound(None)
     if re.fullmatch(r"\d{1,4}([.,]\d{1,6})?%", word):

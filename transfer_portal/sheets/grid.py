@@ -19,6 +19,9 @@ SPARE_ROWS = 100
 
 INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff\xad"
 BLANKS = INVISIBLE + "".join(chr(code) for code in range(0x3001) if chr(code).isspace())
+# Follows each struck character of a cell that is only partly struck through.
+STRIKE = "\u0336"
+MAX_NAMED_CELLS = 10
 
 Cells = dict[int, str]
 
@@ -37,6 +40,10 @@ class Uncalculated(str):
 
 class Date(str):
     """A number that the sheet shows as a date or a time."""
+
+
+class Disguised(str):
+    """A value that its number format hides, or shows as another number."""
 
 
 class Echo(str):
@@ -103,6 +110,9 @@ class Book:
 
     def __init__(self) -> None:
         self.grids: list[Grid] = []
+        # About the file as a whole; every grid gets them.
+        self.cautions: list[str] = []
+        self._partly_struck: dict[int, list[str]] = {}
         self._rows = self._cells = self._characters = self._elements = 0
 
     def add_sheet(self, name: str, hidden: bool = False) -> Grid:
@@ -124,6 +134,10 @@ class Book:
         if len(grid.columns) > MAX_COLUMNS:
             raise too_many_columns()
         self._count_cells(len(cells), sum(map(len, cells.values())))
+        if STRIKE in "".join(cells.values()):
+            named = self._partly_struck.setdefault(id(grid), [])
+            if len(named) <= MAX_NAMED_CELLS:
+                named += [f"{letter(column)}{number}" for column, cell in cells.items() if STRIKE in cell]
         grid.rows[number] = cells
         if hidden:
             grid.hidden_rows.add(number)
@@ -150,6 +164,13 @@ class Book:
             numbers = sorted(grid.rows)
             grid.rows = {number: grid.rows[number] for number in numbers}
             self._spread_merges(grid, numbers, sorted(grid.columns))
+            grid.cautions += self.cautions
+            if named := self._partly_struck.get(id(grid)):
+                text = _(
+                    "Some text is struck through in %(cells)s. Delete it, or remove the line through it."
+                )
+                cells = ", ".join(named[:MAX_NAMED_CELLS]) + "…" * (len(named) > MAX_NAMED_CELLS)
+                grid.cautions.append(text % {"cells": cells})
         return self.grids
 
     def _spread_merges(self, grid: Grid, numbers: list[int], columns: list[int]) -> None:
@@ -158,7 +179,7 @@ class Book:
             value = grid.rows.get(top, {}).get(left)
             if value is None:
                 continue
-            echo = value if isinstance(value, Broken | Uncalculated) else Echo(value)
+            echo = value if isinstance(value, Broken | Uncalculated | Disguised) else Echo(value)
             covered_rows = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
             covered_columns = columns[bisect_left(columns, left) : bisect_right(columns, right)]
             covered = len(covered_rows) * len(covered_columns)

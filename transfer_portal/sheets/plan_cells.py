@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo
 
-from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, upper_bound, words
+from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, unmarked, upper_bound, words
 from .rows import Bound
 from .spelling import heading_key
 
@@ -82,14 +82,12 @@ def lines(text: str) -> str:
 
 
 def seats(text: str) -> Bound:
-    if re.search("[①-⑳¹²³⁰-⁹]", text):
-        raise BadCell(_("A footnote mark could be taken for a digit. Leave only the number in this cell."))
     return upper_bound(text)
 
 
 def _plain(text: str) -> str:
     """Without the comma that a number format puts in 2,026."""
-    return re.sub(r"^2,(?=0\d\d$)", "2", squeezed(text).lower())
+    return re.sub(r"^2,(?=0\d\d$)", "2", squeezed(unmarked(text)).lower())
 
 
 def _year(match: re.Match[str]) -> int:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from . import verdicts
 from .cells import PLACEHOLDERS, BadCell, Mended, prose, rank_and_size, squeezed
-from .grid import Broken, Cells, Date, Echo, Uncalculated
+from .grid import STRIKE, Broken, Cells, Date, Disguised, Echo, Uncalculated
 from .headers import Column, part_name, weight_in
 from .kinds import Kind, R
 from .messages import Messages, Severity
@@ -55,6 +55,12 @@ def _check(field: Field, cell: str) -> None:
         raise BadCell(
             _("The spreadsheet has turned this into a date. Format the column as text and type it again.")
         )
+    if isinstance(cell, Disguised):
+        raise BadCell(
+            _("The cell's format hides this value or shows another. Format it as text and type it again.")
+        )
+    if STRIKE in cell:
+        raise BadCell(_("Part of this cell is struck through. Leave only what counts."))
     if len(cell) > field.longest:
         raise BadCell(_("This is longer than %(limit)d characters. Shorten it.") % {"limit": field.longest})
 
