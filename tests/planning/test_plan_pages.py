@@ -89,6 +89,15 @@ def test_with_ceiling_plans_the_comparison_and_the_report_name_them(client, plan
     assert "floor" not in report.lower()
 
 
+def test_under_fixed_caps_the_report_promises_no_leavers_seat(client, plan_world):
+    change_plans(plan_world, {plan_world.history_plan: {"limit": "ceiling"}})
+    Round.objects.update(mechanism="cmt-ec")
+    plan_world.reach("allocating")
+    # The run's own mechanism counts, whatever the round declares later.
+    Round.objects.update(mechanism="eaem-tie")
+    assert ["History", 1, 2, 1, 50.0] in rows(visit(client, plan_world, "report", 1).context["table"])
+
+
 def test_with_ranked_leaving_the_limits_on_leavers_are_shown(client, db):
     world = world_with_a_loser()
     visit(client, world, "start_comparison", method="post")
@@ -137,3 +146,13 @@ def test_a_basis_stored_by_the_first_release_is_read_and_written_the_same():
     basis = Basis.from_json(f'["{problem}", {{"A": [1, 0]}}, "eaem-tie"]')
     assert compare(basis)["methods"]["eaem-tie"]["total"]["transfers"] == (1, 1, 1)
     assert basis.to_json().endswith('{"A": [1, 0]}, "eaem-tie"]')
+
+
+@pytest.mark.parametrize("fixture", ["world", "plan_world"])
+def test_under_fixed_caps_the_overview_promises_no_leavers_seat(client, request, db, fixture):
+    world = request.getfixturevalue(fixture)
+    if fixture == "plan_world":
+        change_plans(world, {world.history_plan: {"limit": "ceiling"}})
+    assert "frees a seat" in words(visit(client, world, "live", headers=HTMX))
+    Round.objects.update(mechanism="cmt-ec")
+    assert "frees a seat" not in words(visit(client, world, "live", headers=HTMX))

@@ -74,7 +74,7 @@ def overview_context(round: Round) -> dict[str, Any]:
             if room_out:
                 panels["leavers"] = _demand_to_leave(quotas, leaving, room_out)
             excesses = [_excess(choosing[plan.pk], plan.seats) for plan in plans]
-            overview["reuses_seats"] = any(plan.limit == Limit.CEILING for plan in plans)
+            overview["reuses_seats"] = any(plan.terms_in_force.limit == Limit.CEILING for plan in plans)
         else:
             panels["demand"] = _demand(quotas, leaving, arriving, room_out)
             excesses = [_excess(arriving[quota.major_id], quota.most_net_in) for quota in quotas]

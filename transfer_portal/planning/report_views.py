@@ -14,6 +14,7 @@ from transfer_portal.planning.figures import Figures, percent
 from transfer_portal.planning.names import Names
 from transfer_portal.planning.report import Cycle, MajorReport, by_major, cycles
 from transfer_portal.planning.wording import limit_value, moved_of
+from transfer_portal.rounds.models import Mechanism
 
 CYCLES_DRAWN = 12
 
@@ -52,7 +53,7 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
         ],
     }
     if run.round.has_plan_table:
-        table = _plan_table(names, majors)
+        table = _plan_table(names, majors, reuses_seats=run.outcome.mechanism != Mechanism.CMT_EC)
         context["leavers"] = _leaver_table(names, majors, has_floors)
     else:
         table = _major_table(names, majors, has_floors)
@@ -111,12 +112,12 @@ def _major_table(names: Names, majors: list[MajorReport], has_floors: bool) -> F
     return Figures(headings, rows, labels=2, total=total, orderable=True)
 
 
-def _plan_table(names: Names, majors: list[MajorReport]) -> Figures:
+def _plan_table(names: Names, majors: list[MajorReport], *, reuses_seats: bool) -> Figures:
     """Seats are those that the run was given, whatever the plan says now."""
 
     def seats(row: MajorReport) -> int | str:
         room = None if row.major.ceiling is None else row.major.ceiling - row.major.enrolled
-        limit = Limit.SEATS if row.is_apart else Limit.CEILING
+        limit = Limit.CEILING if reuses_seats and not row.is_apart else Limit.SEATS
         return seats_value(Terms((), seats=room, limit=Limit.NONE if room is None else limit))
 
     def counts(applicants: int, admitted: int) -> list[object]:
