@@ -1,42 +1,28 @@
-import json
 import os
 import signal
 import time
-from pathlib import Path
 
-import pytest
+import psutil
 from django.db import transaction
 
+from tests.faults.runs import assert_one_result, wait_for_job
 from tests.faults.stalls import stall_before_commit
 from tests.support.mail import MailServer
 from tests.support.services import wait_until
 from tests.support.site import Site, is_alive, running_worker, sharing_the_test_database
 from tests.support.visitor import Visitor
 from transfer_portal.allocation.models import Run
-from transfer_portal.audit.models import Entry
-from transfer_portal.core.files import fingerprint
-from transfer_portal.jobs import services
 from transfer_portal.jobs.leases import MOST_INTERRUPTIONS
 from transfer_portal.jobs.models import Job
 from transfer_portal.notices.models import Mail
 
-HARD_PROBLEM = Path(__file__).parents[1] / "data" / "problems" / "net.json"
-
 
 def kill_worker(site):
+    """Its solver must end with it."""
     worker = site.worker()
+    family = [worker, *worker.children()]
     worker.kill()
-    wait_until(lambda: not is_alive(worker), "the worker to end")
-
-
-def wait_for_job(**state):
-    return wait_until(Job.objects.filter(**state).first, f"a job with {state}")
-
-
-def assert_one_result():
-    wait_for_job(status="done")
-    assert Run.objects.get().is_verified
-    assert Entry.objects.get(action="run.finish").after["transfer_count"] == Run.objects.get().transfer_count
+    wait_until(lambda: not any(map(is_alive, family)), "the worker and its solver to end")
 
 
 def test_a_worker_killed_while_saving_a_run_leaves_one_result(site, world):
@@ -47,24 +33,6 @@ def test_a_worker_killed_while_saving_a_run_leaves_one_result(site, world):
         kill_worker(site)
     assert_one_result()
     assert (Job.objects.get().attempt, Run.objects.get().transfer_count) == (2, 4)
-
-
-@pytest.fixture
-def long_run(transactional_db, world):
-    """A run of the exact solver, which uses its whole time limit on this problem."""
-    problem = HARD_PROBLEM.read_text()
-    with transaction.atomic():
-        run = world.round.runs.create(
-            number=1,
-            mechanism="max-transfers",
-            problem_json=problem,
-            problem_fingerprint=fingerprint(problem.encode()),
-            applicant_count=sum(len(major["out"]) for major in json.loads(problem)["majors"]),
-            started_by=world.officer,
-        )
-        run.job = services.enqueue(world.officer, "allocation.run", run.pk, return_url="/")
-        run.save()
-    return run
 
 
 def test_a_run_that_keeps_killing_its_worker_fails_visibly_and_can_be_retried(world, long_run):
@@ -84,14 +52,18 @@ def test_a_run_that_keeps_killing_its_worker_fails_visibly_and_can_be_retried(wo
 def test_a_frozen_worker_that_wakes_after_a_takeover_adds_no_second_result(long_run):
     with running_worker(PORTAL_SOLVER_SECONDS=5) as frozen:
         wait_for_job(status="running")
+        (solver,) = frozen.children()
         # Inside a transaction of ours, so that it is not frozen while it holds a lock.
         with transaction.atomic():
             Job.objects.select_for_update().get()
+            solver.suspend()
             frozen.process.send_signal(signal.SIGSTOP)
             os.waitpid(frozen.process.pid, os.WUNTRACED)
+            wait_until(lambda: solver.status() == psutil.STATUS_STOPPED, "the solver to freeze")
         with running_worker(PORTAL_SOLVER_SECONDS=2):
             wait_for_job(status="done", attempt=2)
         result = Run.objects.get().outcome_fingerprint
+        solver.resume()
         frozen.process.send_signal(signal.SIGCONT)
         frozen.process.terminate()
         frozen.process.wait(120)

@@ -10,6 +10,8 @@ from transfer_portal.accounts.models import User
 from transfer_portal.jobs.models import Job
 from transfer_portal.rounds.models import Mechanism, Round, describe_mechanism
 
+STARVED_BELOW_PERCENT = 70
+
 
 class Run(models.Model):
     """One run on a frozen input. In its files students go by receipt code; `engine_id` names the rest."""
@@ -32,6 +34,8 @@ class Run(models.Model):
     outcome_fingerprint = models.CharField(_("Outcome fingerprint"), max_length=64, blank=True)
     applicant_count = models.PositiveIntegerField(_("Ranked applicants"))
     transfer_count = models.PositiveIntegerField(_("Transfers"), null=True, blank=True)
+    # For a search that ended without a proof: how much of one processor core it had.
+    cpu_percent = models.PositiveSmallIntegerField(null=True, blank=True)
     job = models.OneToOneField(Job, models.PROTECT, null=True, blank=True, related_name="+")
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Started by"))
     started_at = models.DateTimeField(_("Started"), default=timezone.now)
@@ -46,6 +50,11 @@ class Run(models.Model):
     @property
     def is_verified(self) -> bool:
         return bool(self.outcome_fingerprint)
+
+    @property
+    def was_starved(self) -> bool:
+        """Whether other work on the machine took so much of the time limit that the outcome may be poorer."""
+        return self.cpu_percent is not None and self.cpu_percent < STARVED_BELOW_PERCENT
 
     @property
     def method_label(self) -> str:

@@ -1,5 +1,6 @@
 """The worker's side of a run."""
 
+import time
 from collections.abc import Collection
 
 from django.conf import settings
@@ -11,22 +12,25 @@ from transfer_portal.allocation.services import FINISHED, RUN_JOB
 from transfer_portal.audit.log import values_of
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.jobs.work import Work, handles
+from transfer_portal.jobs.work import Priority, Work, handles
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Mechanism, Stage
 from transfer_portal.rounds.stages import require_stage
 
 
-@handles(RUN_JOB)
+@handles(RUN_JOB, Priority.FIRST)
 def carry_out_run(work: Work) -> None:
     run = Run.objects.get(pk=work.job.subject_id)
     work.report(
         5, _("Running the mechanism") if run.needs_mechanism else _("Filling each plan in order of rank")
     )
+    began, used = time.perf_counter(), time.process_time()
     try:
         outcome = _solve(run, work)
     except InputError as error:
         raise Refusal(_("The frozen input is not valid: %(cause)s") % {"cause": error}) from error
+    if outcome.optimal is False:
+        run.cpu_percent = min(round(100 * (time.process_time() - used) / (time.perf_counter() - began)), 100)
     work.report(95, _("Checking the outcome with the independent verifier"))
     if faults := verify(run.problem, outcome):
         raise Refusal(_("The verifier rejected the outcome: %(cause)s") % {"cause": faults[0]})
@@ -37,7 +41,7 @@ def carry_out_run(work: Work) -> None:
         run.outcome_json = outcome.to_json()
         run.outcome_fingerprint = fingerprint(run.outcome_json.encode())
         run.transfer_count = len(outcome.transferred)
-        run.save(update_fields=["outcome_json", "outcome_fingerprint", "transfer_count"])
+        run.save(update_fields=["outcome_json", "outcome_fingerprint", "transfer_count", "cpu_percent"])
         after = values_of(run, ["transfer_count", "outcome_fingerprint"])
         FINISHED.record(None, run, round_id=run.round_id, after=after)
 

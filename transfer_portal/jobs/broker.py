@@ -1,6 +1,7 @@
 """Talking to the broker. Nothing here raises or waits long: the worker finds a job whose message was lost."""
 
 from celery import Task
+from django.conf import settings
 
 from transfer_portal.celery import app
 from transfer_portal.jobs.outages import Fuse
@@ -13,10 +14,11 @@ def nudge(task: Task, *args: int) -> None:
 
 
 def is_reachable() -> bool:
-    return fuse.attempt(_ask_for_the_queue, otherwise=False)
+    return fuse.attempt(_declare_queues, otherwise=False)
 
 
-def _ask_for_the_queue() -> bool:
+def _declare_queues() -> bool:
     with app.connection_or_acquire() as connection:
-        connection.default_channel.queue_declare(app.conf.task_default_queue)
+        for queue in (app.conf.task_default_queue, settings.SOLVER_QUEUE):
+            connection.default_channel.queue_declare(queue)
     return True

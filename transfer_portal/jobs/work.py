@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from enum import Enum, auto
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
@@ -16,7 +17,15 @@ logger = logging.getLogger(__name__)
 
 
 class LeaseLost(Exception):
-    """The job was cancelled, or another worker has taken it over."""
+    """The job was cancelled, has given way, or another worker has taken it over."""
+
+
+class Priority(Enum):
+    # In the worker's solver process, one at a time.
+    FIRST = auto()
+    NORMAL = auto()
+    # Only while no job that goes first is running.
+    LAST = auto()
 
 
 class Work:
@@ -35,6 +44,8 @@ class Work:
 
     def report(self, percent: float, message: str = "") -> None:
         """Show progress. Call it outside transactions; it raises when the work should stop."""
+        if give_way(self.job, self.lease()):
+            raise LeaseLost
         if not self.lease().update(percent=int(min(percent, 100)), message=message, seen_at=timezone.now()):
             raise LeaseLost
 
@@ -49,16 +60,33 @@ class Work:
 
 Handler = Callable[[Work], None]
 HANDLERS: dict[str, Handler] = {}
+PRIORITIES: dict[str, Priority] = {}
 
 
-def handles(kind: str) -> Callable[[Handler], Handler]:
+def handles(kind: str, priority: Priority = Priority.NORMAL) -> Callable[[Handler], Handler]:
     """Register a handler. It lives in its app's tasks.py, which the worker imports."""
 
     def register(handler: Handler) -> Handler:
-        HANDLERS[kind] = handler
+        HANDLERS[kind], PRIORITIES[kind] = handler, priority
         return handler
 
     return register
+
+
+def give_way(job: Job, row: QuerySet[Job]) -> bool:
+    """Return whether the job must wait for one that goes first, and if so put its row back in the queue.
+
+    It later starts afresh. Paused instead, it would keep a slot from uploads and use up its own time limit.
+    """
+    if PRIORITIES.get(job.kind) is not Priority.LAST:
+        return False
+    first = [kind for kind, priority in PRIORITIES.items() if priority is Priority.FIRST]
+    if not Job.objects.filter(kind__in=first, status=Job.Status.RUNNING).exists():
+        return False
+    with translation.override(job.language):
+        message = _("An official run goes first. This work will start by itself when that has finished.")
+    row.exclude(message=message).update(status=Job.Status.QUEUED, percent=0, message=message)
+    return True
 
 
 def perform(job_id: int, keep_alive: Callable[[Work], AbstractContextManager[object]] = nullcontext) -> None:

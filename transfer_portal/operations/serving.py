@@ -15,12 +15,13 @@ from django.db import connection
 from django.http.request import validate_host
 
 from transfer_portal.jobs import broker, pulse
+from transfer_portal.jobs.supervisor import Supervisor
 from transfer_portal.operations.database import require_database
 from transfer_portal.operations.first_run import way_in
-from transfer_portal.operations.supervisor import Supervisor
 from transfer_portal.operations.web_server import create_server
 
 WORKER_START_SECONDS = 60
+WORKER_GRACE_SECONDS = 2
 
 
 def add_address_arguments(parser: CommandParser) -> None:
@@ -39,7 +40,7 @@ def serve(host: str, port: int, *, prepare: Callable[[], Iterable[str]] = tuple)
         pulse.forget()
         # Asked first, so that the embedded broker's tables are made by one process alone.
         has_broker = broker.is_reachable()
-        with Supervisor():
+        with Supervisor(grace=WORKER_GRACE_SECONDS):
             server = create_server(listener)
             greeting = [*_greeting(listener), *notes]
             connection.close()

@@ -68,7 +68,7 @@ def start_study(actor: User, round: Round, kind: str, scenario: Scenario | None 
     basis = _input_of(kind, read_basis(round))
     same_question = round.studies.filter(kind=kind, scenario=scenario)
     study = same_question.filter(fingerprint=basis.fingerprint).first()
-    # The worker's time is shared with real runs, so none goes on an input that has passed.
+    # The worker's time is shared with uploads and other studies, so none goes on an input that has passed.
     stop_studies(actor, same_question.exclude(fingerprint=basis.fingerprint))
     if study and study.job:
         jobs.retry(actor, study.job)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from mechanisms import InputError
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.jobs.work import Work, handles
+from transfer_portal.jobs.work import Priority, Work, handles
 from transfer_portal.planning.basis import Basis
 from transfer_portal.planning.calculations import Result, Watch, compare, effect, rank_seats
 from transfer_portal.planning.models import Study
@@ -16,7 +16,7 @@ from transfer_portal.planning.studies import STUDY_JOB
 SECONDS_BETWEEN_REPORTS = 0.5
 
 
-@handles(STUDY_JOB)
+@handles(STUDY_JOB, Priority.LAST)
 def carry_out_study(work: Work) -> None:
     study = Study.objects.select_related("scenario").filter(pk=work.job.subject_id).first()
     if study is None:

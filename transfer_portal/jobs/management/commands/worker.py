@@ -1,39 +1,40 @@
-import _thread
 import argparse
-import os
-import signal
-import sys
-import threading
-import time
 from typing import Any
 
+from celery import signals
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
 from transfer_portal.celery import app
+from transfer_portal.jobs import broker
+from transfer_portal.jobs.supervisor import Supervisor, stop_with_parent
+from transfer_portal.jobs.tasks import start_watching
 
 THREADS_FOR_SHORT_TASKS = 3
-GRACE_SECONDS = 2
 
 
 class Command(BaseCommand):
-    help = "Run a Celery worker, for runs, large uploads and mail."
+    help = "Run a Celery worker, for planning, large uploads and mail, with a second process for runs."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--supervised", action="store_true", help=argparse.SUPPRESS)
+        parser.add_argument("--solver", action="store_true", help=argparse.SUPPRESS)
 
-    def handle(self, *args: Any, supervised: bool, **options: Any) -> None:
+    def handle(self, *args: Any, supervised: bool, solver: bool, **options: Any) -> None:
         if supervised:
-            threading.Thread(target=_stop_with_parent, daemon=True).start()
-        # Threads, not forks: there are no children to outlive a killed worker, and it works on Windows.
-        threads = settings.PORTAL_WORKER_JOBS + THREADS_FOR_SHORT_TASKS
-        alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-        app.worker_main(["--quiet", "worker", "--pool=threads", f"--concurrency={threads}", *alone])
+            stop_with_parent()
+        # Neither pool forks: forks outlive a killed worker, and Windows has none.
+        if solver:
+            _work("--pool=solo", f"--queues={settings.SOLVER_QUEUE}", "--prefetch-multiplier=1")
+            return
+        # Asked first, so that the embedded broker's tables are made by one process alone.
+        broker.is_reachable()
+        with Supervisor("--solver", grace=None) as supervisor:
+            signals.worker_ready.connect(start_watching)
+            signals.worker_shutting_down.connect(lambda **signal: supervisor.ask_to_stop(), weak=False)
+            _work("--pool=threads", f"--concurrency={settings.PORTAL_WORKER_JOBS + THREADS_FOR_SHORT_TASKS}")
 
 
-def _stop_with_parent() -> None:
-    """The parent holds the other end of standard input, which closes however the parent ends."""
-    os.read(sys.stdin.fileno(), 1)
-    _thread.interrupt_main(signal.SIGTERM)
-    time.sleep(GRACE_SECONDS)
-    os._exit(0)
+def _work(*options: str) -> None:
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *options, *alone])
