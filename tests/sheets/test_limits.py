@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.sheets import files
+from tests.sheets import binary, files
 from tests.sheets.college import BODY, HEADER
 from tests.sheets.files import Page
 
@@ -64,6 +64,25 @@ def looping_xls():
     return bytes(data)
 
 
+def xlsb_with(part, before, records):
+    parts = files.unzipped(binary.xlsb(PAGE))
+    head, marker, tail = parts[part].rpartition(binary.record(before))
+    assert marker
+    return files.zipped(parts | {part: chain([head], records, [marker, tail])})
+
+
+def xlsb_with_rows(numbers, columns, kind=5, content=bytes(8)):
+    cells = b"".join(binary.record(kind, struct.pack("<II", column, 0) + content) for column in columns)
+    rows = (binary.record(0, struct.pack("<I13x", number)) + cells for number in numbers)
+    return xlsb_with("xl/worksheets/sheet1.bin", 146, rows)
+
+
+def xlsb_with_one_string_everywhere():
+    parts = files.unzipped(xlsb_with_rows(range(9, 509), range(100), 7, bytes(4)))
+    first, long = (binary.record(19, b"\0" + binary.wide(text)) for text in (HEADER[0], "长" * 30_000))
+    return files.zipped(parts | {"xl/sharedStrings.bin": parts["xl/sharedStrings.bin"].replace(first, long)})
+
+
 CASES = {
     "too large": (lambda: b"1,2\n" * 5_300_000, "larger than 20 MB"),
     "csv rows": (lambda: files.text(PAGE) + b"1,a,2\n" * 200_200, "more than 200,000 rows"),
@@ -102,6 +121,18 @@ CASES = {
         "3 rows",
     ),
     "html rows": (lambda: b"<table>" + b"<tr><td>1" * 210_000 + b"</table>", "200,000 rows"),
+    "xlsb far cell": (lambda: xlsb_with_rows([1_048_575], [16_383]), "cannot be read safely"),
+    "xlsb rows": (lambda: xlsb_with_rows(range(9, 200_200), [0]), "200,000 rows"),
+    "xlsb columns": (lambda: xlsb_with_rows([9], range(201)), "200 columns"),
+    "xlsb one string everywhere": (xlsb_with_one_string_everywhere, "cannot be read safely"),
+    "xml ampersands": (
+        lambda: files.xml_workbook(PAGE).replace(b"2251002", b"&" * 19_000_000),
+        "too much text",
+    ),
+    "css rules": (
+        lambda: b"<style>" + b"a,b{display:none}" * 300_000 + b"</style><table></table>",
+        "too many cells",
+    ),
     "xls sector loop": (looping_xls, "damaged"),
 }
 

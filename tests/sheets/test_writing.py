@@ -3,6 +3,7 @@ import io
 import shutil
 import subprocess
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import openpyxl
@@ -10,8 +11,21 @@ import pytest
 from django.utils import translation
 
 from tests.sheets import files
-from tests.sheets.college import BODY, HEADER, LI, MAJORS, ORDER, SOFTWARE, WANG, ZHAO, order_of, ranked, said
-from tests.sheets.files import Page
+from tests.sheets.college import (
+    BODY,
+    HEADER,
+    LI,
+    MAJORS,
+    ORDER,
+    SOFTWARE,
+    WANG,
+    ZHAO,
+    order_of,
+    ranked,
+    said,
+    table,
+)
+from tests.sheets.files import RAISED, STRUCK, Formatted, Page, Rich
 from transfer_portal import sheets
 from transfer_portal.sheets import Direction, Mark, Part, RankingList, Scoring, Sheet
 from transfer_portal.sheets.headers import recognise
@@ -169,3 +183,79 @@ def test_a_marked_copy_shows_each_fault_and_can_be_mended(language):
     assert [row[1:3] for row in listed.values][1:] == [("汇总", 3), ("汇总", 3)]
     copy["B3"], copy["C3"] = "王芳", 2
     assert order_of(files.saved(workbook)) == ORDER
+
+
+def test_names_and_text_are_cut_in_the_units_that_excel_counts():
+    names = ["𠮷" * 20, "𠮷" * 21, "长" * 30 + "𠮷", "长" * 29 + "' 名", "a'b!c", "ß", "SS"]
+    long = ["𠮷" * 20_000, f"<r>{'𠮷' * 20_000}</r>"]
+    workbook = opened(sheets.write_xlsx(Sheet(name, ["x", "y"], [long]) for name in names))
+    assert workbook.sheetnames == [
+        "𠮷" * 15,
+        "𠮷" * 13 + " (2)",
+        "长" * 30,
+        "长" * 29,
+        "a'b!c",
+        "ß",
+        "SS (2)",
+    ]
+    assert [cell.value for cell in workbook.active[2]] == ["𠮷" * 16_383, "<r>" + "𠮷" * 16_382]
+
+
+def test_a_marked_copy_keeps_a_hidden_first_sheet_hidden():
+    data = files.ods(Page(table(["排名"], 1, 2, 3), "草稿", hidden=True), Page([HEADER, *BODY], "𠮷" * 20))
+    copy = sheets.marked_copy(data, ranked(data)[1])
+    assert [sheet.sheet_state for sheet in opened(copy)] == ["hidden", "visible", "visible"]
+    assert order_of(copy, warning="sheet “草稿”: This sheet is hidden") == ORDER
+
+
+def with_a_hidden_column():
+    workbook = files.workbook_of(Page([HEADER, *BODY]))
+    workbook.active.column_dimensions["C"].hidden = True
+    return files.saved(workbook)
+
+
+SEATS = Page([["接收专业", "接收计划数"], ["经济学", 5], ["软件工程", None]], merges=[(2, 2, 3, 2)])
+NAMES = [
+    ["学号", "姓名", "排名"],
+    [WANG.number, date(2026, 3, 12), 2],
+    [LI.number, "=B9", 3],
+    [ZHAO.number, "#REF!", 1],
+]
+UPLOADS = {
+    "hidden row": (files.xlsx(Page([HEADER, *BODY], hidden_rows=(3,))), sheets.IN_RANKING),
+    "struck row": (files.xls(Page([HEADER, *BODY], struck_rows=(3,))), sheets.IN_RANKING),
+    "hidden column": (with_a_hidden_column(), sheets.IN_RANKING),
+    "merged seats": (files.xlsx(SEATS), sheets.KINDS["plans"]),
+    "no names": (files.xlsx(Page(NAMES)), sheets.IN_RANKING),
+    "runs": (
+        files.xlsx(Page(table(["排名"], Rich(("2", STRUCK), "1"), Rich("1", ("1", RAISED)), 3))),
+        sheets.IN_RANKING,
+    ),
+}
+
+
+@pytest.mark.parametrize("case", UPLOADS)
+def test_a_marked_copy_reads_as_the_original_did(case):
+    data, kind = UPLOADS[case]
+    first = sheets.read(data, kind)
+    again = sheets.read(sheets.marked_copy(data, first.messages), kind)
+    assert first.messages
+    assert [(m.text, m.column, m.row) for m in again.messages] == [
+        (m.text, m.column, m.row) for m in first.messages
+    ]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        files.xlsx(Page(table(["成绩"], Formatted(90, ";;;", ""), 80, 70))),
+        files.xlsx(Page(table(["成绩"], Formatted(0.5, "h:mm", "12:00"), 80, 70))),
+        "学号,成绩\n0251001,90,5\n2251002,80\n2251003,70\n".encode(),
+    ],
+    ids=["hidden by its format", "a time", "a decimal comma"],
+)
+def test_a_marked_copy_does_not_turn_a_fault_into_a_number(data):
+    copy = sheets.marked_copy(data, sheets.read(data, sheets.IN_RANKING).messages)
+    assert [(error.column, error.row) for error in sheets.read(copy, sheets.IN_RANKING).messages.errors] == [
+        ("B", 2)
+    ]

@@ -109,6 +109,9 @@ class Book:
     """Collects a file's grids, and refuses it as soon as it passes a limit."""
 
     def __init__(self) -> None:
+        self.start_again()
+
+    def start_again(self) -> None:
         self.grids: list[Grid] = []
         # About the file as a whole; every grid gets them.
         self.cautions: list[str] = []

@@ -3,71 +3,165 @@
 import io
 import re
 from collections import defaultdict
+from contextlib import suppress
+from datetime import date, time
+from functools import cache
 
 import xlsxwriter
+from xlsxwriter.exceptions import OverlappingRange
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from .containers import load
-from .grid import Echo, Grid, Unreadable, letter
+from .grid import MAX_CELLS, Broken, Date, Disguised, Echo, Grid, Uncalculated, Unreadable, letter
 from .lines import own
 from .messages import Message, Messages, Severity
 from .reading import FAULT_LIST
 from .spelling import in_chinese
-from .writing import Sheet, add_sheet, new_workbook, width_of, write_sheet, write_text
+from .writing import Sheet, add_sheet, fitted, new_workbook, width_of, write_sheet, write_text
 
 COLOURS = {Severity.ERROR: "#FFC7CE", Severity.WARNING: "#FFEB9C"}
 MOST_LISTED = 5000
 MOST_COMMENTS = 2000
+ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")
+# Put before a value whose fault a copy cannot otherwise keep. The reader refuses it until it is typed again.
+DOUBTED = "### "
+GARBLED = re.compile("[\x00-\x08\x0e-\x1b]")
+
+Place = tuple[int, int]
 
 
 def marked_copy(data: bytes, messages: Messages) -> bytes:
-    """An xlsx file: each sheet's values in their rows and columns, then a sheet that lists the messages."""
+    """An xlsx file: each sheet's values in their rows and columns, then a sheet that lists the messages.
+
+    Whatever bears on the reading is kept, so that the copy reads as the original did until it is mended.
+    """
     try:
         grids = load(data)
     except Unreadable:
         grids = []
+    grids = [grid for grid in grids if grid.rows and grid.name not in FAULT_LIST]
     output = io.BytesIO()
     with new_workbook(output) as workbook:
+        copier = Copier(workbook)
         for grid in grids:
-            if grid.rows and grid.name not in FAULT_LIST:
-                _copy(workbook, grid, [message for message in messages if message.sheet == grid.name])
+            copier.copy(grid, [message for message in messages if message.sheet == grid.name])
         write_sheet(workbook, _fault_list(messages))
+        # The sheet that a workbook opens at cannot be hidden.
+        shown = next((position for position, grid in enumerate(grids) if not grid.hidden), len(grids))
+        workbook.worksheets()[shown].activate()
+        workbook.worksheets()[shown].set_first_sheet()
     return output.getvalue()
 
 
-def _copy(workbook: xlsxwriter.Workbook, grid: Grid, messages: list[Message]) -> None:
-    worksheet = add_sheet(workbook, grid.name)
+class Copier:
+    def __init__(self, workbook: xlsxwriter.Workbook) -> None:
+        self.workbook = workbook
+        self.style = cache(self._style)
+        # xlsxwriter makes every cell of a merged range.
+        self.room = MAX_CELLS // 3
+
+    def _style(self, number_format: str = "@", struck: bool = False, colour: str = "") -> Format:
+        tint = {"bg_color": colour} if colour else {}
+        return self.workbook.add_format({"num_format": number_format, "font_strikeout": struck, **tint})
+
+    def copy(self, grid: Grid, messages: list[Message]) -> None:
+        worksheet = add_sheet(self.workbook, grid.name)
+        covered = self._merge(worksheet, grid)
+        faults = _faults(grid, messages, covered)
+        doubted = _split_numbers(grid, messages)
+        for row, cells in grid.rows.items():
+            for column, cell in cells.items():
+                if (row, column) not in covered:
+                    text = DOUBTED + cell if (row, column) in doubted else cell
+                    self._write(worksheet, grid, (row, column), text, faults.get((row, column)))
+        for count, ((row, column), found) in enumerate(faults.items()):
+            if column not in grid.rows[row]:
+                self._write(worksheet, grid, (row, column), "", found)
+            if count < MOST_COMMENTS:
+                text = "\n".join(dict.fromkeys(message.text for message in found))
+                options = {"x_scale": 2.5, "y_scale": 1.5, "font_size": 10}
+                worksheet.write_comment(row - 1, column - 1, fitted(text), options)
+        self._lay_out(worksheet, grid)
+
+    def _merge(self, worksheet: Worksheet, grid: Grid) -> dict[Place, Place]:
+        """Merges ranges as far as the content goes, and gives the first cell for each that is covered."""
+        covered: dict[Place, Place] = {}
+        last_row, last_column = max(grid.rows), max(grid.columns)
+        for top, left, bottom, right in grid.merges:
+            rows, columns = range(top, min(bottom, last_row) + 1), range(left, min(right, last_column) + 1)
+            size = len(rows) * len(columns)
+            if left in grid.rows.get(top, ()) and 1 < size <= self.room:
+                self.room -= size
+                with suppress(OverlappingRange):
+                    worksheet.merge_range(top - 1, left - 1, rows[-1] - 1, columns[-1] - 1, "", self.style())
+                    covered |= {(row, column): (top, left) for row in rows for column in columns}
+                    del covered[top, left]
+        return covered
+
+    def _write(
+        self, worksheet: Worksheet, grid: Grid, place: Place, cell: str, faults: list[Message] | None
+    ) -> None:
+        row, column = place[0] - 1, place[1] - 1
+        look = (place in grid.struck_cells, COLOURS[faults[0].severity] if faults else "")
+        if isinstance(cell, Broken | Uncalculated):
+            # The upload's own formula is never written: only a constant.
+            error = cell if cell in ERRORS else "#N/A"
+            saved = "" if isinstance(cell, Uncalculated) else error
+            worksheet.write_formula(row, column, f"={error}", self.style("General", *look), saved)
+        elif isinstance(cell, Date) and (moment := _moment(cell)) is not None:
+            number_format = "yyyy-mm-dd" if isinstance(moment, date) else "h:mm"
+            worksheet.write_datetime(row, column, moment, self.style(number_format, *look))
+        else:
+            is_doubted = isinstance(cell, Disguised) or (isinstance(cell, Date) and faults)
+            text = DOUBTED * bool(is_doubted) + GARBLED.sub("\ufffd", cell)
+            write_text(worksheet, row, column, text, self.style("@", *look))
+
+    def _lay_out(self, worksheet: Worksheet, grid: Grid) -> None:
+        widths = dict.fromkeys(grid.columns, 0)
+        for row, cells in grid.rows.items():
+            if row < 500 and len(own(cells)) > 1:
+                for column, cell in cells.items():
+                    widths[column] = max(widths[column], 0 if isinstance(cell, Echo) else width_of(cell))
+        for column, width in widths.items():
+            hidden = any(first <= column <= last for first, last in grid.hidden_columns)
+            worksheet.set_column(
+                column - 1, column - 1, min(max(width + 3, 8), 50), self.style(), {"hidden": hidden}
+            )
+        for row in grid.hidden_rows:
+            worksheet.set_row(row - 1, options={"hidden": True})
+        worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        if grid.hidden:
+            worksheet.hide()
+
+
+def _moment(cell: Date) -> date | time | None:
+    with suppress(ValueError):
+        return date.fromisoformat(cell[:10]) if "-" in cell else time.fromisoformat(cell)
+    return None
+
+
+def _faults(grid: Grid, messages: list[Message], covered: dict[Place, Place]) -> dict[Place, list[Message]]:
     columns = {letter(index): index for index in grid.columns}
     faults = defaultdict(list)
     for message in messages:
         for row, _value in message.places:
-            if row in grid.rows:
-                faults[row, columns.get(message.column, min(grid.rows[row]))].append(message)
-    plain = workbook.add_format({"num_format": "@"})
-    tinted = {
-        kind: workbook.add_format({"num_format": "@", "bg_color": colour}) for kind, colour in COLOURS.items()
-    }
-    widths: dict[int, int] = defaultdict(int)
-    for row, cells in grid.rows.items():
-        is_title = len(own(cells)) == 1
-        for column, cell in cells.items():
-            if not (is_title and isinstance(cell, Echo)):
-                write_text(worksheet, row - 1, column - 1, cell, plain)
-            if not is_title and row < 500:
-                widths[column] = max(widths[column], width_of(cell))
-    for count, ((row, column), found) in enumerate(faults.items()):
-        write_text(worksheet, row - 1, column - 1, grid.rows[row].get(column), tinted[found[0].severity])
-        if count < MOST_COMMENTS:
-            text = re.sub(
-                r"[\x00-\x09\x0b-\x1f]", " ", "\n".join(dict.fromkeys(message.text for message in found))
-            )
-            worksheet.write_comment(
-                row - 1, column - 1, text, {"x_scale": 2.5, "y_scale": 1.5, "font_size": 10}
-            )
-    for column, width in widths.items():
-        worksheet.set_column(column - 1, column - 1, min(width + 3, 50), plain)
-    worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    if grid.hidden:
-        worksheet.hide()
+            if row is not None and row in grid.rows:
+                place = (row, columns.get(message.column, min(grid.rows[row])))
+                faults[covered.get(place, place)].append(message)
+    return faults
+
+
+def _split_numbers(grid: Grid, messages: list[Message]) -> set[Place]:
+    """The halves of an unquoted 85,5 in a CSV file, which in a workbook would pass for two numbers."""
+    places = set()
+    for message in messages if grid.widths else ():
+        for row, value in message.places:
+            if message.severity is Severity.ERROR and not message.column and "," in value and row:
+                cells = grid.rows.get(row, {})
+                short = {column for column, cell in cells.items() if re.fullmatch(r"\d{1,4}", cell)}
+                places |= {(row, column) for column in short if column + 1 in short}
+    return places
 
 
 def _fault_list(messages: Messages) -> Sheet:

@@ -22,7 +22,9 @@ LIVE = re.compile(r"[\t\r\n']|\s*[=+\-@＝＋－＠]")
 # Digits that Excel would strip of zeros, shorten, or turn into a date; a tab after them prevents it.
 FRAGILE = re.compile(r"0\d+|\d{12,}|\d+[Ee]\d+|\d+[/-]\d+")
 UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Excel counts both in UTF-16 units, so 𠮷 is two.
 LONGEST_NAME = 31
+LONGEST_TEXT = 32_767
 BORDER = {"border": 1, "border_color": "#C8CED6", "align": "left", "valign": "vcenter"}
 
 
@@ -58,6 +60,14 @@ def _text(value: object) -> str:
     return "" if value is None else UNWRITABLE.sub("", str(value))
 
 
+def fitted(value: object, longest: int = LONGEST_TEXT) -> str:
+    """As text that a workbook can hold, cut between two characters if it is too long."""
+    text = _text(value)
+    if 2 * len(text) <= longest:
+        return text
+    return text.encode("utf-16-le")[: 2 * longest].decode("utf-16-le", "ignore")
+
+
 def defused(text: str) -> str:
     """Text that a spreadsheet will not take for a formula when it opens a CSV file."""
     return f"'{text}" if LIVE.match(text) else text
@@ -88,14 +98,14 @@ def new_workbook(output: io.BytesIO) -> Iterator[xlsxwriter.Workbook]:
 def add_sheet(workbook: xlsxwriter.Workbook, name: str) -> Worksheet:
     """A sheet with the nearest name that Excel allows."""
     base = re.sub(r"[\[\]:*?/\\\s]+", " ", _text(name)).strip(" '") or "Sheet1"
-    taken = {sheet.name.lower() for sheet in workbook.worksheets()} | {"history"}
+    taken = {sheet.name.casefold() for sheet in workbook.worksheets()} | {"history"}
     suffixes = ("", *(f" ({count})" for count in range(2, len(taken) + 2)))
-    names = (base[: LONGEST_NAME - len(suffix)].rstrip("'") + suffix for suffix in suffixes)
-    return workbook.add_worksheet(next(name for name in names if name.lower() not in taken))
+    names = (fitted(base, LONGEST_NAME - len(suffix)).rstrip(" '") + suffix for suffix in suffixes)
+    return workbook.add_worksheet(next(name for name in names if name.casefold() not in taken))
 
 
 def write_text(worksheet: Worksheet, row: int, column: int, value: object, style: Format | None) -> None:
-    text = _text(value)
+    text = fitted(value)
     if text.startswith("<r>") and text.endswith("</r>"):
         # xlsxwriter would take this for its own rich-text markup, and write it unescaped.
         worksheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], *([style] if style else []))

@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Iterator
+from urllib.parse import unquote
 
 from django.utils.translation import gettext as _
 
@@ -16,7 +17,7 @@ class Archive:
         self._book = book
         self._unpacked = 0
         entries = self._zip.infolist()
-        self._entries = {entry.filename.replace("\\", "/").lstrip("/").lower(): entry for entry in entries}
+        self._entries = {_key(entry.filename): entry for entry in entries if entry.file_size}
         if any(entry.flag_bits & 1 for entry in entries):
             raise locked()
         # zipfile unpacks these two piecemeal and stops at the declared size, so that size can be trusted.
@@ -25,20 +26,34 @@ class Archive:
         _check_size(sum(entry.file_size for entry in entries))
 
     def __contains__(self, name: str) -> bool:
-        return name.lower() in self._entries
+        return _key(name) in self._entries
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        with self._zip.open(self._entries[name.lower()]) as part:
+        with self._zip.open(self._entries[_key(name)]) as part:
             while chunk := part.read(CHUNK):
                 yield chunk
 
     def xml(self, name: str) -> Iterator[bytes]:
         """A part to parse. Counting its elements first costs little beside parsing it."""
-        # A workbook can name one part many times.
-        self._unpacked += self._entries[name.lower()].file_size
-        _check_size(self._unpacked)
+        self._count(name)
         self._book.count_elements(sum(map(count_elements, self.chunks(name))))
         return self.chunks(name)
+
+    def whole(self, name: str) -> bytearray:
+        self._count(name)
+        content = bytearray()
+        for chunk in self.chunks(name):
+            content += chunk
+        return content
+
+    def _count(self, name: str) -> None:
+        # A workbook can name one part many times.
+        self._unpacked += self._entries[_key(name)].file_size
+        _check_size(self._unpacked)
+
+
+def _key(name: str) -> str:
+    return unquote(name).replace("\\", "/").removeprefix("./").lstrip("/").lower()
 
 
 def _check_size(unpacked: int) -> None:

@@ -9,7 +9,7 @@ import struct
 import olefile
 
 from ..grid import Unreadable, damaged, locked
-from .decoding import not_a_spreadsheet
+from .formats import PARTS, other_format
 
 
 def workbook_stream(data: bytes) -> bytes:
@@ -23,7 +23,10 @@ def workbook_stream(data: bytes) -> bytes:
                     if max(compound.get_size(name), compound.root.size) > len(data):
                         raise damaged()
                     return bytes(compound.openstream(name).read())
-            raise not_a_spreadsheet() if compound.listdir() else damaged()
+            if not compound.listdir():
+                raise damaged()
+            names = (name for stream, name in PARTS.items() if compound.exists(stream))
+            raise other_format(next(names, "WPS/OLE (.et)"))
     except Unreadable:
         raise
     except Exception as error:  # A damaged directory fails in many ways.

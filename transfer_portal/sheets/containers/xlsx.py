@@ -4,11 +4,9 @@ openpyxl's read-only mode gives neither merges nor hidden rows, and tells a form
 second pass; its full mode builds every cell of a merged range.
 """
 
-import posixpath
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
-from urllib.parse import unquote
 
 from ..grid import (
     BLANKS,
@@ -27,12 +25,16 @@ from ..grid import (
     too_much_content,
 )
 from .archive import Archive
-from .decoding import not_a_spreadsheet
-from .numbers import BUILT_IN, Render, plain, renderer
+from .numbers import BUILT_IN
+from .package import Package
+from .runs import PLAIN, SHIFTED, Look, Run, warn_of_striking_rule
+from .styles import UNSTYLED, ByColumn, Style
 from .xml import Attributes, Handler, Outline, local
 
 TRUE = ("1", "true")
 DIGITS = "0123456789"
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+RANGE = re.compile(r"([A-Za-z]{0,3})(\d*)(?::([A-Za-z]{0,3})(\d*))?")
 ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 
 
@@ -40,34 +42,35 @@ ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 class Shared:
     """What the sheets of a workbook have in common. Styles are keyed as cells name them."""
 
-    strings: list[str] = field(default_factory=list)
-    renderers: dict[str | None, Render] = field(default_factory=dict)
-    struck: set[str | None] = field(default_factory=set)
+    strings: list[str | list[Run]] = field(default_factory=list)
+    styles: dict[str | None, Style] = field(default_factory=dict)
+    # The looks that conditional formats strike with.
+    striking: set[str | None] = field(default_factory=set)
     never_calculated: bool = False
+    lacks_styles: bool = False
 
 
-def read_xlsx(archive: Archive, book: Book) -> None:
-    main = next((path for kind, path in _relations(archive, "").values() if kind == "officeDocument"), "")
-    if not main.endswith(".xml") or main.startswith(("word/", "ppt/")):
-        raise not_a_spreadsheet()
-    relations = _relations(archive, main)
-    shared = Shared()
+def read_xlsx(package: Package, book: Book) -> None:
+    archive, shared = package.archive, Shared()
     sheets = []
-    for _parent, name, attributes in Outline(archive.xml(main), "sheet", "calcPr").elements:
+    for _parent, name, attributes in Outline(archive.xml(package.main), "sheet", "calcPr").elements:
+        title, hidden = (
+            _unescaped(attributes.get("name", "")),
+            "hidden" in attributes.get("state", "").lower(),
+        )
         if name == "calcPr":
             shared.never_calculated = attributes.get("fullCalcOnLoad") in TRUE
-        elif relations[attributes["id"]][0] == "worksheet":
-            grid = book.add_sheet(attributes["name"], attributes.get("state", "visible") != "visible")
-            sheets.append((grid, relations[attributes["id"]][1], archive.xml(relations[attributes["id"]][1])))
+        elif path := package.worksheet(attributes.get("id", ""), title, hidden):
+            sheets.append((book.add_sheet(title, hidden), path, archive.xml(path)))
     if sum(_filled_rows(archive, path) for _grid, path, _chunks in sheets) > MAX_ROWS + SPARE_ROWS:
         raise too_many_rows()
-    parts = {kind: path for kind, path in relations.values() if path in archive}
-    if "styles" in parts:
-        _read_styles(archive, parts["styles"], shared)
-    if "sharedStrings" in parts:
-        Strings(shared.strings).parse(archive.xml(parts["sharedStrings"]))
+    if path := package.part("styles"):
+        _read_styles(archive, path, shared)
+    if path := package.part("sharedStrings"):
+        Strings(shared.strings).parse(archive.xml(path))
     for grid, _path, chunks in sheets:
         Sheet(book, grid, shared).parse(chunks)
+    package.check_losses(styled=not shared.lacks_styles)
 
 
 def _filled_rows(archive: Archive, path: str) -> int:
@@ -79,52 +82,62 @@ def _filled_rows(archive: Archive, path: str) -> int:
     )
 
 
-def _relations(archive: Archive, part: str) -> dict[str, tuple[str, str]]:
-    folder, name = posixpath.split(part)
-    outline = Outline(archive.xml(posixpath.join(folder, "_rels", f"{name}.rels")), "Relationship")
-    return {
-        attributes["Id"]: (
-            attributes["Type"].rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, unquote(attributes["Target"]))).lstrip("/"),
-        )
-        for _parent, _name, attributes in outline.elements
-    }
-
-
 def _read_styles(archive: Archive, path: str, shared: Shared) -> None:
     formats = dict(BUILT_IN)
-    struck_fonts = set()
-    fonts = styles = 0
-    for parent, name, attributes in Outline(archive.xml(path), "numFmt", "font", "strike", "xf").elements:
+    fonts: dict[str | None, Look] = {}
+    font = differences = styles = 0
+    wanted = ("numFmt", "font", "strike", "vertAlign", "xf", "dxf")
+    for parent, name, attributes in Outline(archive.xml(path), *wanted).elements:
         if parent == "numFmts":
             formats[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
         elif parent == "fonts":
-            fonts += 1
-        elif name == "strike" and not styles and attributes.get("val", "1") in TRUE:
-            struck_fonts.add(str(fonts - 1))
+            font += 1
+        elif name == "dxf":
+            differences += 1
+        elif parent == "font" and differences:
+            if _changed(PLAIN, name, attributes).struck:
+                shared.striking.add(str(differences - 1))
+        elif parent == "font":
+            fonts[str(font - 1)] = _changed(fonts.get(str(font - 1), PLAIN), name, attributes)
         elif parent == "cellXfs":
-            shared.renderers[str(styles)] = renderer(formats.get(int(attributes.get("numFmtId", 0)), ""))
-            if attributes.get("fontId") in struck_fonts:
-                shared.struck.add(str(styles))
+            number_format = formats.get(int(attributes.get("numFmtId") or 0), "")
+            shared.styles[str(styles)] = Style.of(number_format, fonts.get(attributes.get("fontId"), PLAIN))
             styles += 1
+    shared.styles[None] = shared.styles.get("0", UNSTYLED)
+
+
+def _changed(look: Look, name: str, attributes: Attributes) -> Look:
+    """With one more of a font's properties."""
+    value = attributes.get("val", "1")
+    if name == "strike":
+        return Look(value in TRUE, look.shift)
+    return Look(look.struck, value) if name == "vertAlign" and value in SHIFTED else look
 
 
 def _unescaped(text: str) -> str:
-    if "_x" in text:
-        text = ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-    return text.strip(BLANKS)
+    return ESCAPE.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+
+
+def _is_hidden(attributes: Attributes, size: str) -> bool:
+    return attributes.get("hidden") in TRUE or attributes.get(size) in ("0", "0.0", "0.00")
 
 
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
+    letters = letters.strip("$")
     if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise damaged()
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 
-def _corner(reference: str) -> tuple[int, int]:
-    letters = reference.rstrip(DIGITS)
-    return int(reference[len(letters) :]), _column(letters)
+def _corners(reference: str) -> tuple[int, int, int, int] | None:
+    """A1:C2, whole rows as in 1:1, or whole columns as in A:C. None for what names no cells."""
+    match = RANGE.fullmatch(reference.replace("$", "").strip())
+    if not match or not (match[1] or match[2]) or not (match[3] or match[4]):
+        return None
+    top, bottom = sorted([int(match[2] or 1), int(match[4] or LAST_ROW)])
+    left, right = sorted([_column(match[1] or "A"), _column(match[3]) if match[3] else LAST_COLUMN])
+    return top, left, bottom, right
 
 
 class RichText(Handler):
@@ -132,35 +145,44 @@ class RichText(Handler):
 
     def __init__(self) -> None:
         super().__init__()
-        self.runs: list[str] = []
+        self.runs: list[Run] = []
+        self.look: Look | None = None
         self.characters = 0
         self.phonetic = False
 
+    def start_in_string(self, name: str, attributes: Attributes) -> None:
+        if name == "rPr":
+            self.look = PLAIN
+        elif name == "rPh":
+            self.phonetic = True
+        elif self.look:
+            self.look = _changed(self.look, name, attributes)
+
     def end_run(self) -> None:
         if not self.phonetic:
-            run = "".join(self.text)
-            self.runs.append(run)
-            self.characters += len(run)
+            run = _unescaped("".join(self.text))
+            self.runs.append((run, self.look))
+            # A run takes as much memory as many characters.
+            self.characters += len(run) + 20 * (len(self.runs) > 1)
             if self.characters > MAX_CHARACTERS:
                 raise too_much_content()
+        self.look, self.phonetic = None, False
 
-    def take(self) -> str:
-        text = _unescaped("".join(self.runs))
-        self.runs.clear()
-        self.phonetic = False
-        return text
+    def take(self) -> str | list[Run]:
+        runs, self.runs = self.runs, []
+        return runs[0][0].strip(BLANKS) if len(runs) == 1 and runs[0][1] is None else runs
 
 
 class Strings(RichText):
-    def __init__(self, strings: list[str]) -> None:
+    def __init__(self, strings: list[str | list[Run]]) -> None:
         super().__init__()
         self.strings = strings
 
     def start(self, name: str, attributes: Attributes) -> None:
         self.depth += 1
         self.text.clear()
-        if name.endswith("rPh"):
-            self.phonetic = True
+        if name not in ("si", "t"):
+            self.start_in_string(local(name), attributes)
 
     def end(self, name: str) -> None:
         self.depth -= 1
@@ -179,11 +201,12 @@ class Sheet(RichText):
         super().__init__()
         self.book, self.grid, self.shared = book, grid, shared
         self.row = self.column = 0
-        self.hidden = False
         self.cells: Cells = {}
         self.cell: Attributes = {}
         self.value = ""
         self.formula: str | None = None
+        self.row_attributes: Attributes = {}
+        self.struck_columns: ByColumn[bool] = ByColumn()
 
     def start(self, name: str, attributes: Attributes) -> None:
         self.depth += 1
@@ -194,19 +217,26 @@ class Sheet(RichText):
             reference = attributes.get("r")
             self.column = _column(reference.rstrip(DIGITS)) if reference else self.column + 1
             self.cell, self.value, self.formula = attributes, "", None
+            if reference and "r" not in self.row_attributes and reference[-1] in DIGITS:
+                self.row = int(reference[len(reference.rstrip(DIGITS)) :])
         elif name == "v":
             pass
         elif name == "row":
-            self.row = int(attributes.get("r", self.row + 1))
-            self.hidden = attributes.get("hidden") in TRUE or attributes.get("ht") == "0"
-            self.column, self.cells = 0, {}
-        elif name == "rPh":
-            self.phonetic = True
+            self.row = int(attributes.get("r") or self.row + 1)
+            self.row_attributes, self.column, self.cells = attributes, 0, {}
         elif name == "mergeCell":
-            first, _colon, last = attributes["ref"].replace("$", "").partition(":")
-            self.book.add_merge(self.grid, *_corner(first), *_corner(last or first))
-        elif name == "col" and attributes.get("hidden") in TRUE:
-            self.grid.hidden_columns.append((int(attributes["min"]), int(attributes["max"])))
+            if corners := _corners(attributes.get("ref", "")):
+                self.book.add_merge(self.grid, *corners)
+        elif name == "col" and "min" in attributes:
+            first, last = int(attributes["min"]), int(attributes.get("max", attributes["min"]))
+            if _is_hidden(attributes, "width"):
+                self.grid.hidden_columns.append((first, last))
+            if "style" in attributes and self._strikes(attributes["style"]):
+                self.struck_columns.add(first, last, True)
+        elif name == "cfRule" and attributes.get("dxfId") in self.shared.striking:
+            warn_of_striking_rule(self.grid)
+        else:
+            self.start_in_string(name, attributes)
 
     def end(self, name: str) -> None:
         self.depth -= 1
@@ -215,23 +245,45 @@ class Sheet(RichText):
         if name == "v":
             self.value = "".join(self.text)
         elif name == "c":
-            if content := self._content():
-                self.cells[self.column] = content
-                if self.cell.get("s") in self.shared.struck:
-                    self.grid.struck_cells.add((self.row, self.column))
-                if len(self.cells) > 16_384:
-                    raise damaged()
+            self._end_cell()
         elif name == "row":
-            self.book.add_row(self.grid, self.row, self.cells, self.hidden)
+            self.book.add_row(self.grid, self.row, self.cells, _is_hidden(self.row_attributes, "ht"))
+            self.cells = {}
         elif name == "t":
             self.end_run()
         elif name == "f":
             self.formula = "".join(self.text)[:200]
 
-    def _content(self) -> str:
-        kind, value = self.cell.get("t", "n"), self.value
+    def _strikes(self, style: str) -> bool:
+        return self.shared.styles.get(style, UNSTYLED).look.struck
+
+    def _end_cell(self) -> None:
+        kind, named = self.cell.get("t", "n"), self.cell.get("s")
+        style = self.shared.styles.get(named)
+        if style is None:
+            style = UNSTYLED
+            self.shared.lacks_styles |= named not in (None, "0") and not self.shared.styles
         if self.runs:
-            return self.take()
+            content, struck = style.written(self.take())
+        elif kind == "s" and self.value.strip():
+            content, struck = style.written(self.shared.strings[int(self.value)])
+        else:
+            content, struck = self._content(kind, style), style.look.struck
+        if content:
+            self.cells[self.column] = content
+            if struck or (named is None and self._is_in_struck_line()):
+                self.grid.struck_cells.add((self.row, self.column))
+            if len(self.cells) > LAST_COLUMN:
+                raise damaged()
+
+    def _is_in_struck_line(self) -> bool:
+        """A cell that names no style of its own is shown in its row's or its column's by some programs."""
+        if "s" in self.row_attributes and self._strikes(self.row_attributes["s"]):
+            return True
+        return bool(self.struck_columns.get(self.column))
+
+    def _content(self, kind: str, style: Style) -> str:
+        value = self.value
         # Libraries that cannot calculate store nothing, or a zero and a request to recalculate.
         if (
             self.formula is not None
@@ -241,15 +293,13 @@ class Sheet(RichText):
             return Uncalculated(f"={self.formula}")
         if not value:
             return ""
-        if kind == "s":
-            return self.shared.strings[int(value)]
         if kind == "n":
             try:
-                return self.shared.renderers.get(self.cell.get("s"), plain)(value)
+                return style.number(value)
             except ValueError:
                 return value.strip(BLANKS)
         if kind == "b":
             return "TRUE" if value in TRUE else "FALSE"
         if kind == "e":
             return Broken(value)
-        return Date(value) if kind == "d" else _unescaped(value)
+        return Date(value) if kind == "d" else style.written(_unescaped(value).strip(BLANKS))[0]

@@ -58,7 +58,7 @@ class Handler:
         parser.CharacterDataHandler = self.text.append
         fed = 0
         for chunk in chunks:
-            parser.Parse(chunk, False)
+            parser.Parse(chunk if fed else chunk.lstrip(), False)
             fed += len(chunk)
             if self.depth > DEEPEST or len(names) > MOST_NAMES:
                 raise damaged()
