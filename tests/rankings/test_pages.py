@@ -78,7 +78,7 @@ def test_a_long_list_is_typed_page_by_page(clerk):
 def test_mixed_ranks_and_scores_and_a_disagreement_are_pointed_out(clerk):
     page = Form(clerk, "rankings:edit").post(typed(clerk, "rank", 1, 2) | typed(clerk, "score", 70, 90, 80))
     assert "all need one" in page
-    assert "The rank decides" in page
+    assert "Applicants whose marks disagree: 1." in page
 
 
 def test_scores_follow_a_part_that_is_renamed_or_moved(clerk):

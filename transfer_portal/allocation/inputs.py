@@ -35,6 +35,8 @@ def _still_to_do(state: ListState) -> str:
         text = _("%(major)s, approval of leavers (%(college)s): not signed off.")
     elif count:
         text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
+    elif count := len(state.standing.disagreements):
+        text = _("%(major)s, %(side)s list (%(college)s): applicants with marks to check: %(count)s.")
     else:
         text = _("%(major)s, %(side)s list (%(college)s): not signed off.")
     side = Direction(state.direction).label

@@ -22,7 +22,8 @@ from transfer_portal.rankings import reminders, scopes, services
 from transfer_portal.rankings.lines import full_lists
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.progress import by_college
-from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, subjects_of, work_in
+from transfer_portal.rankings.standings import OPEN_STAGES
+from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of, work_in
 from transfer_portal.rankings.tables import CollegeTable, ListTable
 from transfer_portal.rankings.tickets import chosen_lists, ticket
 from transfer_portal.rounds.models import Round, Stage

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -9,6 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal import sheets
+from transfer_portal.rankings.choices import Question
 from transfer_portal.rankings.cohorts import lower_cohorts
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
@@ -163,6 +164,36 @@ class MarksForm(LinesForm):
             given = {name: value for name, value in parts.items() if value is not None}
             found[line.application.pk] = Marks(parts=given, **typed)
         return found
+
+
+class ChoicesForm(RevisionForm):
+    """Each option's value holds the question, so an answer is refused if the roster has changed it since."""
+
+    def __init__(self, full: FullList, questions: Mapping[int, Question], **options: Any) -> None:
+        super().__init__(initial={"revision": full.state.stored.revision}, **options)
+        self.questions = questions
+        found = {each.pk: each for each in full.disagreements}
+        for pk, question in questions.items():
+            asked = f"{found[pk].cause}:{as_text(found[pk].given)}:{as_text(found[pk].against)}"
+            labels = {"follow": question.follow, "keep": question.keep}
+            self.fields[f"choice-{pk}"] = forms.ChoiceField(
+                label=str(question.line.application),
+                choices=[(f"{name}:{asked}", label) for name, label in labels.items() if label],
+                required=False,
+                widget=forms.RadioSelect,
+                error_messages={
+                    "invalid_choice": _("This has changed since you opened the page. Choose again.")
+                },
+            )
+
+    def rows(self) -> Iterator[tuple[Question, forms.BoundField]]:
+        return ((question, self[f"choice-{pk}"]) for pk, question in self.questions.items())
+
+    def clean(self) -> None:
+        answers = {pk: self.cleaned_data.get(f"choice-{pk}") for pk in self.questions}
+        self.follows = {pk: answer.startswith("follow") for pk, answer in answers.items() if answer}
+        if not self.follows and not self.errors:
+            self.add_error(None, _("Choose what should count for at least one applicant."))
 
 
 class ScoringForm(RevisionForm):

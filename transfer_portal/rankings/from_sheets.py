@@ -1,17 +1,20 @@
 """What a file's rows would make of the lists that it fills."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
 from transfer_portal.accounts.models import User
 from transfer_portal.rankings.cohorts import cohort_fault
+from transfer_portal.rankings.following import revised
 from transfer_portal.rankings.lines import FullList
-from transfer_portal.rankings.marks import Marks, Scoring
-from transfer_portal.rankings.ordering import arrange, known_majors, rank, sheet_list
+from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.ordering import known_majors, rank, sheet_list
 
 Weights = dict[str, Decimal | None]
 
@@ -39,6 +42,7 @@ def read_lists(
     for full in lists:
         if ranking := filled.get(_key(full)):
             scorings[_key(full)] = scoring = _scoring(ranking, full.scoring, messages)
+            rows = _followed(rows, full, ranking, scoring, messages)
             each = sheet_list(full, scoring)
             # The file replaces what its lists said before, their exclusions included.
             others = (other for key, other in listed.items() if key in filled and key[0] != each.direction)
@@ -63,7 +67,7 @@ def read_lists(
         given = {standing.applicant.number: _marks(standing) for standing in ranking.standings}
         marks = {line.application.pk: given.get(line.number, Marks()) for line in lines}
         new = replace(old, lines=lines).with_cohorts(_cohorts(old, ranking, messages))
-        found.append((old, arrange(new, marks, scorings[_key(old)])))
+        found.append((old, revised(new, marks, scorings[_key(old)])))
     return [] if messages.has_errors else found
 
 
@@ -89,6 +93,39 @@ def _is_left_alone(actor: User, full: FullList, ranking: sheets.Ranking, message
             _("%(list)s is unfinished, and this file does not change it.") % {"list": full.state}
         )
     return True
+
+
+def _followed(
+    rows: Sequence[sheets.Mark],
+    full: FullList,
+    ranking: sheets.Ranking,
+    scoring: Scoring,
+    messages: sheets.Messages,
+) -> Sequence[sheets.Mark]:
+    """The rows, with the totals and ranks that the file left as they were brought up to date."""
+    if not any(line.entry.marks for line in full.lines):
+        return rows
+    standings = {standing.applicant.number: standing for standing in ranking.standings}
+    given = {number: _marks(standing) for number, standing in standings.items()}
+    marks = {line.application.pk: given.get(line.number, Marks()) for line in full.lines}
+    changes: dict[tuple[object, int], dict[str, Any]] = defaultdict(dict)
+    texts = {
+        "score": _("The parts or weights have changed and this total has not, so it is worked out again."),
+        "rank": _("The totals have changed and the ranks have not, so they are worked out again."),
+    }
+    for line in revised(full, marks, scoring).lines:
+        for name, text in texts.items():
+            old, new = getattr(marks[line.application.pk], name), getattr(line.marks, name)
+            if old != new:
+                row = standings[line.number].mark
+                changes[row.origin, row.row][name] = new
+                messages.warning(
+                    text, row, name, f"{line.application}: {as_text(old)} → {as_text(new) or '—'}"
+                )
+    return [
+        replace(row, **changes[row.origin, row.row]) if (row.origin, row.row) in changes else row
+        for row in rows
+    ]
 
 
 def _cohorts(full: FullList, ranking: sheets.Ranking, messages: sheets.Messages) -> dict[int, str]:
@@ -141,4 +178,8 @@ def _marks(standing: sheets.Standing) -> Marks:
     mark = standing.mark
     parts = {part.name: part.value for part in mark.parts if part.value is not None}
     # With no score and no parts, a list may have been ordered by the file's GPA.
-    return Marks(mark.rank, mark.score if parts else standing.score, parts, mark.excluded, mark.remark)
+    score = standing.score
+    # Beside parts, keep only a total that was given and counted: 平均分 may have been set aside.
+    if parts and score != mark.score:
+        score = None
+    return Marks(mark.rank, score, parts, mark.excluded, mark.remark)

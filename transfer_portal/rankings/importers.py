@@ -190,6 +190,7 @@ def _planned(full: FullList) -> dict[str, Any]:
         "cohorts": list(full.cohorts.items()) if full.state.sets_cohort else [],
         "dropping": full.dropping_count,
         "ties": full.ties,
+        "to_check": len(full.disagreements),
     }
 
 

@@ -11,10 +11,11 @@ from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.intake.terms import Leaving, is_lower
+from transfer_portal.rankings.disagreements import Disagreement, disagreements
 from transfer_portal.rankings.exclusions import worded
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import Direction, RankingEntry
-from transfer_portal.rankings.standings import on_lists
+from transfer_portal.rankings.standings import marked, on_lists
 from transfer_portal.rankings.states import ListState
 
 
@@ -35,7 +36,7 @@ class Line:
 
     @cached_property
     def marks(self) -> Marks:
-        return Marks.from_json(self.entry.marks)
+        return Marks.from_json(self.entry.marks, self.entry.tie_gpa)
 
     @property
     def number(self) -> str:
@@ -126,6 +127,13 @@ class FullList:
     @property
     def marks(self) -> dict[int, Marks]:
         return {line.application.pk: line.marks for line in self.lines}
+
+    @cached_property
+    def disagreements(self) -> list[Disagreement]:
+        everyone = [
+            marked(line.entry, line.application.student.gpa, line.excluded_elsewhere) for line in self.lines
+        ]
+        return disagreements(self.scoring, everyone)
 
     def with_entries(self, scoring: Scoring, entries: Mapping[int, RankingEntry]) -> "FullList":
         lines = (replace(line, entry=entries[line.application.pk]) for line in self.lines)

@@ -1,5 +1,7 @@
 """One list: reading it, changing it on the page, and reopening it."""
 
+from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 from django.contrib import messages
@@ -17,9 +19,11 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings import scopes, services
+from transfer_portal.rankings.choices import questions
 from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
-from transfer_portal.rankings.forms import DecisionsForm, MarksForm, RevisionForm, ScoringForm
-from transfer_portal.rankings.lines import full_list
+from transfer_portal.rankings.forms import ChoicesForm, DecisionsForm, MarksForm, RevisionForm, ScoringForm
+from transfer_portal.rankings.lines import FullList, full_list
+from transfer_portal.rankings.marks import Marks, as_text
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.seats import plan_facts, seat_line
@@ -88,7 +92,8 @@ def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpRespo
         seat_line=line,
         ties=[] if state.by_approval else full.ties,
         obstacle=obstacle,
-        doubts=doubts(full) if full.lines else [],
+        # They would say that the total or the rank decides, which the college has yet to choose.
+        doubts=doubts(full) if full.lines and not state.standing.disagreements else [],
         mixes_marks=any(line.marks.rank for line in full.lines if line.place)
         and any(line.entry.total and not line.marks.rank for line in full.lines if line.is_unranked),
         ticket=ticket(state),
@@ -135,9 +140,9 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
             )
         key, revision = (request.user, state.round, state.subject), data["revision"]
         if isinstance(form, MarksForm):
-            services.save_marks(
-                *key, state.direction, form.marks(), cohorts=form.cohorts(), revision=revision
-            )
+            typed = form.marks()
+            new = services.save_marks(*key, state.direction, typed, cohorts=form.cohorts(), revision=revision)
+            _tell_what_followed(request, full.marks | typed, new)
         elif isinstance(form, DecisionsForm):
             services.decide_leavers(*key, form.decisions, revision=revision)
         return (
@@ -150,6 +155,43 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
         title, done = _("Enter marks: %(list)s"), _("The marks are saved.")
     context = _context(request, state, title, page=page)
     return form_page(request, form, save, context, template="rankings/edit.html", done=done)
+
+
+def _tell_what_followed(request: SignedInRequest, typed: Mapping[int, Marks], new: FullList) -> None:
+    for name, text in (
+        ("score", _("These totals were worked out again from their parts: %(changes)s")),
+        ("rank", _("These ranks were worked out again from the totals: %(changes)s")),
+    ):
+        changes = [
+            f"{line.application.student.name} {as_text(old)} → {as_text(now) or '—'}"
+            for line in new.lines
+            if (old := getattr(typed.get(line.application.pk, line.marks), name))
+            != (now := getattr(line.marks, name))
+        ]
+        if changes:
+            messages.info(request, text % {"changes": join_names(changes)})
+
+
+@allow(Role.COLLEGE, Role.OFFICER)
+def check(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
+    state = _state(request, round_id, **which)
+    if response := _turned_away(request, state):
+        return response
+    full = full_list(state)
+    if not (asked := questions(full)):
+        messages.info(request, _("No marks on this list disagree."))
+        return redirect(state)
+    form = bind(ChoicesForm, request, full=full, questions=dict(islice(asked.items(), LINES_PER_PAGE)))
+
+    def save(data: dict[str, Any]) -> str:
+        key = (state.round, state.subject, state.direction)
+        new = services.settle(request.user, *key, form.follows, revision=data["revision"])
+        return request.path if new.disagreements else state.get_absolute_url()
+
+    context = _context(request, state, _("Check the marks: %(list)s"))
+    return form_page(
+        request, form, save, context, template="rankings/check.html", done=_("The choices are saved.")
+    )
 
 
 @allow(Role.COLLEGE, Role.OFFICER)
@@ -183,9 +225,11 @@ def scoring(request: SignedInRequest, round_id: int, **which: Any) -> HttpRespon
 
     def save(data: dict[str, Any]) -> str:
         key = (state.round, state.subject, state.direction)
-        services.save_marks(
-            request.user, *key, form.marks(), scoring=form.scoring(), revision=data["revision"]
+        typed = form.marks()
+        new = services.save_marks(
+            request.user, *key, typed, scoring=form.scoring(), revision=data["revision"]
         )
+        _tell_what_followed(request, typed, new)
         return state.get_absolute_url()
 
     context = _context(request, state, _("Weights and pass mark: %(list)s"), button=_("Save"))

@@ -16,6 +16,21 @@ def as_number(text: str | None) -> Decimal | None:
 
 
 @dataclass(frozen=True)
+class Checks:
+    """What the portal has noted of an applicant's marks, and what the college chose where they disagreed."""
+
+    # A part changed, and neither the total nor the rank could follow it.
+    part_changed: bool = False
+    keeps_total: bool = False
+    keeps_rank: bool = False
+    score_is_gpa: bool = False
+    # The GPA with which the applicant entered a tie, and a later one that the college chose not to use.
+    # Each is empty where the roster had none.
+    tie_gpa: str | None = None
+    declined_gpa: str | None = None
+
+
+@dataclass(frozen=True)
 class Marks:
     """One applicant's marks as they were given. `exclusion` is the reason, for one not to be ranked.
 
@@ -28,6 +43,7 @@ class Marks:
     exclusion: str = ""
     note: str = ""
     approved: bool = False
+    checks: Checks = field(default=Checks(), compare=False)
 
     def to_json(self) -> dict[str, Any]:
         values = {
@@ -37,13 +53,18 @@ class Marks:
             "exclusion": self.exclusion.strip(),
             "note": self.note.strip(),
             "approved": self.approved,
+            "checks": {
+                name: value for name, value in vars(self.checks).items() if value not in (False, None)
+            },
         }
         return {name: value for name, value in values.items() if value}
 
     @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Marks":
+    def from_json(cls, stored: Mapping[str, Any], tie_gpa: str = "") -> "Marks":
+        """`tie_gpa` is the entry's own, for marks that were stored without checks."""
+        checks = Checks(**{"tie_gpa": tie_gpa or None, **stored.get("checks", {})})
         parts = {name: Decimal(value) for name, value in stored.get("parts", {}).items()}
-        return cls(**{**stored, "score": as_number(stored.get("score")), "parts": parts})
+        return cls(**{**stored, "score": as_number(stored.get("score")), "parts": parts, "checks": checks})
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from transfer_portal import sheets
 from transfer_portal.catalog.models import Major
 from transfer_portal.rankings.exclusions import BELOW_PASS_MARK, worded
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Marks, Scoring, as_number, as_text
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.rounds.models import Round, TieRule
 from transfer_portal.sheets.spelling import in_chinese
@@ -69,7 +69,11 @@ def rank(
 
 def arrange(full: FullList, marks: Mapping[int, Marks], scoring: Scoring) -> FullList:
     """The list as these marks would leave it. Whoever they do not settle gets no position."""
+    ids = {line.number: line.application.pk for line in full.lines}
     listed = sheet_list(full, scoring)
+    listed = replace(
+        listed, applicants=[_for_ties(one, marks.get(ids[one.number])) for one in listed.applicants]
+    )
     ranking = _rank_typed(full, marks, scoring, listed, sheets.Messages())
     if listed.excluded_elsewhere:
         # They keep a position in case they come back, unless that would disturb anyone else's.
@@ -79,26 +83,40 @@ def arrange(full: FullList, marks: Mapping[int, Marks], scoring: Scoring) -> Ful
         if others == ranking.order and not (wider.ties and _refuses_ties(full)):
             ranking = wider
     failed = BELOW_PASS_MARK + as_text(scoring.pass_mark)
-    ids = {line.number: line.application.pk for line in full.lines}
+    compares_gpas = full.state.round.tie_rule == TieRule.GPA_THEN_LOTTERY
+    tied = {standing.applicant for tie in ranking.ties for standing in tie.standings if compares_gpas}
     entries = {}
     for standing in ranking.standings:
-        pk = ids[standing.applicant.number]
+        pk, applicant = ids[standing.applicant.number], standing.applicant
         entries[pk] = RankingEntry(
             application_id=pk,
-            marks=marks.get(pk, Marks()).to_json(),
+            marks=_noting_tie(
+                marks.get(pk, Marks()), as_text(applicant.gpa) if applicant in tied else None
+            ).to_json(),
             total=as_text(standing.score),
             position=standing.position,
             exclusion=standing.mark.excluded or (failed if standing.excluded else ""),
         )
     for tie in ranking.ties:
         gpas = [standing.applicant.gpa for standing in tie.standings]
-        by_gpa = full.state.round.tie_rule == TieRule.GPA_THEN_LOTTERY and None not in gpas
+        by_gpa = compares_gpas and None not in gpas
         for standing, gpa in zip(tie.standings, gpas, strict=True):
             entry = entries[ids[standing.applicant.number]]
             entry.tied_at, entry.tie_gpa = as_text(tie.value), as_text(gpa) if by_gpa else ""
             if _refuses_ties(full):
                 entry.position = None
     return full.with_entries(scoring, entries)
+
+
+def _for_ties(applicant: sheets.Applicant, marks: Marks | None) -> sheets.Applicant:
+    """A tie goes on falling by the GPAs that it first fell by, until the college chooses newer ones."""
+    noted = marks.checks.tie_gpa if marks else None
+    return applicant if noted is None else replace(applicant, gpa=as_number(noted))
+
+
+def _noting_tie(marks: Marks, gpa: str | None) -> Marks:
+    declined = marks.checks.declined_gpa if gpa is not None or marks.checks.score_is_gpa else None
+    return replace(marks, checks=replace(marks.checks, tie_gpa=gpa, declined_gpa=declined))
 
 
 def decide(full: FullList, decisions: Mapping[int, str]) -> FullList:

@@ -17,7 +17,8 @@ from transfer_portal.core.roles import Role, require
 from transfer_portal.notices.services import notify
 from transfer_portal.rankings.models import Reminder
 from transfer_portal.rankings.progress import CollegeProgress, by_college
-from transfer_portal.rankings.states import OPEN_STAGES, ListState, Status, list_states, subjects_of, work_in
+from transfer_portal.rankings.standings import OPEN_STAGES
+from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of, work_in
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import require_stage
@@ -92,7 +93,8 @@ def _tell_of_lapse(state: ListState) -> None:
         body = f"{state.lapse_notice} {state.late_notice}" if state.is_late else state.lapse_notice
         return gettext("Sign off again: %(list)s") % {"list": state}, body
 
-    key = f"lapse:{state.stored.pk}:{state.stored.signed_off_at}:{max(state.standing.unranked)}"
+    last = max(state.standing.unranked or (each.pk for each in state.standing.disagreements))
+    key = f"lapse:{state.stored.pk}:{state.stored.signed_off_at}:{last}"
     notify(_staff(state.college.pk), write, link=state.get_absolute_url(), key=key)
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 
+from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
@@ -15,14 +16,16 @@ from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.rankings.choices import questions
 from transfer_portal.rankings.cohorts import cohort_fault
+from transfer_portal.rankings.following import revised, settled
 from transfer_portal.rankings.lines import FullList, full_list, full_lists
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Checks, Marks, Scoring, as_text
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import arrange, decide
 from transfer_portal.rankings.reminders import tell_of_reopening
+from transfer_portal.rankings.standings import OPEN_STAGES
 from transfer_portal.rankings.states import (
-    OPEN_STAGES,
     ListState,
     Status,
     Subject,
@@ -38,6 +41,7 @@ from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes, require_stage
 
 MARKED = Action("ranking.mark", _("Changed a ranking"))
+SETTLED = Action("ranking.settle", _("Chose between marks that disagree"))
 DECIDED = Action("ranking.decide", _("Approved or refused leavers"))
 PLACED = Action("ranking.set_cohorts", _("Set the cohorts that applicants join"))
 REORDERED = Action("ranking.reorder", _("Applied a new tie rule to a ranking"))
@@ -62,12 +66,42 @@ def save_marks(
 ) -> FullList:
     """Save marks by application id, and with them any `cohorts` as for `set_cohorts`.
 
-    Applicants not named keep theirs. An unfinished list can be saved.
+    Applicants not named keep theirs. An unfinished list can be saved. Totals and ranks follow where they can.
     """
     old = _open(actor, round, subject, direction)
     _require_listed(old, marks)
-    new = arrange(_with_cohorts(old, cohorts or {}), {**old.marks, **marks}, scoring or old.scoring)
+    new = revised(_with_cohorts(old, cohorts or {}), {**old.marks, **marks}, scoring or old.scoring)
     return _save(MARKED, actor, old, new, revision)
+
+
+@transaction.atomic
+def settle(
+    actor: User,
+    round: Round,
+    subject: Subject,
+    direction: str,
+    follows: Mapping[int, bool],
+    *,
+    revision: int | None = None,
+) -> FullList:
+    """Choose by application id: true goes by the parts, the total or the new GPA; false keeps the mark."""
+    old = _open(actor, round, subject, direction)
+    with translation.override(settings.LANGUAGE_CODE):
+        asked = {pk: question for pk, question in questions(old).items() if pk in follows}
+    if not asked:
+        return old
+    if revision is not None:
+        require_revision(revision, old.state.stored.revision)
+    if lacking := [str(one.line.application) for pk, one in asked.items() if follows[pk] and not one.follow]:
+        text = gettext("A total cannot be worked out for these applicants. Keep it, or type it: %(names)s")
+        raise Refusal(text % {"names": join_names(lacking)})
+    choices = {
+        str(one.line.application): f"{one.text} → {one.follow if follows[pk] else one.keep}"
+        for pk, one in asked.items()
+    }
+    new = settled(old, follows)
+    store(actor, old, new, action=SETTLED, choices=choices)
+    return new
 
 
 @transaction.atomic
@@ -106,10 +140,11 @@ def fill_from_gpa(actor: User, round: Round, major: Subject, *, revision: int | 
     full = _open(actor, round, major, Direction.OUT)
     if all(line.application.student.gpa is None for line in full.lines):
         raise Refusal(gettext("The roster has no GPA for these applicants. Enter ranks or scores instead."))
-    marks = {
-        line.application.pk: replace(line.marks, rank=None, score=line.application.student.gpa, parts={})
-        for line in full.lines
-    }
+    marks = {}
+    for line in full.lines:
+        gpa = line.application.student.gpa
+        checks = Checks(score_is_gpa=gpa is not None)
+        marks[line.application.pk] = replace(line.marks, rank=None, score=gpa, parts={}, checks=checks)
     return _save(MARKED, actor, full, arrange(full, marks, Scoring()), revision)
 
 
@@ -133,6 +168,10 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
         if state.by_approval:
             text = gettext("%(list)s cannot be signed off. Approve or refuse these leavers first: %(names)s")
         raise Refusal(text % {"list": state, "names": join_names(missing)})
+    if state.standing.disagreements:
+        names = [str(question.line.application) for question in questions(full_list(state)).values()]
+        text = gettext("%(list)s cannot be signed off. Check these applicants' marks first: %(names)s")
+        raise Refusal(text % {"list": state, "names": join_names(names)})
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = actor, timezone.now(), ""
     stored.save()
@@ -176,11 +215,18 @@ def reopen(actor: User, round: Round, subject: Subject, direction: str, reason: 
     tell_of_reopening(state, reason)
 
 
-def store(actor: User, old: FullList, new: FullList, reason: str = "", action: Action = MARKED) -> None:
+def store(
+    actor: User,
+    old: FullList,
+    new: FullList,
+    reason: str = "",
+    action: Action = MARKED,
+    choices: Mapping[str, str] | None = None,
+) -> None:
     """Write an arranged list under the round's lock. A signature that had lapsed goes with the old marks."""
     _require_open(actor, old.state)
     old.state.stored.signed_off_by = old.state.stored.signed_off_at = None
-    write(action, actor, old, new, reason)
+    write(action, actor, old, new, reason, choices)
 
 
 def apply_tie_rule(actor: User, round: Round, reason: str) -> None:

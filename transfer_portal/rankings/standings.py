@@ -1,17 +1,22 @@
-"""Where all of a round's lists stand, read in four queries. Later steps see rankings only through this."""
+"""Where all of a round's lists stand, in at most five queries. Later steps see rankings only here."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from transfer_portal.applications.models import Choice
 from transfer_portal.intake.terms import Leaving
+from transfer_portal.rankings.disagreements import Disagreement, Marked, disagreements
+from transfer_portal.rankings.marks import Marks, Scoring, as_number
 from transfer_portal.rankings.models import Direction, RankingEntry
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import Round, Stage
 
 # A major's id and "out", or a plan's id and "in".
 ListKey = tuple[int, str]
+OPEN_STAGES = (Stage.RANKING, Stage.ALLOCATING)
 
 
 @dataclass
@@ -28,6 +33,8 @@ class ListStanding:
     excluded: list[int] = field(default_factory=list)
     # Those of the excluded whom their other list excludes, whatever this one says.
     excluded_elsewhere: set[int] = field(default_factory=set)
+    # Looked for only while lists can change: what is announced stands until the round is taken back.
+    disagreements: list[Disagreement] = field(default_factory=list)
 
     @property
     def applicant_count(self) -> int:
@@ -35,8 +42,8 @@ class ListStanding:
 
     @property
     def is_signed_off(self) -> bool:
-        """A signature does not cover an applicant who came, or came back, after it."""
-        return self.has_signature and not self.unranked
+        """A signature does not cover an applicant who came or came back after it, nor a GPA that changed."""
+        return self.has_signature and not self.unranked and not self.disagreements
 
 
 @dataclass(frozen=True)
@@ -62,12 +69,12 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     if only is not None:
         choices = choices.filter(on_lists(only))
         entries = entries.filter(application__in=choices.values("application"))
-    stored = {
-        pk: ((plan or major, direction), signed_at is not None)
-        for pk, major, plan, direction, signed_at in round.ranking_lists.values_list(
-            "pk", "major", "plan", "direction", "signed_off_at"
-        )
-    }
+    stored, scorings = {}, {}
+    for pk, major, plan, direction, signed_at, scoring in round.ranking_lists.values_list(
+        "pk", "major", "plan", "direction", "signed_off_at", "scoring"
+    ):
+        stored[pk] = (plan or major, direction), signed_at is not None
+        scorings[pk] = Scoring.from_json(scoring)
     signed = {key for key, has_signature in stored.values() if has_signature}
     leaving = round.leaving_by_major()
     # An approval is no rank, should the major's rule on leaving have changed since.
@@ -105,7 +112,32 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
                 (standing.ranked if (key, pk) in marks else standing.unranked).append(pk)
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
+    if round.stage in OPEN_STAGES:
+        lists = {pk: result.lists[key] for pk, (key, _) in stored.items() if key in result.lists}
+        _find_disagreements(lists, scorings)
     return result
+
+
+def _find_disagreements(lists: Mapping[int, ListStanding], scorings: Mapping[int, Scoring]) -> None:
+    """Both go by the stored list's id."""
+    members = {pk: {*each.ranked, *each.unranked, *each.excluded} for pk, each in lists.items()}
+    everyone = defaultdict(list)
+    for entry in RankingEntry.objects.filter(ranking_list__in=lists).annotate(
+        gpa=F("application__student__gpa")
+    ):
+        pk, held = entry.application_id, entry.ranking_list_id
+        if pk in members[held]:
+            everyone[held].append(marked(entry, entry.gpa, pk in lists[held].excluded_elsewhere))
+    for held, rows in everyone.items():
+        lists[held].disagreements = disagreements(scorings[held], rows)
+
+
+def marked(entry: RankingEntry, gpa: Decimal | None, is_excluded_elsewhere: bool) -> Marked:
+    marks = Marks.from_json(entry.marks, entry.tie_gpa)
+    counts = not (marks.exclusion or is_excluded_elsewhere)
+    return Marked(
+        entry.application_id, marks, as_number(entry.total), entry.position, entry.tied_at, gpa, counts
+    )
 
 
 def on_lists(keys: Collection[ListKey]) -> Q:

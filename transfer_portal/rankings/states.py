@@ -16,25 +16,31 @@ from transfer_portal.intake.labels import seats_label
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingList
-from transfer_portal.rankings.standings import ListKey, ListStanding, standings
+from transfer_portal.rankings.standings import OPEN_STAGES, ListKey, ListStanding, standings
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 # What a list is about: the leavers of a major, or the choices of a plan.
 Subject = Major | AdmissionPlan
-OPEN_STAGES = (Stage.RANKING, Stage.ALLOCATING)
 
 
 class Status(models.TextChoices):
     EMPTY = "empty", _("No applicants")
     NOT_STARTED = "not-started", _("Not started")
     INCOMPLETE = "incomplete", _("Not all ranked")
+    TO_CHECK = "to-check", _("Marks to check")
     READY = "ready", _("Ready to sign off")
     LAPSED = "lapsed", _("More to rank since sign-off")
     SIGNED_OFF = "signed-off", _("Signed off")
 
 
 APPROVAL_LABELS = {Status.INCOMPLETE: _("Not all decided"), Status.LAPSED: _("More to decide since sign-off")}
-TONES = {Status.INCOMPLETE: "warn", Status.READY: "info", Status.LAPSED: "bad", Status.SIGNED_OFF: "good"}
+TONES = {
+    Status.INCOMPLETE: "warn",
+    Status.TO_CHECK: "warn",
+    Status.READY: "info",
+    Status.LAPSED: "bad",
+    Status.SIGNED_OFF: "good",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +67,7 @@ class ListState:
     @property
     def urls(self) -> dict[str, str]:
         """For templates."""
-        return {page: self.url(page) for page in ("edit", "scoring", "reopen")}
+        return {page: self.url(page) for page in ("edit", "check", "scoring", "reopen")}
 
     @property
     def plan(self) -> AdmissionPlan | None:
@@ -121,16 +127,23 @@ class ListState:
         if standing.has_signature:
             return Status.SIGNED_OFF if standing.is_signed_off else Status.LAPSED
         if not standing.unranked:
-            return Status.READY
+            return Status.TO_CHECK if standing.disagreements else Status.READY
         return Status.INCOMPLETE if self.stored.revision else Status.NOT_STARTED
 
     @property
     def status_label(self) -> str:
+        if self.status == Status.LAPSED and not self.standing.unranked:
+            return gettext("Marks to check since sign-off")
         labels = APPROVAL_LABELS if self.by_approval else {}
         return str(labels.get(self.status, self.status.label))
 
     @property
     def lapse_notice(self) -> str:
+        if not self.standing.unranked:
+            return gettext(
+                "This list was signed off, but some totals, ranks or GPAs on it now disagree. "
+                "Check them and sign off again."
+            )
         if self.by_approval:
             return gettext(
                 "Since this list was signed off, an applicant has come or come back. "

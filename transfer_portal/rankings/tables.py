@@ -76,6 +76,7 @@ class LineTable(tables.Table):
 
     def __init__(self, full: FullList, seat_line: SeatLine | None = None) -> None:
         self.seats = seat_line.seats if seat_line else None
+        self.to_check = {each.pk for each in full.state.standing.disagreements}
         tied = {tie.value for tie in full.ties}
         rows = [self._row(line, full, is_tied=line.entry.tied_at in tied) for line in full.lines]
         parts = [
@@ -115,7 +116,9 @@ class LineTable(tables.Table):
             **{f"part{index}": marks.parts.get(name) for index, name in enumerate(full.scoring.weights)},
             "total": as_number(line.entry.total),
             "rank": marks.rank,
-            "standing": _standing(line, is_tied),
+            "standing": (gettext("Marks to check"), "warn")
+            if application.pk in self.to_check
+            else _standing(line, is_tied),
             "seat": _seat(line.place, self.seats),
             "is_first_beyond": self.seats is not None and line.place == self.seats + 1,
             "refusal" if line.by_approval else "exclusion": line.exclusion or None,
@@ -222,6 +225,8 @@ class ListTable(tables.Table):
         steps, is_open = [], not record.obstacle(self.user)
         if is_open and record.status == Status.READY:
             steps.append(format_html(TICK_BOX, ticket(record), gettext("Sign off"), record))
+        elif is_open and record.standing.disagreements:
+            steps.append(_link("check", record, gettext("Check the marks")))
         elif is_open:
             label = gettext("Approve or refuse") if record.by_approval else gettext("Rank the applicants")
             steps.append(_link("list", record, label))

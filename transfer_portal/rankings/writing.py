@@ -1,5 +1,6 @@
 """Stores a list, with its audit entry. The calling service holds the round's lock."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.conf import settings
@@ -17,8 +18,18 @@ def is_same(old: FullList, new: FullList) -> bool:
     return _logged(old) == _logged(new)
 
 
-def write(action: Action, actor: User, old: FullList, new: FullList, reason: str = "") -> None:
-    """Entries of those who have left the list are dropped: if they return, they must be ranked again."""
+def write(
+    action: Action,
+    actor: User,
+    old: FullList,
+    new: FullList,
+    reason: str = "",
+    choices: Mapping[str, str] | None = None,
+) -> None:
+    """Entries of those who have left the list are dropped: if they return, they must be ranked again.
+
+    `choices` adds, by applicant, what the college chose to the audit entry.
+    """
     stored = old.state.stored
     stored.scoring = new.scoring.to_json()
     stored.revision += 1
@@ -29,7 +40,9 @@ def write(action: Action, actor: User, old: FullList, new: FullList, reason: str
         entry.ranking_list = stored
     RankingEntry.objects.bulk_create(entries)
     _write_cohorts(old, new)
-    before, after = differences(_logged(old), _logged(new))
+    logged = _logged(new)
+    logged |= {name: [choice, *logged[name]] for name, choice in (choices or {}).items()}
+    before, after = differences(_logged(old), logged)
     action.record(actor, stored, round_id=stored.round_id, before=before, after=after, reason=reason)
 
 

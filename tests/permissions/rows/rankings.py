@@ -1,4 +1,9 @@
+from decimal import Decimal
+
 from tests.permissions.table import OFFICE, OFFICER, Row, of_round
+from transfer_portal.rankings.marks import Marks
+from transfer_portal.rankings.services import save_marks
+from transfer_portal.rankings.states import list_state
 
 OWNERS = OFFICER | {"college"}
 COLLEGES = {"college", "other_college"}
@@ -28,6 +33,16 @@ def of_plan_setting_cohorts(world):
     return [world.round.pk, world.finance_2024.pk]
 
 
+def with_ranks_against_totals(of, subject):
+    def args(world):
+        state = list_state(world.round, getattr(world, subject), "in")
+        marks = {pk: Marks(rank=n, score=Decimal(n)) for n, pk in enumerate(state.standing.unranked, 1)}
+        save_marks(world.officer, world.round, state.subject, "in", marks)
+        return of(world)
+
+    return args
+
+
 def of_scope(scope):
     return lambda world: [world.round.pk, "rankings", scope(world)]
 
@@ -39,6 +54,8 @@ ROWS = [
     Row("rankings:list", OWNERS | OFFICE, of_list, "ranking"),
     Row("rankings:list", OWNERS | OFFICE, of_list, "allocating"),
     Row("rankings:edit", OWNERS, of_list, "ranking"),
+    Row("rankings:check", OWNERS, with_ranks_against_totals(of_list, "computing"), "ranking"),
+    Row("rankings:plan_check", OWNERS, with_ranks_against_totals(of_plan, "shared"), "ranking", "plan_world"),
     Row("rankings:scoring", OWNERS, of_list, "ranking"),
     Row("rankings:plan_list", OWNERS | OFFICE, of_plan, "ranking", "plan_world"),
     Row("rankings:plan_edit", OWNERS, of_plan_setting_cohorts, "ranking", "plan_world"),
