@@ -11,6 +11,7 @@ from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
 from transfer_portal.publication.corrections import effect_of
+from transfer_portal.publication.roster_services import exempt_applicants
 from transfer_portal.publication.services import finalise
 from transfer_portal.rankings.services import reopen, set_cohorts, sign_off
 
@@ -31,6 +32,7 @@ def test_finalising_writes_the_major_and_only_a_cohort_that_the_plan_changed(pla
     world = plan_world.reach("announced")
     keeps, drops = world.applications[:2]
     Student.objects.filter(pk=keeps.student_id).update(cohort="2026")
+    exempt_applicants(world.officer, world.round, [keeps.pk], "年级更正")
     world.reach("final")
     assert [on_roster(one) for one in world.applications] == [
         ("Computer Science", "2026"),

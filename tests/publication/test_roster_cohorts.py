@@ -8,6 +8,7 @@ from tests.uploads.sheets import ROSTER_HEADER, load, warnings
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.publication.roster_services import exempt_applicants
 from transfer_portal.publication.services import finalise
 
 
@@ -32,6 +33,9 @@ def test_a_stated_cohort_binds_a_corrected_student_but_lifts_nobody(
     plan_world, applicant, corrected, joined, sentence
 ):
     on_roster(plan_world, applicant).update(cohort=corrected)
+    exempt_applicants(
+        plan_world.officer, plan_world.round, [plan_world.applications[applicant].pk], "年级更正"
+    )
     world = plan_world.reach("final")
     assert result_page(world, applicant, "cohort") == sentence
     assert cohort_of(world, applicant) == joined
@@ -51,13 +55,15 @@ def test_a_roster_that_already_has_the_dropped_year_needs_none(plan_world):
     assert cohort_of(world.reach("final"), 1) == "2025"
 
 
-def test_a_correction_makes_nobody_drop_a_year_unasked(plan_world):
+@pytest.mark.parametrize("stage", ["ranking", "allocating", "announced"])
+def test_a_correction_makes_nobody_drop_a_year_unasked(plan_world, stage):
     application = plan_world.applications[0]
     Application.objects.filter(pk=application.pk).update(accepts_lower_year=False)
-    on_roster(plan_world, 0).update(cohort="2024")
-    world = plan_world.reach("announced")
-    with days_later(4), pytest.raises(Refusal, match=f"have not accepted .*{application.student.number}"):
-        finalise(world.administrator, world.round)
+    world = plan_world.reach(stage)
+    on_roster(world, 0).update(cohort="2024")
+    with pytest.raises(Refusal, match=f"have not accepted .*{application.student.number}"):
+        world.reach("final")
+    assert world.round.stage == stage
     assert cohort_of(world, 0) == "2024"
 
 

@@ -4,6 +4,7 @@ from functools import partial
 import pytest
 import time_machine
 
+from tests.publication.two_rounds import another_round, rivals
 from tests.races.threads import is_refusal, overlap, together
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.models import Entry
@@ -82,3 +83,20 @@ def test_finalising_twice_moves_the_students_once(world):
     with time_machine.travel(world.reach("announced").announcement.closes_at + SECOND):
         assert overlap(finalising(world), finalising(world)) == [None, None]
     assert Entry.objects.filter(action="announcement.finalise").count() == 1
+
+
+def test_two_rounds_announcing_at_once_give_the_last_seat_once(world):
+    first, second = (other.reach("allocating") for other in rivals(world))
+    _, announced = overlap(announcing(first), announcing(second))
+    assert "above its ceiling of 4" in str(announced)
+    assert (stage_of(first), stage_of(second)) == ("announced", "allocating")
+
+
+def test_two_rounds_finalising_at_once_keep_a_ceiling_that_the_roster_has_neared(world):
+    students = [world.add_student(major) for major in (world.finance, world.software)]
+    rounds = [another_round(world, (one, world.history), room=2).reach("announced") for one in students]
+    world.add_student(world.history)
+    with time_machine.travel(rounds[1].announcement.closes_at + SECOND):
+        together(*map(finalising, rounds))
+    assert [*map(stage_of, rounds)] == ["final", "announced"]
+    assert world.history.students.count() == 5

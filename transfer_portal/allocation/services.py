@@ -3,7 +3,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.allocation.inputs import build_problem, current_runs, input_blockers, method_of
+from transfer_portal.allocation.inputs import build_problem, current_runs, method_of
 from transfer_portal.allocation.models import Run
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.files import fingerprint
@@ -13,7 +13,7 @@ from transfer_portal.jobs.services import enqueue
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import move, require_stage
+from transfer_portal.rounds.stages import move, require_stage, run_blockers
 
 RUN_JOB = "allocation.run"
 STARTED = Action("run.start", _("Started a run"))
@@ -29,12 +29,12 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
     """
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
+    require_stage(round, Stage.RANKING, Stage.ALLOCATING)
     if round.stage == Stage.RANKING:
         move(actor, round, Stage.ALLOCATING)
-    require_stage(round, Stage.ALLOCATING)
-    state = standings(round)
-    if found := input_blockers(round, state):
+    elif found := run_blockers(round):
         raise Refusal(*(blocker.text for blocker in found))
+    state = standings(round)
     if not round.needs_mechanism:
         # The rule allows one outcome, so there is nothing to search for.
         keep_winners_of = None

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation import services
-from transfer_portal.allocation.inputs import current_runs, input_blockers
+from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.allocation.models import Run
 from transfer_portal.allocation.tables import RunTable, TransferTable, run_status
 from transfer_portal.catalog.models import Major
@@ -16,6 +16,7 @@ from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.stages import run_blockers
 
 
 @allow(*OFFICE)
@@ -24,13 +25,14 @@ def runs(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     state = standings(round)
     current = current_runs(round, state)
     all_runs = round.runs.select_related("job", "started_by").defer("problem_json", "outcome_json")
+    can_run = round.stage in (Stage.RANKING, Stage.ALLOCATING)
     context = {
         "title": _("Runs"),
         "round": round,
         "needs_mechanism": round.needs_mechanism,
-        "can_run": round.stage in (Stage.RANKING, Stage.ALLOCATING),
+        "can_run": can_run,
         "is_early": round.stage in (Stage.DRAFT, Stage.APPLYING),
-        "blockers": input_blockers(round, state),
+        "blockers": run_blockers(round) if can_run else [],
         "list_count": len(state.lists),
         "ranked_count": len(state.codes) - len(state.exclusions),
         "excluded_count": len(state.exclusions),

@@ -29,25 +29,28 @@ DISTURBANCES = {
         "major",
         _(
             "An applicant in “%(round)s” will be in another major. "
-            "The application still counts as made from the old one."
+            "The round cannot go on until that is undone or the application is withdrawn."
         ),
     ),
     "cohort": (
         "cohort",
-        _("An applicant in “%(round)s” will be in another cohort. The application still stands."),
+        _(
+            "An applicant in “%(round)s” will be in another cohort. "
+            "The application is checked again before the round goes on."
+        ),
     ),
     "gpa": (
         "gpa",
         _(
             "The GPA of an applicant in “%(round)s” will change. "
-            "Eligibility and rankings already settled are not worked out again."
+            "Eligibility is checked again before the round goes on. Rankings stay as they are."
         ),
     ),
     "is_enrolled": (
         "number",
         _(
             "An applicant in “%(round)s” will leave the roster or return to it. "
-            "The application stands until it is withdrawn."
+            "The round cannot go on with an applicant who is off the roster."
         ),
     ),
     **{
@@ -55,7 +58,7 @@ DISTURBANCES = {
             name,
             _(
                 "What the eligibility rules read about an applicant in “%(round)s” will change. "
-                "The application is not checked again."
+                "The application is checked again before the round goes on."
             ),
         )
         for name in ("category", "failed_courses", "subjects", "has_transferred")

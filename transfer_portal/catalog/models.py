@@ -48,6 +48,8 @@ class Student(models.Model):
     subjects = models.JSONField(_("Entrance-exam subjects"), default=list, blank=True)
     has_transferred = models.BooleanField(_("Has changed major before"), default=False)
     is_enrolled = models.BooleanField(_("On the roster"), default=True)
+    # The roster's word that took the student off it, such as 退学. Empty for everyone else.
+    status = models.CharField(_("Enrolment status"), max_length=50, blank=True)
 
     class Meta:
         ordering = ["number"]

@@ -12,6 +12,7 @@ from transfer_portal.catalog.importing import CatalogImporter
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.resources import StudentResource
+from transfer_portal.catalog.statuses import IN_GOOD_STANDING, means_enrolled
 from transfer_portal.intake.terms import is_lower
 from transfer_portal.sheets import ROSTER, Messages, Reading, RosterRow, Students, template
 from transfer_portal.sheets.across_rows import report_repeat
@@ -48,6 +49,9 @@ class RosterImporter(CatalogImporter):
         "category": _("For eligibility rules."),
         "failed_courses": _("For eligibility rules."),
         "subjects": _("For eligibility rules."),
+        "status": _(
+            "Students who have left or are on leave (退学, 休学 and the like) are taken off the roster."
+        ),
     }
     labelled_by = (Student,)
 
@@ -61,10 +65,16 @@ class RosterImporter(CatalogImporter):
 
     def template(self) -> bytes:
         majors = StoredMajors().wording()
-        names = ["number", "name", "major", "cohort"]
-        students = Student.objects.filter(is_enrolled=True).values_list(*names, *OPTIONAL.values())
+        names = ["number", "name", "major", "cohort", "status"]
+        students = Student.objects.exclude(is_enrolled=False, status="").values_list(
+            *names, *OPTIONAL.values()
+        )
         rows = (dict(zip([*names, *OPTIONAL], student, strict=True)) for student in students)
-        return template(ROSTER, (row | {"major": majors[str(row["major"])]} for row in rows))
+        enrolled = str(IN_GOOD_STANDING)
+        return template(
+            ROSTER,
+            (row | {"major": majors[str(row["major"])], "status": row["status"] or enrolled} for row in rows),
+        )
 
     def option_fields(self, plan: Plan | None) -> dict[str, forms.Field]:
         if not Student.objects.exists():
@@ -137,6 +147,7 @@ class NewRoster:
             return
         record = {"number": number, "name": row.name, "major_id": major.pk, "cohort": str(row.cohort)}
         record.update(self._optional_values(row))
+        record.update(self._enrolment(row, self.stored.get(number)))
         if student := self.stored.get(number):
             self._compare(row, student, record)
         self.records[number] = record
@@ -154,8 +165,41 @@ class NewRoster:
             self.messages.error(gettext("This is too many to be a number of courses."), row, "failed_courses")
         return values
 
+    def _enrolment(self, row: RosterRow, student: Student | None) -> dict[str, Any]:
+        """Whether the student is on the roster. Only a status brings back one whom a status took off."""
+        is_enrolled = means_enrolled(row.status) if row.status else True
+        if is_enrolled is None:
+            text = gettext(
+                "It is not clear whether this status lets a student apply. "
+                "Write 在读 (Enrolled) if it does, and 不在籍 (Not enrolled) or 休学 (On leave) if not."
+            )
+            self.messages.error(text, row, "status")
+            return {}
+        who = f"{row.name} ({row.number})"
+        if not is_enrolled:
+            if not student or student.is_enrolled:
+                text = gettext(
+                    "With this status the student is off the roster: "
+                    "they count in no head count, and can neither apply nor transfer."
+                )
+                self.messages.warning(text, row, "status", f"{who} {row.status}")
+            return {"is_enrolled": False, "status": row.status}
+        if student and student.status and not row.status:
+            text = gettext(
+                "An earlier roster gave this student a status that took them off, and they stay off. "
+                "To bring them back, write 在读 (Enrolled) under 学籍状态 (Enrolment status)."
+            )
+            self.messages.warning(text, row, "number", f"{who} {student.status}")
+            return {}
+        if student and not student.is_enrolled:
+            text = gettext("This student was off the roster, and will be on it again.")
+            self.messages.warning(text, row, "number", who)
+        elif not row.status and "status" in row.origin.columns:
+            text = gettext("No status is given, so the student counts as enrolled.")
+            self.messages.warning(text, row, "status", who)
+        return {"is_enrolled": True, "status": ""} if student else {}
+
     def _compare(self, row: RosterRow, student: Student, record: dict[str, Any]) -> None:
-        record["is_enrolled"] = True
         if row.name != student.name:
             if "?" in row.name or "？" in row.name:
                 text = gettext("A character of this name was lost in saving, so the stored name is kept.")

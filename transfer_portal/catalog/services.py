@@ -46,6 +46,8 @@ def save(actor: User, item: Item, values: Mapping[str, Any], *, revision: int = 
     for name, value in values.items():
         if is_new or name != FIXED_KEYS.get(model):
             setattr(item, name, value)
+    if isinstance(item, Student) and item.is_enrolled:
+        item.status = ""
     before, after = differences(old, _stored(item))
     if not is_new:
         if not after:

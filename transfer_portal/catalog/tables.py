@@ -16,8 +16,8 @@ from transfer_portal.core.tables import NUMBER, YesNoColumn
 class EditableTable(tables.Table):
     """For an officer, names link to the page where they are changed."""
 
-    def __init__(self, data: Any, *, may_edit: bool) -> None:
-        super().__init__(data)
+    def __init__(self, data: Any, *, may_edit: bool, **options: Any) -> None:
+        super().__init__(data, **options)
         self.may_edit = may_edit
 
     def link(self, item: College | Major | Student, text: str) -> str:
@@ -70,6 +70,7 @@ class StudentTable(EditableTable):
     failed_courses = tables.Column(attrs=NUMBER)
     subjects = tables.Column(orderable=False, empty_values=([],))
     has_transferred = YesNoColumn()
+    status = tables.Column()
 
     class Meta:
         empty_text = _("There are no students here. An officer uploads the roster, after the majors.")

@@ -52,7 +52,8 @@ def colleges(request: SignedInRequest) -> HttpResponseBase:
 @allow(*OFFICE)
 def roster(request: SignedInRequest) -> HttpResponseBase:
     found = StudentFilter(request.GET, Student.objects.select_related("major"))
-    table = StudentTable(found.qs, may_edit=request.user.is_officer)
+    unused = [] if request.GET.get("standing") else ["status"]
+    table = StudentTable(found.qs, may_edit=request.user.is_officer, exclude=unused)
     context = {"title": gettext("Roster"), "search": found.form}
     return table_page(request, table, context, template="catalog/roster.html")
 

@@ -25,6 +25,8 @@ class Effect(NamedTuple):
 Watcher = Callable[[Sequence[Change]], Iterable[Effect]]
 WATCHERS: dict[type[models.Model], list[Watcher]] = defaultdict(list)
 LOCKS: list[Callable[[], None]] = []
+# Called once every lock is held.
+BEFORE_CHANGE: list[Callable[[], None]] = []
 # Each says why a college, major or student cannot be deleted, or returns an empty string.
 USES: list[Callable[[models.Model], str]] = []
 
@@ -43,8 +45,13 @@ def effects_of(model: type[models.Model], changes: Sequence[Change]) -> list[Eff
     return [effect for watcher in WATCHERS[model] for effect in watcher(changes)]
 
 
-def lock_catalog() -> None:
-    """One change at a time, and none while a watcher's data changes."""
+def hold_catalog() -> None:
+    """Keep the majors and the roster as they are. Take this before any round's lock."""
     lock("catalog")
-    for lock_watched in LOCKS:
-        lock_watched()
+
+
+def lock_catalog() -> None:
+    """Call before a change: one at a time, and none while a watcher's data changes."""
+    hold_catalog()
+    for prepare in (*LOCKS, *BEFORE_CHANGE):
+        prepare()

@@ -8,10 +8,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
 from transfer_portal.intake.terms import Leaving
+from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.readiness import colleges_with_work
@@ -185,12 +187,15 @@ def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
         text = _("Colleges are ranking. Colleges still to sign off: %(count)s.") % {"count": waiting}
         due = round.ranking_deadline if round.stage == Stage.RANKING else None
         return NextStep(round, text, _("See the colleges' progress"), "rankings:progress", due), None
+    if RosterCheck(round).blockers():
+        text = _("Some applicants or head counts no longer agree with the roster. Settle those first.")
+        return NextStep(round, text, _("Check against the roster"), "publication:roster_check"), True
     if round.announcements.exists():
         text = _(
             "A correction is under way. Put right what was wrong, run again, and announce a new version."
         )
         return NextStep(round, text, _("Go to the announcement"), "publication:manage"), None
-    if round.stage == Stage.RANKING or blockers(round, Stage.ANNOUNCED):
+    if round.stage == Stage.RANKING or not any(run.is_verified for run in current_runs(round)):
         text = _("Every list is signed off. The mechanism can run.")
         if not round.needs_mechanism:
             text = _("Every list is signed off. The results can be worked out.")

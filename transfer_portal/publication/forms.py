@@ -8,6 +8,7 @@ from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication.models import MajorResult, Objection
+from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rounds.models import Round
 
 LONGEST_TEXT = 4000
@@ -35,6 +36,38 @@ class AnnounceForm(forms.Form):
 
 class FinaliseForm(forms.Form):
     version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class RosterCheckForm(forms.Form):
+    action = forms.ChoiceField(choices=[(name, name) for name in ("withdraw", "exempt", "update", "confirm")])
+    reason = ReasonField()
+
+    def __init__(self, *, check: RosterCheck | None, **options: Any) -> None:
+        super().__init__(**options)
+        self.conflicts, self.breaches = (check.conflicts, check.breaches) if check else ([], [])
+        settled = gettext("A ticked row has been settled meanwhile. Look at the rest again.")
+        ticks: dict[str, Any] = {
+            "required": False,
+            "widget": forms.CheckboxSelectMultiple,
+            "error_messages": {"invalid_choice": settled},
+        }
+        self.fields["applications"] = forms.TypedMultipleChoiceField(
+            label=gettext("Student"),
+            choices=[(one.application.pk, str(one.application)) for one in self.conflicts],
+            coerce=int,
+            **ticks,
+        )
+        self.fields["bounds"] = forms.MultipleChoiceField(
+            label=gettext("Major"),
+            choices=[(one.bound.key, str(one.bound)) for one in self.breaches],
+            **ticks,
+        )
+
+    def conflict_rows(self) -> list[tuple[Any, Any]]:
+        return list(zip(self.conflicts, self["applications"], strict=True))
+
+    def breach_rows(self) -> list[tuple[Any, Any]]:
+        return list(zip(self.breaches, self["bounds"], strict=True))
 
 
 class ObjectionForm(EvidenceForm):

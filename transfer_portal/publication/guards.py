@@ -1,11 +1,9 @@
-from django.db.models import F
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.allocation.inputs import current_runs
-from transfer_portal.core.language import join_names
-from transfer_portal.intake.terms import is_lower
 from transfer_portal.publication.models import Announcement, Objection
+from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.publication.snapshots import destinations
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import Blocker, guard
@@ -36,7 +34,7 @@ def objections_settled(round: Round) -> list[Blocker]:
     elif round.has_plan_table and _destinations_differ(latest):
         text = _("A student's new major or cohort differs from the announced one. A new version is needed.")
         found.append(Blocker(text))
-    return found + _roster_conflicts(latest) + _unwilling_to_drop(latest)
+    return found
 
 
 def _destinations_differ(announcement: Announcement) -> bool:
@@ -46,32 +44,6 @@ def _destinations_differ(announcement: Announcement) -> bool:
     )
 
 
-def _unwilling_to_drop(announcement: Announcement) -> list[Blocker]:
-    """A later roster may have put a winner above the cohort that their plan states."""
-    declined = announcement.results.winners().filter(accepts_lower_year=False).order_by("number")
-    names = [
-        str(one)
-        for one in declined.exclude(plan__receiving_cohort="").select_related("plan", "student")
-        if is_lower(one.plan.receiving_cohort, one.student.cohort)
-    ]
-    text = _(
-        "The roster now has these students above the cohort that their plan joins, and they have not "
-        "accepted dropping a year: %(names)s. Put the roster right, or withdraw their applications."
-    )
-    url = reverse("applications:list", args=[announcement.round_id])
-    return [Blocker(text % {"names": join_names(names)}, url)] if names else []
-
-
-def _roster_conflicts(announcement: Announcement) -> list[Blocker]:
-    """A later roster may have removed a winner, or put them in a third major."""
-    winners = announcement.results.winners()
-    moved = winners.exclude(student__major=F("home_major")).exclude(student__major=F("to_major"))
-    conflicts = (winners.filter(student__is_enrolled=False) | moved).order_by("number")
-    if not conflicts:
-        return []
-    text = _(
-        "These students have left the roster or are now in another major: %(names)s. "
-        "Put the roster right, or withdraw their applications."
-    )
-    names = join_names([str(result) for result in conflicts])
-    return [Blocker(text % {"names": names}, reverse("applications:list", args=[announcement.round_id]))]
+@guard
+def roster_agrees(round: Round) -> list[Blocker]:
+    return RosterCheck(round).blockers()

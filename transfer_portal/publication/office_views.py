@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from transfer_portal.allocation.inputs import input_blockers
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act, bind, form_page
@@ -22,9 +21,8 @@ from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, Objection
 from transfer_portal.publication.tables import FinalTable, RecordTable
 from transfer_portal.publication.transfers import Entry, entries, final_transfers
-from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import blockers
+from transfer_portal.rounds.stages import blockers, run_blockers
 from transfer_portal.rounds.views import office_context
 
 
@@ -55,13 +53,15 @@ def manage(request: SignedInRequest, round_id: int) -> HttpResponse:
 
 def _preparation(round: Round, latest: Announcement | None) -> dict[str, Any]:
     runs = corrections.candidate_runs(round) if round.stage == Stage.ALLOCATING else []
-    found = {"options": [(run, _effect(run, latest)) for run in runs]}
+    found = {
+        "options": [(run, _effect(run, latest)) for run in runs],
+        "blockers": run_blockers(round) if runs or latest else [],
+    }
     if latest is None:
         return found
     upheld = round.objections.filter(status=Objection.Status.UPHELD, answered_in=latest.version)
     wanted = {None, latest.run_id} if round.needs_mechanism else {None}
     return found | {
-        "blockers": input_blockers(round, standings(round)),
         "upheld": upheld.select_related("raised_by"),
         "has_all_runs": {run.keeps_winners_of_id for run in runs} >= wanted,
     }
@@ -98,6 +98,7 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         latest=latest,
         open_count=round.objections.open().count(),
         effect=_effect(run, latest),
+        blockers=run_blockers(round) if round.stage == Stage.ALLOCATING and not form.is_bound else [],
         button=_("Announce the lists"),
         back=_manage_url(round_id),
     )

@@ -12,6 +12,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.allocation.models import Run
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.catalog.models import Student
+from transfer_portal.catalog.watchers import hold_catalog, lock_catalog
 from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.publication import result_notices
@@ -48,6 +49,8 @@ def announce(
 ) -> Announcement:
     """A correction, or a period shorter than the round declared, needs a `reason`, which is public."""
     require(actor, Role.ADMINISTRATOR)
+    # This also keeps two rounds from announcing the same seat at once.
+    hold_catalog()
     round = lock_round(round.pk)
     latest = round.announcements.first()
     if round.stage == Stage.ANNOUNCED and latest and latest.run_id == run.pk:
@@ -82,6 +85,7 @@ def announce(
 def finalise(actor: User, round: Round, *, version: int | None = None) -> None:
     """Move the winners on the roster. `version` is the one that the administrator was looking at."""
     require(actor, Role.ADMINISTRATOR)
+    lock_catalog()
     round = lock_round(round.pk)
     if round.is_closed:
         return

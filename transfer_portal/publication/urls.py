@@ -1,6 +1,12 @@
 from django.urls import include, path
 
-from transfer_portal.publication import objection_views, office_views, public_views, student_views
+from transfer_portal.publication import (
+    objection_views,
+    office_views,
+    public_views,
+    roster_views,
+    student_views,
+)
 
 of_version = [
     path("", public_views.version, name="version"),
@@ -21,6 +27,7 @@ mine = [
     path("objections/<int:objection_id>/evidence/<int:index>/", objection_views.evidence, name="evidence"),
 ]
 office = [
+    path("roster-check/", roster_views.roster_check, name="roster_check"),
     path("announcement/", office_views.manage, name="manage"),
     path("announcement/compare/", office_views.compare, name="compare"),
     path("announcement/runs/<int:number>/", office_views.announce, name="announce"),

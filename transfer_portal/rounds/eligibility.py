@@ -33,6 +33,9 @@ def requirements(rule: EligibilityRule | None) -> list[str]:
 
 def why_outside(round: Round, student: Student) -> str:
     """Empty for a student whom the round is for."""
+    if not student.is_enrolled and student.status:
+        text = _("The roster gives the enrolment status “%(status)s”, with which nobody can change major.")
+        return text % {"status": student.status}
     if not student.is_enrolled:
         return _("This student number is no longer on the roster.")
     if student.cohort not in round.cohorts:

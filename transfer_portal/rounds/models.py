@@ -199,8 +199,11 @@ class Quota(models.Model):
     takes_applications = models.BooleanField(_("Takes applications"), default=True)
     # Empty for the round's own rule.
     leaving = models.CharField(_("Rule on leaving"), max_length=10, choices=Leaving, blank=True)
+    # By how many `enrolled` is meant to exceed the roster's count. Stored when the roster next changes.
+    roster_offset = models.IntegerField(null=True, blank=True)
 
     none_means = {"ceiling": _("No limit")}
+    other_labels = {"on_roster": _("Students on the roster")}
 
     class Meta:
         ordering = ["major__code"]
@@ -255,11 +258,14 @@ class AdmissionPlan(models.Model):
     limit = models.CharField(_("Kind of limit"), max_length=10, choices=Limit, default=Limit.SEATS)
     seats = models.PositiveIntegerField(_("Seats"), null=True, blank=True)
     enrolled = models.PositiveIntegerField(_("Enrolled"), null=True, blank=True)
+    # As on a quota.
+    roster_offset = models.IntegerField(null=True, blank=True)
     takes_later_choices = models.BooleanField(_("Takes later choices"), default=True)
 
     objects = PlanQuerySet.as_manager()
 
     none_means = {"seats": _("No limit")}
+    other_labels = Quota.other_labels
     value_labels = {"receiving_cohort": {BY_COLLEGE: _("Set by the college")}}
 
     class Meta:
@@ -377,6 +383,10 @@ class Exemption(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="exemptions")
     student = models.ForeignKey(Student, models.PROTECT, related_name="+", verbose_name=_("Student"))
     reason = models.TextField(_("Reason"))
+    # If the roster has changed an applicant's cohort: the one in which the application may stand.
+    cohort = models.CharField(_("Cohort"), max_length=20, blank=True)
+
+    other_labels = {"waived": _("Conditions not met")}
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_exemption_per_student", fields=["round", "student"])]

@@ -214,6 +214,8 @@ def _stranded(plan: AdmissionPlan, terms: Terms) -> list[str]:
 
 
 def _write(plan: AdmissionPlan, terms: Terms) -> AdmissionPlan:
+    if not plan.pk or (plan.enrolled, plan.terms.identity) != (terms.enrolled, terms.identity):
+        plan.roster_offset = None
     for name in STORED_AS_GIVEN:
         setattr(plan, name, getattr(terms, name))
     plan.cohorts, plan.college = list(terms.cohorts), College.objects.get(name=terms.college)

@@ -165,7 +165,10 @@ def set_quotas(
         was, now = compared(round, current.get(pk), new)
         shown = ({}, now) if was is None else differences(was, now)
         before, after = differences(asdict(current[pk]), asdict(new)) if pk in current else shown
-        quota, _created = Quota.objects.update_or_create(round=round, major=majors[pk], defaults=asdict(new))
+        values = asdict(new)
+        if pk in current and new.enrolled != current[pk].enrolled:
+            values["roster_offset"] = None
+        quota, _created = Quota.objects.update_or_create(round=round, major=majors[pk], defaults=values)
         QUOTA_SET.record(actor, quota, round_id=round.pk, before=before, after=after, reason=reason)
         if is_public and shown[1]:
             Amendment.objects.create(

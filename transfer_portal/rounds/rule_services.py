@@ -26,8 +26,9 @@ RULE_FIELDS = [
     *("barred_categories", "required_subjects", "note"),
 ]
 RULE_STAGES = (Stage.DRAFT, Stage.APPLYING)
-# A paper application may still be entered while colleges rank.
-EXEMPTION_STAGES = (*RULE_STAGES, Stage.RANKING, Stage.ALLOCATING)
+EXEMPTION_ENDING_STAGES = (*RULE_STAGES, Stage.RANKING, Stage.ALLOCATING)
+# Applicants are checked against the rules until the round is final.
+EXEMPTION_STAGES = (*EXEMPTION_ENDING_STAGES, Stage.ANNOUNCED)
 
 
 @transaction.atomic
@@ -40,7 +41,7 @@ def set_rule(
     revision: int,
     reason: str = "",
 ) -> None:
-    """With no major, the rule is the whole round's. Applications already made stand."""
+    """With no major, the rule is the whole round's. Applications already made must meet it before a run."""
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
     require_stage(round, *RULE_STAGES)
@@ -80,7 +81,8 @@ def exempt(actor: User, round: Round, student: Student, reason: str) -> None:
 @transaction.atomic
 def end_exemption(actor: User, round: Round, exemption_id: int) -> None:
     require(actor, Role.OFFICER)
-    require_stage(lock_round(round.pk), *EXEMPTION_STAGES)
+    # An announced winner may rest on it.
+    require_stage(lock_round(round.pk), *EXEMPTION_ENDING_STAGES)
     for exemption in round.exemptions.filter(pk=exemption_id):
         EXEMPTION_ENDED.record(actor, exemption, round_id=round.pk, before=values_of(exemption, ["reason"]))
         exemption.delete()

@@ -40,6 +40,7 @@ def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
         exemptions=round.exemptions.select_related("student"),
         can_edit=round.stage in rule_services.RULE_STAGES,
         can_exempt=round.stage in rule_services.EXEMPTION_STAGES,
+        can_end_exemption=round.stage in rule_services.EXEMPTION_ENDING_STAGES,
     )
     return render(request, "rounds/rules.html", context)
 
@@ -66,7 +67,10 @@ def edit_rule(request: SignedInRequest, round_id: int, major_id: int | None = No
     title = (
         _("Rules for applying to %(major)s") % {"major": major} if major else _("Rules for every applicant")
     )
-    intro = _("They are checked against the roster when a student applies. Applications already made stand.")
+    intro = _(
+        "They are checked against the roster when a student applies, and again before a run, an announcement "
+        "and finalising. An earlier applicant who does not meet them must then be withdrawn or exempted."
+    )
     context = office_context(round, title, intro=intro, button=_("Save"), back=_rules_url(round))
     return form_page(request, form, save, context)
 
@@ -95,5 +99,5 @@ def end_exemption(request: SignedInRequest, round_id: int, exemption_id: int) ->
         request,
         lambda: rule_services.end_exemption(request.user, round, exemption_id),
         then=_rules_url(round),
-        done=_("The exemption has ended. An application already made stands."),
+        done=_("The exemption has ended. An application already made must now meet the rules."),
     )

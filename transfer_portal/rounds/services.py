@@ -89,6 +89,7 @@ def update_round(
     _apply(actor, round, after, reason)
     if "cohorts" in after:
         _recount(actor, round, round.quotas.all())
+        round.quotas.update(roster_offset=None)
     if "tie_rule" in after:
         for reorder in ON_TIE_RULE_CHANGE:
             reorder(actor, round, reason)

@@ -23,13 +23,16 @@ class Transition:
     may_be_automatic: bool = False
 
 
+READY_TO_RUN = ("input_complete", "roster_agrees")
 STEP_BACK = Transition((Role.OFFICER,), needs_reason=True)
 TRANSITIONS = {
     (Stage.DRAFT, Stage.APPLYING): Transition((Role.OFFICER,), ("ready_to_open",)),
     (Stage.APPLYING, Stage.RANKING): Transition((Role.OFFICER,), ("applications_closed",)),
-    (Stage.RANKING, Stage.ALLOCATING): Transition((Role.OFFICER,), ("input_complete",)),
-    (Stage.ALLOCATING, Stage.ANNOUNCED): Transition((Role.ADMINISTRATOR,), ("input_complete", "run_current")),
-    (Stage.ANNOUNCED, Stage.FINAL): Transition((Role.ADMINISTRATOR,), ("objections_settled",)),
+    (Stage.RANKING, Stage.ALLOCATING): Transition((Role.OFFICER,), READY_TO_RUN),
+    (Stage.ALLOCATING, Stage.ANNOUNCED): Transition((Role.ADMINISTRATOR,), (*READY_TO_RUN, "run_current")),
+    (Stage.ANNOUNCED, Stage.FINAL): Transition(
+        (Role.ADMINISTRATOR,), ("objections_settled", "roster_agrees")
+    ),
     (Stage.FINAL, Stage.ARCHIVED): Transition(OFFICE, may_be_automatic=True),
     (Stage.APPLYING, Stage.DRAFT): Transition((Role.OFFICER,), ("no_applications",), needs_reason=True),
     (Stage.RANKING, Stage.APPLYING): STEP_BACK,
@@ -57,8 +60,16 @@ def guard(check: Guard) -> Guard:
 
 
 def blockers(round: Round, target: Stage) -> list[Blocker]:
-    transition = TRANSITIONS[Stage(round.stage), target]
-    return [blocker for name in transition.guards for blocker in GUARDS[name](round)]
+    return _ask(round, TRANSITIONS[Stage(round.stage), target].guards)
+
+
+def run_blockers(round: Round) -> list[Blocker]:
+    """What stops a run, the first or a later one."""
+    return _ask(round, READY_TO_RUN)
+
+
+def _ask(round: Round, guards: tuple[str, ...]) -> list[Blocker]:
+    return [blocker for name in guards for blocker in GUARDS[name](round)]
 
 
 def previous_stage(round: Round) -> Stage | None:

@@ -1,5 +1,6 @@
 from tests.permissions.table import ADMINISTRATOR, EVERYONE, OFFICE, OFFICER, SIGNED_IN, Row, of_round
 from tests.support.world import run_jobs
+from transfer_portal.catalog.models import Student
 from transfer_portal.core.files import store
 from transfer_portal.publication import objections
 from transfer_portal.publication.corrections import start_both_runs
@@ -29,7 +30,15 @@ def round_being_corrected(world):
     return [world.round.pk]
 
 
+def round_at_odds_with_the_roster(world):
+    Student.objects.filter(pk=world.application.student_id).update(is_enrolled=False, status="退学")
+    world.round.quotas.update(roster_offset=30)
+    return [world.round.pk]
+
+
 ROWS = [
+    Row("publication:roster_check", OFFICE, round_at_odds_with_the_roster, "allocating"),
+    Row("publication:roster_check", OFFICE, of_round, "final"),
     Row("publication:latest", EVERYONE, of_round, "allocating"),
     Row("publication:latest", EVERYONE, of_round, "announced"),
     Row("publication:version", set(), first_version, "allocating"),

@@ -1,0 +1,248 @@
+"""A round's floors and ceilings, held against today's roster and what other rounds have announced."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.utils.translation import gettext as _
+
+from transfer_portal.applications.models import Application
+from transfer_portal.catalog.models import Major, Student
+from transfer_portal.core.language import join_names
+from transfer_portal.intake.labels import cohorts_label
+from transfer_portal.intake.terms import Leaving, Limit
+from transfer_portal.publication.models import Announcement
+from transfer_portal.rounds.models import AdmissionPlan, Quota, Round
+
+# Students, or a change in their number, by the major's id and the cohort.
+Tally = Counter[tuple[int, str]]
+
+
+class Move(NamedTuple):
+    """A transfer that the roster does not show yet."""
+
+    home: int
+    cohort: str
+    target: int
+    to_cohort: str
+    plan_number: int
+
+
+def tally_of(moves: Iterable[Move]) -> Tally:
+    tally: Tally = Counter()
+    for move in moves:
+        tally[move.home, move.cohort] -= 1
+        tally[move.target, move.to_cohort] += 1
+    return tally
+
+
+def newest_versions() -> QuerySet[Announcement]:
+    newest = Announcement.objects.filter(round=OuterRef("round")).values("version")[:1]
+    return Announcement.objects.filter(version=Subquery(newest)).select_related("round")
+
+
+def awaited_moves(announcement: Announcement) -> list[Move]:
+    """The announced transfers that are still to happen."""
+    standing = Application.objects.standing().filter(round=announcement.round_id)
+    winners = announcement.results.winners().filter(
+        student__is_enrolled=True, student__in=standing.values("student")
+    )
+    rows = winners.values_list(
+        "student__major", "student__cohort", "to_major", "to_cohort", "changes_cohort", "plan__number"
+    )
+    return [
+        Move(home, cohort, target, joined if changes_cohort else cohort, plan)
+        for home, cohort, target, joined, changes_cohort, plan in rows
+    ]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """The limits on one major in some cohorts. `holder` stores the head count that the runs start from.
+
+    Only arrivals through `plans` count against them.
+    """
+
+    holder: Quota | AdmissionPlan
+    major: Major
+    cohorts: Sequence[str]
+    floor: int | None
+    ceiling: int | None
+    plans: Sequence[AdmissionPlan]
+
+    def __str__(self) -> str:
+        if isinstance(self.holder, Quota):
+            return str(self.major)
+        return f"{self.major} · {cohorts_label(self.cohorts)}"
+
+    @property
+    def key(self) -> str:
+        return f"{self.holder._meta.model_name}-{self.holder.pk}"
+
+    @property
+    def enrolled(self) -> int:
+        return self.holder.enrolled or 0
+
+    def count(self, tally: Tally) -> int:
+        return sum(tally[self.major.pk, cohort] for cohort in self.cohorts)
+
+    def traffic(self, moves: Collection[Move]) -> tuple[int, int]:
+        """How many of the round's own moves arrive, and how many leave."""
+        numbers = {plan.number for plan in self.plans}
+        moves = [move for move in moves if move.home != move.target]
+        return (
+            sum(move.plan_number in numbers for move in moves),
+            sum(move.home == self.major.pk and move.cohort in self.cohorts for move in moves),
+        )
+
+
+def bounds_of(round: Round) -> Iterator[Bound]:
+    counted: dict[int, list[AdmissionPlan]] = {}
+    for plan in round.plans.with_terms().filter(limit=Limit.CEILING):
+        counted.setdefault(plan.majors.all()[0].pk, []).append(plan)
+    for quota in round.quotas.select_related("major"):
+        plans, ceiling = counted.get(quota.major_id, []), quota.ceiling
+        # Under fixed caps a table's ceiling amounts to fixed seats, which are this round's alone.
+        for plan in plans if round.has_plan_table and round.reuses_seats else ():
+            if plan.cohorts:
+                most = (plan.enrolled or 0) + (plan.seats or 0)
+                yield Bound(plan, quota.major, plan.cohorts, None, most, [plan])
+            else:
+                ceiling = quota.enrolled + (plan.seats or 0)
+        floor = quota.floor if quota.floor and (quota.leaving or round.leaving) == Leaving.RANKED else None
+        if floor is not None or ceiling is not None:
+            yield Bound(quota, quota.major, round.cohorts, floor, ceiling, plans)
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A limit that `change` would pass. `awaited` is what each other round will add or take away."""
+
+    bound: Bound
+    on_roster: int
+    offset: int
+    awaited: dict[Round, int]
+    change: int
+
+    @property
+    def head_count(self) -> int:
+        """Before this round's own transfers."""
+        return max(self.on_roster + self.offset + sum(self.awaited.values()), 0)
+
+    @property
+    def limit(self) -> int | None:
+        return self.bound.ceiling if self.change > 0 else self.bound.floor
+
+    @property
+    def is_real(self) -> bool:
+        if self.limit is None or not self.change:
+            return False
+        after = self.head_count + self.change
+        if self.change > 0:
+            return self.head_count > self.bound.enrolled and after > self.limit
+        return self.head_count < self.bound.enrolled and after < self.limit
+
+    @property
+    def differs_from_roster(self) -> bool:
+        return self.on_roster + self.offset != self.bound.enrolled
+
+    def __str__(self) -> str:
+        values = {
+            "major": self.bound,
+            "after": self.head_count + self.change,
+            "limit": self.limit,
+            "enrolled": self.bound.enrolled,
+            "now": self.on_roster + self.offset,
+            "roster": self.on_roster,
+            "rounds": join_names([f"“{round}” {change:+}" for round, change in self.awaited.items()]),
+        }
+        if self.change > 0:
+            sentences = [_("%(major)s could reach %(after)s students, above its ceiling of %(limit)s.")]
+        else:
+            sentences = [_("%(major)s could fall to %(after)s students, below its floor of %(limit)s.")]
+        if self.differs_from_roster and self.offset:
+            sentences.append(
+                _("The round counts %(enrolled)s, and changes to the roster have since made that %(now)s.")
+            )
+        elif self.differs_from_roster:
+            sentences.append(_("The round counts %(enrolled)s, and the roster has %(roster)s."))
+        else:
+            sentences.append(_("The round counts %(enrolled)s."))
+        if self.awaited:
+            sentences.append(_("Announced in other rounds and not yet on the roster: %(rounds)s."))
+        return " ".join(sentence % values for sentence in sentences)
+
+
+class Census:
+    """The roster, and the transfers that rounds have announced, read once."""
+
+    @cached_property
+    def roster(self) -> Tally:
+        rows = Student.objects.filter(is_enrolled=True).order_by().values_list("major", "cohort")
+        return Counter({(major, cohort): count for major, cohort, count in rows.annotate(Count("pk"))})
+
+    @cached_property
+    def announced(self) -> dict[Round, list[Move]]:
+        """By unfinished round, in order of announcement. A version that is being corrected still counts."""
+        versions = newest_versions().filter(round__finalised_at=None).order_by("pk")
+        return {one.round: awaited_moves(one) for one in versions}
+
+    @cached_property
+    def _earlier_rosters(self) -> list[Tally]:
+        """The roster with the last final round undone, the last two, and so on."""
+        rosters = [self.roster]
+        for one in newest_versions().exclude(round__finalised_at=None).order_by("-round__finalised_at"):
+            fields = ("home_major", "cohort", "to_major", "to_cohort", "plan__number")
+            rosters.append(rosters[-1].copy())
+            rosters[-1].subtract(tally_of(map(Move._make, one.results.winners().values_list(*fields))))
+        return rosters[1:]
+
+    @cached_property
+    def _awaited(self) -> dict[Round, Tally]:
+        return {round: tally_of(moves) for round, moves in self.announced.items()}
+
+    def offset(self, bound: Bound) -> int:
+        """How many students the head count has, on purpose, beyond the roster.
+
+        Until that is stored: a count above the roster is meant, unless other rounds' transfers explain it.
+        One below the roster is not, since the roster shows that the students exist.
+        """
+        if bound.holder.roster_offset is not None:
+            return bound.holder.roster_offset
+        extra = bound.enrolled - bound.count(self.roster)
+        if extra <= 0:
+            return 0
+        others = (tally for round, tally in self._awaited.items() if round.pk != bound.holder.round_id)
+        if extra == sum(map(bound.count, others)):
+            return 0
+        return 0 if bound.enrolled in map(bound.count, self._earlier_rosters) else extra
+
+    def breaches(
+        self, round: Round, moves: Collection[Move], others: dict[Round, Tally], *, is_outcome: bool = True
+    ) -> Iterator[Breach]:
+        """The limits that these moves would pass. Unless they are an outcome, any of them may happen."""
+        for bound in bounds_of(round):
+            arriving, leaving = bound.traffic(moves)
+            changes = [arriving - leaving]
+            if not is_outcome:
+                room_in, room_out = (bound.ceiling or 0) - bound.enrolled, bound.enrolled - (bound.floor or 0)
+                changes = [max(min(arriving, room_in), 0), -min(leaving, room_out)]
+            awaited = {other: shift for other, tally in others.items() if (shift := bound.count(tally))}
+            for change in filter(None, changes):
+                breach = Breach(bound, bound.count(self.roster), self.offset(bound), awaited, change)
+                if breach.is_real:
+                    yield breach
+
+
+def store_offsets(rounds: Iterable[Round]) -> None:
+    """Call before the roster changes, so that the change is not taken for a difference that was meant."""
+    census = Census()
+    for round in rounds:
+        for bound in bounds_of(round):
+            # A head count that was typed before the roster came says nothing about the roster.
+            if bound.holder.roster_offset is None and bound.count(census.roster):
+                bound.holder.roster_offset = census.offset(bound)
+                bound.holder.save(update_fields=["roster_offset"])

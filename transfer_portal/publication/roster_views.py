@@ -1,0 +1,48 @@
+"""The page on which the office settles what the roster has changed under a round."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.pages import bind, form_page
+from transfer_portal.core.refusals import Refusal
+from transfer_portal.core.roles import OFFICE, Role, require
+from transfer_portal.publication import roster_services
+from transfer_portal.publication.forms import RosterCheckForm
+from transfer_portal.publication.roster_check import RosterCheck
+from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.views import office_context
+
+
+@allow(*OFFICE)
+def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
+    round = get_object_or_404(Round, pk=round_id)
+    if request.method == "POST":
+        require(request.user, Role.OFFICER)
+    check = None if round.is_closed else RosterCheck(round)
+
+    def save(data: dict[str, Any]) -> str:
+        service, ticked = {
+            "withdraw": (roster_services.withdraw_applicants, data["applications"]),
+            "exempt": (roster_services.exempt_applicants, data["applications"]),
+            "update": (roster_services.update_head_counts, data["bounds"]),
+            "confirm": (roster_services.confirm_head_counts, data["bounds"]),
+        }[data["action"]]
+        if not ticked:
+            raise Refusal(_("Tick at least one row of the table that this button belongs to."))
+        service(request.user, round, ticked, data["reason"])
+        return request.path
+
+    has_lists = round.announcements.exists()
+    context = office_context(
+        round,
+        _("Check against the roster"),
+        check=check,
+        back=reverse("publication:manage" if has_lists else "allocation:runs", args=[round.pk]),
+    )
+    form = bind(RosterCheckForm, request, check=check)
+    return form_page(request, form, save, context, template="publication/roster_check.html", done=_("Saved."))
