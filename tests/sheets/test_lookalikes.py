@@ -99,7 +99,7 @@ def test_a_rank_at_home_gives_way_to_the_scores(header):
 def test_ranks_of_the_parts_give_way_to_the_total():
     body = table([], [90, 1, 70, 2, 80], [80, 2, 60, 3, 70], [70, 3, 99, 1, 90])[1:]
     header = [["学号", "笔试", None, "面试", None, "总成绩"], [None, "成绩", "排名", "成绩", "排名"]]
-    assert order_of(merged(header + body, "A1:A2", "B1:C1", "D1:E1", "F1:F2"), warning="not read") == ORDER
+    assert order_of(merged(header + body, "A1:A2", "B1:C1", "D1:E1", "F1:F2")) == ORDER
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,6 @@ def test_ranks_of_the_parts_give_way_to_the_total():
     [
         (table(["专业排名", "笔试", "面试"], [20, 1, 1], [31, 2, 2], [4, 3, 3]), "rank at home"),
         (table(["学业成绩", "面试成绩"], [80, 1], [70, 2], [90, 3]), "this column alone"),
-        (table(["成绩（英语）", "绩点"], [80, 1], [70, 2], [90, 3]), "this column alone"),
         (table(["成绩", "面试成绩"], [80, 1], [70, 2], [90, 3]), "this column alone"),
         (table(["笔试", "分数（百分制）"], [1, 80], [2, 70], [3, 90]), "this column alone"),
         (table(["成绩", "面试(30%)"], [80, 1], [70, 2], [90, 3]), "this column alone"),
@@ -117,7 +116,7 @@ def test_ranks_of_the_parts_give_way_to_the_total():
         (table(["成绩"], 85.5, 70, 605), "far from the others"),
         (table(["成绩"], 80, -1, 90), "far from the others"),
         (table(["排名"], "1,000", "1,100", 999), None),
-        (table(["绩点", "是否前30%"], [3.5, "是"], [3, "否"], [4, "是"]), None),
+        (table(["绩点", "是否前30%"], [3.5, "是"], [3, "否"], [4, "是"]), "Few rows differ"),
     ],
 )
 def test_an_order_in_doubt_comes_with_a_warning(rows, warning):
@@ -154,5 +153,7 @@ def test_a_roster_from_a_form_or_the_student_system():
     header = ["1、您的学号：", "姓名", "专业", "年级", "绩点", "选考科目", "学籍状态"]
     rows = [header, [WANG.number, "王芳", "经济学", 2025, "暂无", "物理-化学生物", "退学"]]
     reading = sheets.read(xlsx(Page(rows)), sheets.ROSTER)
-    assert [(row.gpa, row.subjects) for row in reading.rows] == [(None, ("物理", "化学", "生物"))]
-    assert [(message.severity, message.value) for message in reading.messages] == [("warning", "退学")]
+    assert [(row.gpa, row.subjects, row.status) for row in reading.rows] == [
+        (None, ("物理", "化学", "生物"), "退学")
+    ]
+    assert not reading.messages

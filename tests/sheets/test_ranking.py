@@ -241,4 +241,4 @@ def test_a_colleges_own_words_for_consent_count_and_last_years_admissions_do_not
         order_of(table(["排名", "转出学院审核意见"], [2, "不同意"], [3, "同意"], [1, "同意"])) == WITHOUT_WANG
     )
     admitted = table(["排名", "是否拟录取"], [2, "是"], [3, "否"], [1, "是"])
-    assert order_of(admitted, warning="row 3 “否”: This does not exclude") == ORDER
+    assert order_of(admitted, warning="row 3 “2251002: 否”: This does not exclude") == ORDER

@@ -203,11 +203,6 @@ def test_a_serial_number_is_not_a_rank():
     assert "“Rank / Score" in refusal_of(table(["序号"], 1, 2, 3))
 
 
-def test_an_unread_column_that_may_decide_the_order_is_mentioned():
-    rows = table(["绩点", "专业测试"], [3.5, 1], [3.1, 2], [3.9, 3])
-    assert order_of(rows, warning="column C (专业测试), row 1: This column is not read") == ORDER
-
-
 @pytest.mark.parametrize("header", [[["编码", "人", "第几"]], []])
 def test_the_user_says_which_column_is_which(header):
     data = xlsx(Page([["考核结果"], *header, *BODY, ["填表人：张三", None, "2026年3月5日"]]))

@@ -5,11 +5,11 @@ Reading (rows.py has the row classes; the kinds are in `KINDS`, by name):
     reading = read(data, ROSTER, overrides)     # never raises for a bad file
     reading.rows        # RosterRow and so on, each with .sheet, .row and .faulty
     reading.messages    # Messages: iterate it, or use .errors, .warnings, .has_errors, .to_json()
-    reading.layouts     # a Layout for each sheet, with a Column for each header, recognised or not
-    reading.understood  # False when no table could be read
+    reading.layouts     # a Layout for each header of each sheet, with every Column, read or not
+    reading.understood  # False when no table could be read, or a question must be answered first
 
-`overrides` is a flat dict of text, so a form can post it: `{column.key: field name or ""}`, with the names
-in `kind.choices`, and `{layout.key: "skip"}`. A `Message` is one fault with all its places: show `.where`
+`overrides` holds the user's answers about columns (see answers.py), with the names in `kind.choices`, and
+`{layout.key: "skip"}` for a sheet to leave out. A `Message` is one fault with all its places: show `.where`
 and `.text`, or `str(message)`. Add your own with `messages.error(text, row, "field")` or `.warning(...)`;
 keep the value out of the text, and repeats fold. Texts are in the language active at the time.
 
@@ -51,6 +51,7 @@ from .kinds import (
     STAFF,
     Kind,
 )
+from .layouts import Layout, Use
 from .lists import Applicant, Ranking, RankingList, Scoring, Standing, Tie, TieBreak
 from .marked_copy import marked_copy
 from .matching import Majors, Students
@@ -58,7 +59,7 @@ from .messages import Message, Messages, Severity
 from .plans import CheckedPlan, check_plans, plan_rows
 from .quotas import Quota, check_quotas
 from .ranking import lottery_ticket, rank
-from .reading import Layout, Reading, read
+from .reading import Reading, read
 from .rows import ApplicationRow, Direction, MajorRow, Mark, Part, PlanRow, QuotaRow, RosterRow, Row, StaffRow
 from .scores import part_weights
 from .workbooks import no_limit, ranking_workbook, template
@@ -108,6 +109,7 @@ __all__ = [
     "Students",
     "Tie",
     "TieBreak",
+    "Use",
     "check_plans",
     "check_quotas",
     "lottery_ticket",

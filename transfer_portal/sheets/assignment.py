@@ -87,6 +87,7 @@ class Assigner:
         if "rank" in table[0].origin.doubtful and re.search("[原现](专业|学院)", header):
             text = _("This is the rank in the current major, and is not used for transfer in.")
             self.messages.warning(text, table[0], "rank", "")
+            table[0].origin.dropped.add("rank")
             for mark in table:
                 mark.rank = mark.rank_among = None
 

@@ -5,7 +5,7 @@ import re
 from .cells import squeezed
 from .rows import Direction
 
-_LIST = "排名|排序|名单|考核|学生|成绩|汇总|资格"
+_LIST = "(学院|院系)?(排名|排序|名次)|名单|考核|学生|成绩|汇总|资格"
 IN_NAME = {
     Direction.OUT: re.compile(r"转出|(?<![a-z])out(going)?(?![a-z])"),
     Direction.IN: re.compile(

@@ -3,16 +3,27 @@
 from dataclasses import replace
 
 from . import cells, plan_cells, verdicts
+from . import qualifiers as q
 from .spelling import Field
 
+_MAJOR_TAIL = "名称 全称 或?大?类 major"
 
-def _major(name: str, english: str, chinese: str, stems: str) -> tuple[Field, Field]:
+
+def _major(name: str, english: str, chinese: str, stems: str, context: str) -> tuple[Field, Field]:
     """A major may be given by name, by code, or by both in two columns."""
     names = " ".join(f"{stem}+|名称|名|name" for stem in stems.split())
     codes = " ".join(f"{stem}+代码|代号|编码|编号|号|code|id" for stem in stems.split())
     return (
-        Field(name, english, chinese, usual=names),
-        Field(f"{name}_code", f"{english} code", f"{chinese}代码", cells.identifier, codes, longest=32),
+        Field(name, english, chinese, usual=names, context=context, tail=_MAJOR_TAIL),
+        Field(
+            f"{name}_code",
+            f"{english} code",
+            f"{chinese}代码",
+            cells.identifier,
+            codes,
+            context=context,
+            longest=32,
+        ),
     )
 
 
@@ -25,7 +36,7 @@ _HOME = (
 _TARGET = (
     ""
     "拟转入|申请转入|拟申请转入|转入|拟转|申请|拟申请|申报|目标|接收|拟接收|志愿|"
-    "报考|报名|意向|新|转后|拟录取+|的+专业 "
+    "报考|报名|意向|新|转后|拟录取+专业 "
     "applied|target|to|new|desired|requested|intended|receiving|destination+major|programme|program "
     "majorapplied+|for"
 )
@@ -37,6 +48,7 @@ NUMBER = Field(
     cells.identifier,
     "|学生|本科生+学号 学生编号 学生证号 学工号 student|stu+id|no|number|num|code sid sno xh matricno",
     weak="学籍号 id number",
+    context=q.PERSON,
     longest=32,
 )
 NAME = Field(
@@ -45,12 +57,17 @@ NAME = Field(
     "姓名",
     usual="学生|申请人|考生|中文+姓名 名字 student|full|applicant+name xm",
     weak="申请人 学生 student",
+    context=f"{q.PERSON} 中文 真实",
     longest=100,
 )
-MAJOR, MAJOR_CODE = _major("major", "Major", "专业", "专业 major|programme|program")
-FROM_MAJOR, FROM_MAJOR_CODE = _major("from_major", "Current major", "原专业", _HOME)
-TO_MAJOR, TO_MAJOR_CODE = _major("to_major", "Applied major", "拟转入专业", _TARGET)
-OWN_MAJOR = replace(MAJOR, usual=f"{MAJOR.usual} zymc", weak=f"{FROM_MAJOR.usual} 主修专业 录取专业")
+MAJOR, MAJOR_CODE = _major(
+    "major", "Major", "专业", "专业 major|programme|program", q.PERSON + " 含?大?类 含?方向"
+)
+FROM_MAJOR, FROM_MAJOR_CODE = _major("from_major", "Current major", "原专业", _HOME, q.HOME)
+TO_MAJOR, TO_MAJOR_CODE = _major("to_major", "Applied major", "拟转入专业", _TARGET, q.TARGET)
+OWN_MAJOR = replace(
+    MAJOR, usual=f"{MAJOR.usual} zymc", weak=f"{FROM_MAJOR.usual} 主修专业 录取专业", context=q.HOME
+)
 OWN_MAJOR_CODE = replace(MAJOR_CODE, usual=f"{MAJOR_CODE.usual} zydm", weak=FROM_MAJOR_CODE.usual)
 APPLICANT_MAJOR = replace(FROM_MAJOR, weak=f"{MAJOR.usual} from")
 APPLIED_MAJOR = replace(
@@ -65,6 +82,7 @@ CODE = Field(
     cells.identifier,
     f"{MAJOR_CODE.usual} 代码 code zydm",
     weak="校内|国标+专业代码 id",
+    context=q.MAJOR,
     longest=32,
 )
 MAJOR_NAME = Field(
@@ -72,7 +90,9 @@ MAJOR_NAME = Field(
     "Major name",
     "专业名称",
     usual=f"{MAJOR.usual} 名称 name 专业中文名+|称 zymc",
-    weak="接收专业 中文名+|称",
+    weak="接收|转入|拟转入|招生+专业|大类 大类 中文名+|称",
+    context=f"{q.MAJOR} 中文",
+    tail=_MAJOR_TAIL,
     longest=100,
 )
 COLLEGE = Field(
@@ -80,7 +100,9 @@ COLLEGE = Field(
     "College",
     "学院",
     usual="|所属|所在|开设|负责|管理+学院|院系|院部|院|系+|名称 college|school|faculty|department+|s|name",
-    weak="|所属|所在|培养+单位|部门",
+    weak="|所属|所在|培养+单位|部门 接收|转入+学院|院系|单位+|名称",
+    context=f"{q.PERSON} 二级 专业 系 部 所 中心",
+    tail="名称 全称 系",
     longest=100,
 )
 ENGLISH_NAME = Field(
@@ -100,6 +122,7 @@ COHORT = Field(
     cells.cohort,
     "|所在|当前|现在|现+年级 nj",
     weak="入学+年份|年度|年|年级 year grade entry|intake+year yearofentry",
+    context=q.AT_HOME,
 )
 GPA = Field(
     "gpa",
@@ -107,15 +130,25 @@ GPA = Field(
     "绩点",
     cells.gpa,
     "|平均|累计|累计平均|总|加权|加权平均+|学分+绩点 学分绩 平均学分绩 cgpa gradepointaverage 绩点gpa",
-    weak="必修课|主修|学年|第一学期|第一学年+|平均+|学分+绩点|gpa",
+    best="平均学分绩点",
+    weak="必修课|主修|学年|第一学期|第一学年|转专业+|平均+|学分+绩点|gpa",
+    context=q.GPA,
 )
-EMAIL = Field("email", "E-mail", "邮箱", cells.email, "电子+邮箱|邮件|信箱 邮箱地址 邮件 mail emailaddress")
+EMAIL = Field(
+    "email",
+    "E-mail",
+    "邮箱",
+    cells.email,
+    "电子+邮箱|邮件|信箱 邮箱地址 邮件 mail emailaddress",
+    context=f"{q.PERSON} 联系(方式)? 常用 学校 校内 工作",
+)
 LOGIN = Field(
     "login",
     "Login name",
     "登录名",
     cells.login,
     "|登录|登陆|统一认证|统一身份认证|cas+账号|帐号|账户|用户名 login username account netid",
+    context=f"{q.PERSON} 工号 学号",
     longest=150,
 )
 STAFF_LOGIN = replace(LOGIN, weak="|教|职|教职+工号 staff|employee+id|number|no")
@@ -128,6 +161,7 @@ CATEGORY = Field(
     "招生类别",
     usual="招生|录取|入学+类别|类型 admissioncategory",
     weak="|学生|考生|培养+类别|类型",
+    context=q.PERSON,
     longest=50,
 )
 STATUS = Field(
@@ -137,6 +171,7 @@ STATUS = Field(
     usual="|当前|学生+学籍+状态|情况 在籍|在读|学生+状态 是否|有无+在籍|在读|有学籍|学籍 "
     "enrollment|student|registration+status xjzt",
     weak="状态 在校状态 是否在校 学籍 status",
+    context=q.PERSON,
     longest=50,
 )
 FAILED = Field(
@@ -145,7 +180,8 @@ FAILED = Field(
     "不及格门数",
     cells.failed_courses,
     "不及格|挂科|未通过|不合格+|课程|科目+|数|门数|门次 failed fails",
-    weak="是否|是否有|有无+不及格|挂科+|课程",
+    weak="是否|是否有|有无|有+不及格|挂科+|课程",
+    context=f"{q.GPA} 门",
 )
 SUBJECTS = Field(
     "subjects",
@@ -153,6 +189,7 @@ SUBJECTS = Field(
     "选考科目",
     cells.subjects,
     "|高考+选考|选科+|科目|组合 高考科目 科目 examsubjects",
+    context=f"{q.PERSON} 高考",
 )
 
 ENROLLED = Field(
@@ -162,6 +199,7 @@ ENROLLED = Field(
     cells.count,
     "现有|在校|在籍|在读|当前|现|在册+|学生|生+人数|数 enrolment enrollment headcount",
     weak="|专业|学生|年级|总+人数 students size",
+    context=f"{q.HEAD_COUNT} {q.COHORT} 目前 现有 在[校籍读册] 年级",
 )
 FLOOR = Field(
     "floor",
@@ -169,6 +207,8 @@ FLOOR = Field(
     "人数下限",
     cells.lower_bound,
     "|规模+下限 最低|最少|最小+人数 min minimum lower+bound|limit",
+    context=f"{q.LIMIT} {q.COHORT} 转出后 保留",
+    tail="人数 比例",
 )
 CEILING = Field(
     "ceiling",
@@ -177,6 +217,8 @@ CEILING = Field(
     cells.upper_bound,
     "|规模+上限 最高|最多|最大+人数 max maximum upper+bound|limit",
     weak="capacity 容量",
+    context=f"{q.LIMIT} {q.COHORT} 转入后",
+    tail="人数 比例",
 )
 MOST_OUT = Field(
     "most_out",
@@ -185,7 +227,10 @@ MOST_OUT = Field(
     cells.upper_bound,
     "|可|允许|拟|计划|最多|最大+转出+名额|计划|计划数|限额|上限|指标|人数上限 "
     "可|允许|计划|最多|最大+转出+|人数 max+|imum+out out+cap|quota|limit",
-    weak="|拟+转出人数 转出比例",
+    weak="|拟+转出+人数|学生数|学生人数",
+    last="|可|允许|最多|最大+转出比例",
+    context=f"{q.LIMIT} {q.COHORT}",
+    tail=q.LIMIT_TAIL,
 )
 MOST_IN = Field(
     "most_in",
@@ -194,7 +239,10 @@ MOST_IN = Field(
     cells.upper_bound,
     "|可|允许|拟|计划|最多|最大+转入|接收|接受+名额|计划|计划数|限额|上限|指标|人数上限 "
     "可|允许|拟|计划|最多|最大+转入|接收|接受+|人数 max+|imum+in in+cap|quota|limit",
-    weak="转入|接收+人数|比例",
+    weak="转入|接收|接受|招收+人数|学生数|学生人数",
+    last="|可|允许|拟|最多|最大+转入|接收+比例",
+    context=f"{q.LIMIT} {q.COHORT} 转入 接收",
+    tail=q.LIMIT_TAIL,
 )
 ACCEPTING = Field(
     "accepting",
@@ -202,6 +250,8 @@ ACCEPTING = Field(
     "是否接收申请",
     cells.yes_or_no,
     "是否+接收|接受|开放+|转入|申请 接受|接收+申请 accepting",
+    context=q.PLAN,
+    tail="转专业 学生 申请",
 )
 STATEMENT = Field(
     "statement",
@@ -209,6 +259,7 @@ STATEMENT = Field(
     "申请理由",
     cells.prose,
     "转专业|申请+理由|原因|陈述 个人陈述 理由 reason",
+    context=f"{q.PERSON} 简述 申请 转专业",
     longest=10_000,
 )
 LOWER_YEAR = Field(
@@ -217,6 +268,8 @@ LOWER_YEAR = Field(
     "是否同意降级",
     cells.yes_or_no,
     "|是否+|同意|接受|愿意|服从+降级|降转",
+    context=q.PERSON,
+    tail="转入 转专业 学习 安排",
 )
 APPLICANT_COHORT = replace(COHORT, usual=f"{COHORT.usual} 原|转出|原所在+年级 currentcohort", deferred=True)
 FROM_COLLEGE = Field(
@@ -227,6 +280,7 @@ FROM_COLLEGE = Field(
     "原|现|原所在|现所在|所在|当前|转出|学生所在+学院|院系+|名称 "
     "current|home|from|original+college|school|faculty|department",
     weak=COLLEGE.usual,
+    context=q.AT_HOME,
     longest=100,
     deferred=True,
 )
@@ -237,6 +291,7 @@ ROUTE = Field(
     plan_cells.route,
     "申请|转专业|报名+类别|类型 applicationroute",
     weak="类别",
+    context="申请 转专业 信息 情况",
     longest=50,
     deferred=True,
 )
@@ -251,6 +306,8 @@ PLAN_COLLEGE = Field(
     plan_cells.unwrapped,
     "接收|拟接收|转入|拟转入+学院|院系|单位+|名称 receiving+school|faculty|department",
     weak=f"{COLLEGE.usual} {COLLEGE.weak}",
+    context=f"{COLLEGE.context} {q.PLAN}",
+    tail=COLLEGE.tail,
     longest=100,
 )
 PLAN_MAJORS = Field(
@@ -261,6 +318,8 @@ PLAN_MAJORS = Field(
     "接收|拟接收|可接收|接受|转入|拟转入|可转入|招生+专业|大类|专业大类|专业类|专业或大类|专业方向+|名称 "
     "receiving|target+major|majors|programme|program",
     weak=f"{MAJOR.usual} 大类|专业大类|专业类|专业或大类+|名称 programmes programs",
+    context=f"{q.MAJOR} {q.PLAN}",
+    tail=f"{_MAJOR_TAIL} [及或]?方向",
     longest=2000,
 )
 PLAN_CODE = replace(CODE, parse=cells.words, usual=f"{CODE.usual} 接收专业代码", weak="", longest=2000)
@@ -271,7 +330,10 @@ SEATS = Field(
     plan_cells.seats,
     f"{MOST_IN.usual} |转专业+|拟|可+接收|接受|招收+人数|学生数|学生人数|名额|名额数|计划|计划数|计划人数 "
     "计划数 计划人数 名额 |numberof+seats|places quota",
-    weak="|拟+转入+人数|比例 |拟+接收比例 招生+计划|计划数|人数 人数 计划 capacity intake",
+    weak="|拟+转入人数 招生+计划|计划数|人数 人数 计划 capacity intake",
+    last=MOST_IN.last,
+    context=f"{q.LIMIT} 转入 接收 合计 总计?",
+    tail=f"{q.LIMIT_TAIL} 合计 总[计数]",
 )
 YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", plan_cells.seats, repeats=True)
 LIMIT = Field("limit", "Kind of limit", "限额方式", plan_cells.limit, "名额|限额|限制+方式|类型 limittype")
@@ -282,6 +344,7 @@ PLAN_COHORTS = Field(
     plan_cells.years,
     "接收|拟接收|接受|可申请|面向|适用|报名|招收|申请学生|申请人+年级 |eligible+cohorts",
     weak="年级 学生年级 年级要求 年级范围 cohort grade year years",
+    context=q.PLAN,
 )
 RECEIVING_COHORT = Field(
     "receiving_cohort",
@@ -290,6 +353,7 @@ RECEIVING_COHORT = Field(
     plan_cells.receiving_cohort,
     "拟编入|转入后|转入后编入|降入+年级 cohortjoined tocohort",
     weak="|拟+转入年级",
+    context=f"{q.PLAN} 建议 学院 转入",
 )
 OPEN_TO = Field(
     "open_to",
@@ -298,9 +362,10 @@ OPEN_TO = Field(
     plan_cells.open_to,
     "面向|接收|生源+范围 面向+对象|学生|学院 院内跨院",
     weak="接收对象 生源 origin",
+    context=f"{q.PLAN} 院内 跨院 不限",
 )
 PLAN_ROUTE = replace(
-    ROUTE, chinese="类别", usual=f"{ROUTE.usual} 接收|计划+类别|类型", weak="", deferred=False
+    ROUTE, chinese="类别", usual=f"{ROUTE.usual} 接收|计划+类别|类型", weak="", context=q.PLAN, deferred=False
 )
 TAKES_LATER_CHOICES = Field(
     "takes_later_choices",
@@ -308,8 +373,9 @@ TAKES_LATER_CHOICES = Field(
     "接收第二志愿",
     cells.yes_or_no,
     "|是否+接收|接受|招收+第二|二|第2|非第一+志愿+|学生 takes|accepts+second|later+choice|choices",
+    context=q.PLAN,
 )
-PLAN_ENROLLED = replace(ENROLLED, weak="", deferred=True)
+PLAN_ENROLLED = replace(ENROLLED, weak="", context=q.HEAD_COUNT, deferred=True)
 
 RANK = Field(
     "rank",
@@ -318,14 +384,22 @@ RANK = Field(
     cells.rank,
     "名次 排序 位次 ranking position 考核|推荐|学院|录取|拟录取|接收+排名|名次|排序|顺序|顺位",
     best="最终|综合|总|总分|总成绩|综合成绩+排名|名次|排序 final|overall+rank|ranking",
-    weak="专业|专业内|本专业|年级|绩点|gpa|成绩|学业|专业成绩|学分绩点+排名|名次 "
-    "major|class|gpa+rank rankinmajor",
+    weak="专业|专业内|本专业|原专业|年级|成绩|学业|专业成绩|转出|转入+排名|名次 "
+    "|平均+|学分+绩点|gpa+排名|名次 |算术|加权|学分加权+平均+分|成绩+排名|名次 major|class|gpa+rank rankinmajor",
 )
 OUT_RANK = replace(
-    RANK, best=f"{RANK.best} 转出+排名|名次|排序 |transfer+out+rank|ranking", weak=f"{RANK.weak} 原专业排名"
+    RANK,
+    best=f"{RANK.best} 转出+排名|名次|排序 |transfer+out+rank|ranking",
+    context=f"{q.RANK} {q.LEAVING}",
 )
-IN_RANK = replace(RANK, best=f"{RANK.best} 转入+排名|名次|排序 |transfer+in+rank|ranking")
-EITHER_RANK = replace(RANK, best=f"{OUT_RANK.best} {IN_RANK.best}")
+IN_RANK = replace(
+    RANK,
+    best=f"{RANK.best} 转入+排名|名次|排序 |transfer+in+rank|ranking",
+    context=f"{q.RANK} {q.ARRIVING}",
+)
+EITHER_RANK = replace(
+    RANK, best=f"{OUT_RANK.best} {IN_RANK.best}", context=f"{q.RANK} {q.LEAVING} {q.ARRIVING}"
+)
 SCORE = Field(
     "score",
     "Score",
@@ -335,6 +409,7 @@ SCORE = Field(
     best="综合|最终|最后|总评|综合考核|考核总|总|加权总|折合总|折算总+成绩|得分|分|分数|评分 总评 "
     "total final|overall|total|composite+score|mark",
     weak="|加权|学分加权|算术+平均+分|成绩 加权成绩 学业成绩 合计 总计 average",
+    context=f"{q.SCORE} {q.ARRIVING}",
 )
 PART = Field(
     "parts",
@@ -342,9 +417,12 @@ PART = Field(
     "分项成绩",
     cells.score,
     "笔试|面试|机试|复试|口试|实操|专业笔试|专业面试|综合面试|考试+|成绩|分|分数|得分 "
-    "written|interview|exam|test|oral+|exam|test+|score|mark",
+    "笔试|面试|机试|复试+总成绩|总分 written|interview|exam|test|oral+|exam|test+|score|mark",
+    context=q.PART,
     repeats=True,
 )
+# Only a user's answer makes a column this: no header says for sure that its weight has been applied.
+POINTS = Field("points", "Points to be added up", "已折算的分项得分", cells.score, repeats=True)
 TO_COHORT = replace(RECEIVING_COHORT, name="to_cohort", parse=plan_cells.cohort_joined, deferred=True)
 CONSENT = Field(
     "consent",
@@ -353,6 +431,8 @@ CONSENT = Field(
     verdicts.consents,
     "|学院+是否+同意|通过|合格|批准|接收+|转出|转入|接收|考核|转专业 同意+|转出|转入|与否 "
     "|学院|院系|审核|审批+意见 agree+|d approve consent",
+    context=q.VERDICT,
+    tail="转出 转入 转专业 接收 该生 申请 考核 考试 [笔面机复]试 体检 资格 审[核查批] 初审 情况 结果",
     repeats=True,
 )
 WITHDRAWN = Field(
@@ -361,6 +441,8 @@ WITHDRAWN = Field(
     "是否缺考或放弃",
     cells.yes_or_no,
     "|是否+缺考|放弃|弃考 absent withdrawn excluded",
+    context="考核 考试 [笔面机复]试 情况 本人 自愿",
+    tail="转专业 申请 考核 考试 [笔面机复]试 资格",
     repeats=True,
 )
 REASON = Field(
@@ -369,6 +451,7 @@ REASON = Field(
     "不予排名原因",
     verdicts.reason,
     "不予排名+|理由 排除原因 exclusion+|reason",
+    context=q.REMARK,
     longest=500,
 )
 REMARK = Field(
@@ -377,6 +460,7 @@ REMARK = Field(
     "备注",
     cells.prose,
     "说明 备注说明 |考核|审核|录取|面试|考试+结果|结论|状态|情况 remark|note|comment+|s status result",
+    context=q.REMARK,
     longest=2000,
     repeats=True,
 )

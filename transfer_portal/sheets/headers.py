@@ -1,50 +1,33 @@
-"""What each column of a header means."""
+"""The columns of a header, and how each was understood."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
-from functools import lru_cache
 from typing import Any
 
-from .cells import squeezed
-from .fields import LATER_CHOICES, PART, SEATS, YEAR_SEATS
+from . import qualifiers
 from .grid import Cells, Echo, letter
 from .kinds import Kind
-from .plan_cells import YEARS_IN_HEADER, years_in_header
-from .rows import ApplicationRow, Mark, PlanRow
-from .spelling import Field, heading_key
+from .meanings import interpret, part_header, words_of
+from .qualifiers import mentions, unexplained
+from .spelling import CHOSEN, USUAL, WEAK, Field
+from .weights import weight_in
 
-CHOSEN, WEAK = -1, 2
-BRACKETS = re.compile(r"[(\[【][^)\]】]*[)\]】]?")
-WEIGHT = re.compile(r"(?<![\d.])(\d{1,3}(?:\.\d{1,4})?)%|(?:[*×x(]|权重:?|weight:?)(0?\.\d{1,4})")
-WEIGHT_WORDS = re.compile(r"(?i)(占比?|权重|weight)?[:：*×]?\s*([\d.]+\s*[%％]|0?\.\d+)")
-# Columns that bear a weight but are no part of the sum, among them those to which it has been applied.
-NOT_A_PART = re.compile("参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|前\\d")
-# What makes a rank or a score something other than the list's own.
-ASIDE = re.compile("参考|reference|高考|笔试|面试|班级|written|interview")
-# What may make it the applicant's standing at home or in one subject, and what says that it is this list's.
-ELSEWHERE = re.compile("[原现]专业|[原现]学院|绩点|gpa|英语|外语|数学|测评|志愿")
-THIS_LIST = re.compile("考核|总评|转专业|选拔|录取|推荐|最终|综合|转入|转出")
-# 是否通过 says who stays in only among these words: 是否通过CET4 and 是否有不合格课程 do not.
-APPROVAL = re.compile(
-    "(是否|同意|通过|合格|转出|转入|转专业|接收|学院|院系|专业|所在|[原拟本]|该生|申请|"
-    "考核|考试|[笔面机复]试|体检|资格|审[核查批]|初审|结果|情况|与否)+"
-)
-NOT_THE_COLLEGES_WORD = re.compile("降|调剂|家长|本人|承诺")
-LATER_CHOICE = re.compile(
-    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?!\\d)|备选(专业|志愿)|"
-    "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
-)
-ABOUT_A_CHOICE = re.compile("是否|学院|院系|成绩|排名|理由|college|score|rank")
-# What makes 学院 or 年级 on an application something other than the student's own.
-NOT_AT_HOME = re.compile("转入|接收|编入|目标|志愿|申请专业|target|receiving|applied")
-SIDES = (("拟转入", re.compile("转入|接收|申请专业|目标")), ("原", re.compile("^[原现]|转出|所在")))
+ORDERING = ("rank", "score", "parts", "points", "gpa")
+EXCLUDING = ("consent", "withdrawn", "excluded", "remark", "status")
+BOUNDS = ("floor", "ceiling", "most_out", "most_in", "seats", "year_seats")
+# Besides the bounds, these say how many may move, or whom the seats are for.
+LIMITING = (*BOUNDS, "enrolled", "accepting", "limit", "leaving", "cohorts", "open_to", "receiving_cohort")
+CREDITS = re.compile("(获得|已修|所得|取得|总)学分")
+COURSE = re.compile("课程(名称?|代码|编号|号)|course(name|code|id)")
 
 
 @dataclass
 class Column:
-    """How a column was understood. `key` names it in the overrides; `field` is empty if it is not read."""
+    """How a column was understood. `key` names it in the overrides; `field` is empty if it is not read.
+
+    A header that is understood only in part `resembles` a field, and `rest` is the part that is not.
+    """
 
     key: str
     index: int
@@ -53,171 +36,137 @@ class Column:
     label: str = ""
     samples: tuple[str, ...] = ()
     tier: int = 0
+    resembles: str = ""
+    rest: str = ""
+    is_exact: bool = True
+    # Its group is a guess, made where the file has no merges.
+    is_guessed: bool = False
+    # The text that gives its name and weight, should it be a part of the score.
+    as_part: str = ""
+    # The key under which an answer about it serves any file with the same headers.
+    lasting_key: str = ""
+    is_remembered: bool = False
+    is_asked: bool = False
+    # Another column is read as its field.
+    has_lost: bool = False
+    has_figures: bool = False
 
     @property
     def letter(self) -> str:
         return letter(self.index)
 
     @property
+    def is_answered(self) -> bool:
+        return self.tier == CHOSEN
+
+    @property
     def is_doubtful(self) -> bool:
-        """Whether a rank or score may be something other than the list's own."""
-        header = self.header.lower()
-        is_own = THIS_LIST.search(header) and not ELSEWHERE.search(header) and not ASIDE.search(header)
-        return self.tier == WEAK and not is_own
+        """Whether it may be something other than the field: a rank or score that is not the list's own."""
+        return self.tier >= WEAK
 
+    def read_as(self, field: Field | None, tier: int) -> None:
+        self.field, self.label = (field.name, field.label) if field else ("", "")
+        self.tier = tier
 
-def weight_in(header: str) -> Decimal | None:
-    """The percentage in 笔试(30%) or 面试×0.7."""
-    found = WEIGHT.findall(squeezed(header[:200]).lower())
-    if len(found) != 1:
-        return None
-    percent, fraction = found[0]
-    return Decimal(percent) if percent else Decimal(f"{(Decimal(fraction) * 100).normalize():f}")
-
-
-def part_name(header: str) -> str:
-    return re.sub(r"\s*[(（]\s*[)）]", "", WEIGHT_WORDS.sub("", header)).strip()
-
-
-def _keys(text: str) -> Iterator[str]:
-    """The header as it stands, then without notes or numbering, then the Chinese of a bilingual one."""
-    yield heading_key(text)
-    text = re.sub(r"^\d{1,2}[、.．]\s*|[您你]的", "", text)
-    text = squeezed(text[:200]).lower().partition("=")[0]
-    bare, notes = BRACKETS.sub("", text), "".join(BRACKETS.findall(text))
-    yield heading_key(notes + bare)
-    if not ASIDE.fullmatch(heading_key(notes)) and not re.search("参考|reference", notes):
-        key = heading_key(bare)
-        yield key
-        if match := re.fullmatch("([^a-z]+)([a-z]{2,})|([a-z]{2,})([^a-z]+)", key):
-            yield match[1] or match[4]
+    def doubt(self, rest: str = "") -> None:
+        """Stop reading the column, which goes on resembling its field."""
+        self.resembles, self.rest = self.field, rest
+        self.read_as(None, self.tier)
 
 
 def recognise(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    """The field that a header names, and the tier of its spelling."""
-    return _recognise(kind, text[:200])
+    """The field that a cell names, whatever its notes say, and the tier of its spelling."""
+    meaning = interpret(kind, (text[:200],))
+    return (meaning.field, meaning.tier) if meaning and meaning.is_named else None
 
 
-@lru_cache(maxsize=4096)
-def _recognise(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    if kind.row_class is PlanRow:
-        return _recognise_in_plans(kind, text)
-    if kind.row_class is ApplicationRow and LATER_CHOICE.search(heading_key(text)):
-        return None if ABOUT_A_CHOICE.search(BRACKETS.sub("", squeezed(text).lower())) else (LATER_CHOICES, 1)
-    known = _look_up(kind, text)
-    if kind.row_class is not Mark:
-        return known
-    if weight_in(text) not in (None, 100) and not (known and known[0].name in ("rank", "remark", "consent")):
-        return None if NOT_A_PART.search(text.lower()) else (PART, 1)
-    return known
-
-
-def _look_up(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    return next((kind.vocabulary[key] for key in _keys(text) if key in kind.vocabulary), None)
-
-
-def _recognise_in_plans(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    """Seats may stand under 大一拟接收人数, 接收计划(2025级) or just 大一."""
-    text = re.sub(r"^20\d\d(-20\d\d)?学?年(?!级)度?", "", squeezed(text).lower())
-    if years_in_header(text):
-        rest = YEARS_IN_HEADER.sub("", text)
-        known = _look_up(kind, rest)
-        if not heading_key(rest) or (known and known[0] is SEATS):
-            return YEAR_SEATS, 1 if known else WEAK
-    return _look_up(kind, text)
-
-
-def _recognise_loosely(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
-    """Colleges put words of their own around 排名, 总成绩 and 同意."""
-    key = heading_key(BRACKETS.sub("", squeezed(text)))
-    if kind.row_class is not Mark or len(key) > 16 or ASIDE.search(text.lower()):
-        return None
-    is_opinion = key.endswith("意见") and "学生" not in key
-    if is_opinion or (APPROVAL.fullmatch(key) and re.search("同意|是否.*(通过|合格)", key)):
-        return kind.field("consent"), WEAK
-    if key.endswith(("排名", "名次", "排序")):
-        return kind.field("rank"), WEAK
-    if re.search("(考核|综合|最终|总评).*(成绩|得分|总分)$", key):
-        return kind.field("score"), WEAK
-    return None
-
-
-def _readings(texts: list[str]) -> Iterator[str]:
-    """What a column's cells in a header of several lines may mean together, likeliest first."""
-    upper, lower = texts[0], texts[-1]
-    if (
-        len(texts) > 1
-        and weight_in(lower)
-        and part_name(lower)
-        and len(texts) == 2
-        and not ASIDE.search(upper)
-    ):
-        yield lower
-    yield " ".join(texts)
-    if len(texts) > 1:
-        yield f"{lower} {upper}"
-        if lower.startswith("专业"):
-            yield from (side + lower for side, pattern in SIDES if pattern.search(upper))
-        yield lower
-        if lower.isascii() or BRACKETS.fullmatch(squeezed(lower)):
-            yield upper
-
-
-def _column(kind: Kind[Any], texts: list[str], index: int, sheet_key: str) -> Column:
-    column = Column(f"{sheet_key}:{letter(index)}", index, " ".join(texts)[:200])
-    readings = ((reading, known) for reading in _readings(texts) if (known := recognise(kind, reading)))
-    reading, known = next(readings, ("", _recognise_loosely(kind, column.header)))
-    if known is None:
-        return column
-    (field, tier), is_grouped = known, reading == texts[-1] != texts[0]
-    is_aside = is_grouped and ASIDE.search(texts[0].lower())
-    if field.name == "rank" and is_aside:
-        return column
-    if field.name in ("consent", "withdrawn") and NOT_THE_COLLEGES_WORD.search(column.header):
-        return column
-    if (
-        field.name in ("cohort", "from_college")
-        and field.deferred
-        and NOT_AT_HOME.search(column.header.lower())
-    ):
-        return column
-    if field is YEAR_SEATS and is_grouped and tier == WEAK:
-        return column
-    if field is SEATS and years_in_header(column.header):
-        field = YEAR_SEATS
-    if field.name in ("rank", "score") and (is_aside or (tier and ELSEWHERE.search(column.header.lower()))):
-        tier = WEAK
-    if field is PART and is_grouped:
-        column.header = reading[:200]
-    column.field, column.label, column.tier = field.name, field.label, tier
+def _column(kind: Kind[Any], cells: list[str], index: int, table_key: str) -> Column:
+    texts = tuple(dict.fromkeys(" ".join(cell[:400].split())[:200] for cell in cells))
+    column = Column(f"{table_key}:{letter(index)}", index, " ".join(texts)[:200], as_part=part_header(texts))
+    column.is_guessed = isinstance(cells[0], _Spread)
+    meaning = interpret(kind, texts)
+    if column.is_guessed and (alone := interpret(kind, texts[-1:])) and (not meaning or meaning.rest):
+        # Who a row is about is checked against other data, so a wrong guess there does no harm.
+        meaning = alone if alone.field.name in ("number", "name", "code") else meaning
+    if meaning:
+        column.read_as(meaning.field, meaning.tier)
+        column.is_exact = meaning.is_exact
+        if meaning.rest:
+            column.doubt(meaning.rest)
     return column
 
 
-def understand(kind: Kind[Any], lines: list[Cells], sheet_key: str) -> list[Column]:
+def understand(kind: Kind[Any], lines: list[Cells], table_key: str) -> list[Column]:
     """The columns of a header that stands on one or more lines."""
     lines = [*map(_with_groups_spread, lines[:-1], lines[1:]), *lines[-1:]]
-    return [
-        _column(
-            kind,
-            [*dict.fromkeys(" ".join(line[index][:400].split()) for line in lines if index in line)],
-            index,
-            sheet_key,
-        )
+    columns = [
+        _column(kind, [line[index] for line in lines if index in line], index, table_key)
         for index in sorted({index for line in lines for index in line})
     ]
+    _doubt_course_marks(columns)
+    if kind.has_marks:
+        _take_the_only_marks(kind, columns)
+    return columns
+
+
+def course_column(columns: list[Column]) -> Column | None:
+    """The column that shows a table to have a row for each course."""
+    return next((column for column in columns if COURSE.fullmatch(words_of(column.header))), None)
+
+
+def _doubt_course_marks(columns: list[Column]) -> None:
+    """In a student system's export, 成绩 and 绩点 may be one course's, and 总分 a sum over all courses."""
+    has_courses = course_column(columns) is not None
+    has_credits = any(CREDITS.fullmatch(words_of(column.header)) for column in columns)
+    for column in columns:
+        name = words_of(column.header)
+        if column.field in ("score", "gpa") and (
+            (has_courses and name in ("成绩", "分数", "总评成绩", "绩点", "学分绩点"))
+            or (has_credits and name in ("总分", "总成绩"))
+        ):
+            column.doubt()
+
+
+def _take_the_only_marks(kind: Kind[Any], columns: list[Column]) -> None:
+    """笔试排名 is the list's rank where the table has nothing else that could be."""
+    if any(column.field in ORDERING for column in columns):
+        return
+    marks = [column for column in columns if column.resembles in ORDERING]
+    words = f"{qualifiers.STEPS} {qualifiers.STUDIES}"
+    if len(marks) == 1 and marks[0].rest and not unexplained(marks[0].rest, words):
+        tier = WEAK if mentions(marks[0].rest, qualifiers.STUDIES) else USUAL
+        marks[0].read_as(kind.field(marks[0].resembles), tier)
+        marks[0].resembles = marks[0].rest = ""
+
+
+class _Spread(Echo):
+    """A group's name over a column that it is only taken to cover."""
 
 
 def _with_groups_spread(upper: Cells, lower: Cells) -> Cells:
     """CSV loses merges: a group's name then stands over its first column only."""
     spread = dict(upper)
-    for index in sorted(lower):
+    has_merges = any(isinstance(cell, Echo) for cell in upper.values())
+    for index in () if has_merges else sorted(lower):
         if (
             index not in spread
             and index - 1 in spread
             and lower.get(index - 1, spread[index - 1]) != spread[index - 1]
         ):
-            spread[index] = Echo(spread[index - 1])
+            spread[index] = _Spread(spread[index - 1])
     return spread
+
+
+def ordering_columns(columns: Iterable[Column]) -> list[Column]:
+    """Those that give a ranking its order: its ranks, or else its totals, their parts or its GPAs."""
+    filled = [column for column in columns if column.has_figures]
+    ranks, totals, parts, points, gpas = (
+        [each for each in filled if each.field == name] for name in ORDERING
+    )
+    weighted = [column for column in parts if weight_in(column.as_part)]
+    if totals and totals[0].is_doubtful and (points or len(weighted) > 1):
+        totals = []
+    return ranks or totals or [*points, *(weighted or parts)] or gpas
 
 
 def lacking(kind: Kind[Any], columns: list[Column]) -> list[tuple[str, ...]]:

@@ -41,6 +41,10 @@ class Kind(Generic[R]):
         return bool(name) and not self.field(name).deferred
 
     @property
+    def has_marks(self) -> bool:
+        return self.row_class is Mark
+
+    @property
     def choices(self) -> list[tuple[str, str]]:
         """What a user may say that a column is."""
         return [(field.name, field.label) for field in self.fields]
@@ -170,6 +174,7 @@ def _ranking(
             rank,
             f.SCORE,
             f.PART,
+            f.POINTS,
             f.GPA,
             *majors,
             f.CONSENT,
@@ -179,7 +184,7 @@ def _ranking(
             f.TO_COHORT,
         ),
         needs=(("number",),),
-        needs_columns=(("rank", "score", "parts", "gpa"),),
+        needs_columns=(("rank", "score", "parts", "points", "gpa"),),
         template=("number", "name", major, "rank", "score", "consent", "remark"),
         unique=False,
         direction=direction,

@@ -44,7 +44,7 @@ def looks_like_data(cells: Cells) -> bool:
     return len(cells) > 1 and any(LONG_NUMBER.fullmatch(squeezed(cell[:50])) for cell in cells.values())
 
 
-def _is_quota(cell: str) -> bool:
+def is_quota(cell: str) -> bool:
     try:
         upper_bound(cell[:50])
     except BadCell:
@@ -104,7 +104,7 @@ class LineSorter:
             return False
         if not own({index: cell for index, cell in cells.items() if self.fields.get(index)}):
             return False
-        return any(_is_quota(cells[index]) for index in self.seats if index in cells)
+        return any(is_quota(cells[index]) for index in self.seats if index in cells)
 
     def _sort_lone(self, cells: Cells, index: int, key: str) -> Line:
         text = cells[index]

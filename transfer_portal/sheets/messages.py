@@ -26,7 +26,10 @@ class Severity(StrEnum):
 
 @dataclass
 class Message:
-    """One fault in one column of one sheet. `places` holds the row and value of each occurrence."""
+    """One fault in one column of one sheet. `places` holds the row and value of each occurrence.
+
+    A warning is `harmless` if it cannot change who wins, as when a lost zero is put back.
+    """
 
     severity: Severity
     text: str
@@ -35,6 +38,7 @@ class Message:
     column: str = ""
     header: str = ""
     places: list[tuple[int | None, str]] = field(default_factory=list)
+    harmless: bool = False
 
     @property
     def row(self) -> int | None:
@@ -85,8 +89,16 @@ class Messages:
         """Refuse the file because of a row. `field` names the column, and the value unless one is given."""
         self._add_at(Severity.ERROR, text, at, field, value)
 
-    def warning(self, text: str, at: Row | None = None, field: str = "", value: object = None) -> None:
-        self._add_at(Severity.WARNING, text, at, field, value)
+    def warning(
+        self,
+        text: str,
+        at: Row | None = None,
+        field: str = "",
+        value: object = None,
+        *,
+        harmless: bool = False,
+    ) -> None:
+        self._add_at(Severity.WARNING, text, at, field, value, harmless)
 
     def add_deferred(self, row: Row, *fields: str) -> bool:
         """Reports what could not be read in fields that turn out to be needed, and says if there was any."""
@@ -95,15 +107,17 @@ class Messages:
             self.error(text, row, name, cell)
         return bool(faults)
 
-    def _add_at(self, severity: Severity, text: str, at: Row | None, field: str, value: object) -> None:
+    def _add_at(
+        self, severity: Severity, text: str, at: Row | None, field: str, value: object, harmless: bool = False
+    ) -> None:
         if value is None:
             value = getattr(at, field, None)
         if at is None:
-            self.add(severity, text, value=value)
+            self.add(severity, text, value=value, harmless=harmless)
             return
         origin = at.origin
         column, header = origin.columns.get(field, ("", ""))
-        self.add(severity, text, origin.source, origin.sheet, at.row or None, column, header, value)
+        self.add(severity, text, origin.source, origin.sheet, at.row or None, column, header, value, harmless)
 
     def add(
         self,
@@ -115,13 +129,15 @@ class Messages:
         column: str = "",
         header: str = "",
         value: object = None,
+        harmless: bool = False,
     ) -> None:
         folded = self._folded[severity]
         key = (str(text), source, sheet, column, header)
         if key not in folded and len(folded) >= MOST_MESSAGES:
             key = (_("There are more. Mend those above and try again."), "", "", "", "")
         if key not in folded:
-            folded[key] = Message(severity, *key, places=[])
+            folded[key] = Message(severity, *key, places=[], harmless=True)
+        folded[key].harmless &= harmless
         folded[key].places.append((row, "" if value is None else _shown(value)))
 
     @property
@@ -131,6 +147,11 @@ class Messages:
     @property
     def warnings(self) -> list[Message]:
         return list(self._folded[Severity.WARNING].values())
+
+    @property
+    def to_acknowledge(self) -> list[Message]:
+        """The warnings that could change who wins."""
+        return [message for message in self.warnings if not message.harmless]
 
     @property
     def has_errors(self) -> bool:
@@ -154,5 +175,7 @@ class Messages:
         for item in stored:
             key = (item["text"], item["source"], item["sheet"], item["column"], item["header"])
             severity, places = Severity(item["severity"]), [(row, value) for row, value in item["places"]]
-            messages._folded[severity][key] = Message(severity, *key, places=places)
+            messages._folded[severity][key] = Message(
+                severity, *key, places=places, harmless=item.get("harmless", False)
+            )
         return messages

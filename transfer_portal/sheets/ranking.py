@@ -131,6 +131,13 @@ def _may_be_from_home(mark: Mark) -> bool:
     return mark.direction == Direction.IN and "rank" in mark.origin.doubtful
 
 
+def _may_not_be_its_own(mark: Mark) -> bool:
+    """Nor does 绩点排名 overrule a transfer-out list's own total."""
+    return _may_be_from_home(mark) or (
+        mark.origin.doubtful & {"rank", "score"} == {"rank"} and mark.score is not None
+    )
+
+
 def _check_ranks(order: list[Standing], messages: Messages) -> None:
     totals = [(each.mark, each.score) for each in order if each.score is not None]
     scored = totals or [(each.mark, each.mark.gpa) for each in order if each.mark.gpa is not None]
@@ -138,7 +145,7 @@ def _check_ranks(order: list[Standing], messages: Messages) -> None:
         if score <= higher or mark.rank == above.rank:
             continue
         value = f"{mark.number}: {score} > {higher}"
-        if totals and _may_be_from_home(mark):
+        if totals and _may_not_be_its_own(mark):
             text = _(
                 "This column disagrees with the scores, and may not be this list's rank. Head it 排名 "
                 "(Rank) if it is; otherwise delete it."

@@ -1,36 +1,20 @@
 """The one way in: a file's bytes to checked rows, messages, and how its headers were understood."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Generic
+from dataclasses import dataclass, field
+from typing import Generic
 
 from django.utils.translation import gettext as _
 
 from .across_rows import check_rows
 from .containers import load
 from .grid import MAX_ROWS, Unreadable, too_many_rows
-from .headers import Column
 from .kinds import Kind, R
+from .layouts import Layout, layouts_of
 from .messages import Messages, Severity
 from .sheet_reader import SheetReader
 
 FAULT_LIST = ("问题清单", "List of faults")
-
-
-@dataclass
-class Layout:
-    """How a sheet was understood. Overriding `key` with "skip" leaves the sheet out."""
-
-    key: str
-    sheet: str
-    header_row: int
-    columns: list[Column]
-    used: bool
-    rows: int
-
-    def to_json(self) -> dict[str, Any]:
-        columns = [{**asdict(c), "letter": c.letter, "samples": list(c.samples)} for c in self.columns]
-        return {**vars(self), "columns": columns}
 
 
 @dataclass
@@ -40,11 +24,12 @@ class Reading(Generic[R]):
     rows: list[R] = field(default_factory=list)
     messages: Messages = field(default_factory=Messages)
     layouts: list[Layout] = field(default_factory=list)
+    awaits_answers: bool = False
 
     @property
     def understood(self) -> bool:
-        """False when no table could be read, so that checking the rows against other data would be noise."""
-        return any(layout.used for layout in self.layouts)
+        """False when no table could be read, or one is in doubt, so that checking the rows would be noise."""
+        return any(layout.used for layout in self.layouts) and not self.awaits_answers
 
 
 def read(
@@ -72,15 +57,10 @@ def read(
     if not sheets or all(sheet.skipped for sheet in sheets):
         reading.messages.add(Severity.ERROR, _("No sheet is left to read."), source)
     for sheet in sheets:
-        rows = sheet.read() if sheet in wanted else []
-        reading.rows += rows
-        columns = {column.key: column for table in reversed(sheet.tables) for column in table.columns}
-        in_order = sorted(columns.values(), key=lambda column: column.index)
-        header_row = sheet.tables[0].header_row
-        reading.layouts.append(
-            Layout(sheet.key, sheet.grid.name, header_row, in_order, sheet in wanted, len(rows))
-        )
-    if wanted and not reading.rows:
+        reading.rows += sheet.read() if sheet in wanted else []
+        reading.layouts += layouts_of(sheet.key, sheet.tables, kind, sheet in wanted)
+        reading.awaits_answers |= sheet.awaits_answers
+    if reading.understood and not reading.rows:
         reading.messages.add(Severity.WARNING, _("The table has a header but no rows."), source)
     reading.rows = check_rows(reading.rows, kind, reading.messages)
     return reading

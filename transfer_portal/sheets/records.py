@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, Generic
 
 from django.utils.translation import gettext as _
@@ -9,11 +10,13 @@ from django.utils.translation import gettext as _
 from . import verdicts
 from .cells import PLACEHOLDERS, BadCell, Mended, prose, rank_and_size, squeezed
 from .grid import STRIKE, Broken, Cells, Date, Disguised, Echo, Uncalculated
-from .headers import Column, part_name, weight_in
+from .headers import BOUNDS, ORDERING, Column
 from .kinds import Kind, R
 from .messages import Messages, Severity
-from .rows import Entry, Mark, Origin, Part
+from .rows import Entry, Origin, Part
+from .scores import ROUNDING, total_is_used
 from .spelling import Field
+from .weights import part_name, weight_in
 
 ERROR_VALUES = (
     "#N/A",
@@ -27,19 +30,11 @@ ERROR_VALUES = (
     "#CALC!",
     "###",
 )
-MARKS = ("rank", "score", "parts", "gpa")
 SEATS = ("seats", "year_seats")
-QUOTAS = ("floor", "ceiling", "most_out", "most_in", *SEATS)
-IN_PERCENT = re.compile(r"\(%\)|(比例|百分比|(?<!\d)%)$")
-SEATS_IN_PERCENT = re.compile(r"^[^(]*比例|(?<!\d)%")
+# 比例 in a note, as in 接收名额(比例不超过10%), is not the column's unit.
+IN_PERCENT = re.compile(r"^[^(]*(比例|百分比|ratio|percent)|(?<![\d.])%|\((按?比例|(单位:?)?百分比)\)")
 DITTO = frozenset(["同上", "〃"])
 FAULT = object()
-
-
-def does_not_exclude() -> str:
-    return _(
-        "This does not exclude the applicant. If it should, write 放弃 (withdrawn) as the rank or score."
-    )
 
 
 def _has_no_value(cell: str) -> bool:
@@ -68,20 +63,17 @@ def _check(field: Field, cell: str) -> None:
 class RecordReader(Generic[R]):
     def __init__(self, kind: Kind[R], columns: list[Column], origin: Origin, messages: Messages) -> None:
         self.kind, self.origin, self.messages = kind, origin, messages
-        self.unread = [column for column in columns if not kind.always_reads(column.field)]
         # Most columns hold few different values, so each is parsed once.
         self.plan: list[tuple[Column, Field, dict[str, object]]] = [
             (column, kind.field(column.field), {}) for column in columns if column.field
         ]
         self.codes = [field.name for _column, field, _seen in self.plan if field.name.endswith("major_code")]
-        self.gather: Callable[[int, Cells], dict[str, Any]] = (
-            self._mark if kind.row_class is Mark else self._values
-        )
+        self.gather: Callable[[int, Cells], dict[str, Any]] = self._mark if kind.has_marks else self._values
         self.defaults: dict[str, Any] = {}
         self.dittoed = [
             column.index for column in columns if re.search("major|college|cohort|categ", column.field)
         ]
-        self.quotas = [column for column in columns if column.field in QUOTAS]
+        self.quotas = [column for column in columns if column.field in BOUNDS]
         self.above: Cells = {}
         self.faulty = False
         # Deferred faults: those of the header, which every row has, and those of the row being read.
@@ -123,8 +115,12 @@ class RecordReader(Generic[R]):
         cells = dict(cells)
         for column in self.quotas:
             cell = cells.get(column.index, "")
-            in_percent = SEATS_IN_PERCENT if column.field in SEATS else IN_PERCENT
-            if squeezed(cell).isdigit() and in_percent.search(squeezed(column.header)):
+            header, figure = squeezed(column.header).lower(), squeezed(cell)
+            # Under 比例 alone, 0.1 could be a tenth or a thousandth.
+            is_share = figure.isdigit() or (
+                re.fullmatch(r"\d+\.\d+", figure) and ("%" in header or not figure.startswith(("0", "1.")))
+            )
+            if is_share and IN_PERCENT.search(header):
                 cells[column.index] = f"{cell}%"
             elif isinstance(cell, Echo) and re.search(r"[1-9]", cell) and "%" not in squeezed(cell):
                 self._report_merged(number, column, cell)
@@ -186,10 +182,6 @@ class RecordReader(Generic[R]):
                 elif value is not FAULT:
                     entry = Entry((column.letter, column.header), value)
                     values[field.name] = (*values.get(field.name, ()), entry)
-        for column in self.unread:
-            if cells.get(column.index) in verdicts.GONE:
-                text = _("This column is not read, so the row counts. Delete the row if it should not.")
-                self._report(Severity.WARNING, text, number, column, cells[column.index])
         return values
 
     def _mark(self, number: int, cells: Cells) -> dict[str, Any]:
@@ -197,15 +189,18 @@ class RecordReader(Generic[R]):
         reasons = self._reasons(cells)
         values: dict[str, Any] = {}
         parts, remarks, refusals = [], [], []
+        points: list[tuple[Column, object]] = []
         for column, field, seen in self.plan:
             cell, value = cells.get(column.index, ""), None
             # The total of an absent applicant is often an error value, and is not needed.
-            unneeded = reasons and field.name in MARKS and (cell in reasons or _has_no_value(cell))
+            unneeded = reasons and field.name in ORDERING and (cell in reasons or _has_no_value(cell))
             if cell and not unneeded:
                 value = self._value(number, column, field, cell, seen)
             if field.name == "parts":
-                name = part_name(column.header) or column.letter
-                parts.append(Part(name, None if value is FAULT else value, weight_in(column.header)))  # type: ignore[arg-type]
+                name = part_name(column.as_part) or column.letter
+                parts.append(Part(name, None if value is FAULT else value, weight_in(column.as_part)))  # type: ignore[arg-type]
+            elif field.name == "points":
+                points.append((column, value))
             elif field.name == "remark":
                 remarks += [value] if isinstance(value, str) else []
             elif field.name in ("consent", "withdrawn"):
@@ -219,28 +214,43 @@ class RecordReader(Generic[R]):
         stated = values.get("excluded") if values.get("excluded") is not FAULT else None
         excluded = stated or next(iter(reasons), None) or (refusals and (remark or refusals[0])) or ""
         values |= {"excluded": str(excluded), "parts": tuple(parts), "remark": remark}
-        self._warn_of_doubts(number, cells, values, refused=bool(stated or refusals))
+        if points:
+            self._add_up(number, points, values)
+        if not stated and not refusals:
+            self._warn_of_remarks(number, cells, values)
         return values
+
+    def _add_up(self, number: int, points: list[tuple[Column, object]], values: dict[str, Any]) -> None:
+        """Put the sum of the points, and of any weighted parts beside them, in place of the parts."""
+        columns = [column for column, field, _seen in self.plan if field.name == "parts"]
+        for column, part in zip(columns, values.pop("parts"), strict=True):
+            if part.weight:
+                points.append((column, part.value and part.value * part.weight / 100))
+        addends = [value for _column, value in points if isinstance(value, Decimal)]
+        stated = None if "score" in self.origin.doubtful else values.get("score")
+        if len(addends) == len(points):
+            total = sum(addends, Decimal())
+            if not isinstance(stated, Decimal):
+                values["score"] = total
+            elif abs(stated - total) > ROUNDING:
+                self._report(Severity.WARNING, total_is_used(), number, points[0][0], f"{stated} ≠ {total}")
+        elif addends and not (values["excluded"] or stated is not None or "rank" in values):
+            for column in (column for column, value in points if value is None):
+                text = _("“%(part)s” is empty. Enter the score, or 缺考 (absent).")
+                self._report(Severity.ERROR, text % {"part": column.header}, number, column, "")
 
     def _reasons(self, cells: Cells) -> list[str]:
         texts = (
             cells.get(column.index, "")
             for column, field, _seen in self.plan
-            if field.name in (*MARKS, "remark")
+            if field.name in (*ORDERING, "remark")
         )
         return [text for text in texts if text and not text[-1].isdigit() and verdicts.excludes(text)]
 
-    def _warn_of_doubts(self, number: int, cells: Cells, values: dict[str, Any], refused: bool) -> None:
-        remarks = [column for column, field, _seen in self.plan if field.name == "remark"]
-        for column in remarks + self.unread:
-            cell = cells.get(column.index, "")
-            if not cell or cell.isdigit() or refused:
-                continue
-            if values["excluded"]:
-                if cell == values["excluded"] and ("rank" in values or "score" in values):
-                    text = _("The applicant has a rank or score, but is excluded because of this remark.")
-                    self._report(Severity.WARNING, text, number, column, cell)
-            elif verdicts.may_exclude(column.header, cell) or (
-                column.field == "remark" and verdicts.mentions_exclusion(cell)
-            ):
-                self._report(Severity.WARNING, does_not_exclude(), number, column, cell)
+    def _warn_of_remarks(self, number: int, cells: Cells, values: dict[str, Any]) -> None:
+        if not values["excluded"] or values.keys().isdisjoint(("rank", "score")):
+            return
+        for column, field, _seen in self.plan:
+            if field.name == "remark" and cells.get(column.index) == values["excluded"]:
+                text = _("The applicant has a rank or score, but is excluded because of this remark.")
+                self._report(Severity.WARNING, text, number, column, values["excluded"])

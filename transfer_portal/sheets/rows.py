@@ -23,6 +23,8 @@ class Origin:
     title: str = ""
     columns: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     doubtful: frozenset[str] = frozenset()
+    # Fields that were read, and then found not to be this list's.
+    dropped: set[str] = field(default_factory=set)
 
 
 TYPED = Origin()
@@ -51,6 +53,12 @@ class Row:
     @property
     def sheet(self) -> str:
         return self.origin.sheet
+
+    @property
+    def label(self) -> str:
+        """Whom or what the row is about, for a message."""
+        names = (getattr(self, name, "") for name in ("number", "code", "login", "name", "majors"))
+        return " ".join(filter(None, names))
 
 
 @dataclass(slots=True, kw_only=True)

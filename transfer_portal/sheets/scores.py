@@ -7,8 +7,8 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from .cells import squeezed
-from .headers import BRACKETS
 from .lists import Scoring, Standing
+from .meanings import BRACKETS
 from .messages import Messages
 from .rows import Mark
 from .spelling import heading_key
@@ -60,14 +60,22 @@ def _total(mark: Mark, scoring: Scoring, messages: Messages) -> Decimal | None:
     if len(counted) == 1 and needed and mark.gpa is not None and not scoring.weights:
         text = _("The list is ordered by this column alone, not by GPA. If both count, give them weights.")
         messages.warning(text, mark, "parts", "")
+    if needed and not scoring.weights:
+        for part, weight in zip(mark.parts, weights, strict=True):
+            if not weight and part.value is not None:
+                text = _("“%(part)s” has no weight and does not count. If it should, give it one.")
+                messages.warning(text % {"part": part.name}, mark, "number")
     # A column such as 平均分 is not the total of parts that carry weights.
     if "score" in mark.origin.doubtful and mark.score is not None and abs(mark.score - total) > ROUNDING:
         messages.warning(_("This is not the weighted sum of the parts. The sum is used."), mark, "score")
         return total
     if mark.score is not None and abs(mark.score - total) > ROUNDING:
-        text = _("This total is not the weighted sum of its parts. The total is used.")
-        messages.warning(text, mark, "score", f"{mark.score} ≠ {total}")
+        messages.warning(total_is_used(), mark, "score", f"{mark.score} ≠ {total}")
     return total if mark.score is None else mark.score
+
+
+def total_is_used() -> str:
+    return _("This total is not the weighted sum of its parts. The total is used.")
 
 
 def below_pass_mark(pass_mark: str) -> str:

@@ -1,8 +1,7 @@
 """Reads the tables of one sheet, and says what about the sheet a user should know."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import Generic
@@ -12,19 +11,22 @@ from django.utils.translation import gettext as _
 from .cells import words
 from .directions import stated_direction
 from .grid import Grid
-from .headers import CHOSEN, WEAK, Column, lacking
+from .headers import BOUNDS, Column, lacking
 from .kinds import Kind, R
 from .lines import looks_like_data, own
 from .messages import Messages, Severity
-from .records import RecordReader, does_not_exclude
+from .order_questions import about_the_order
+from .other_kinds import describe_other_kind, lists_students
+from .questions import Question, about_limits, about_other_fields
+from .records import RecordReader
+from .rivals import settle_rivals
 from .rows import Direction, Mark, Origin
 from .tables import Table, TableFinder
+from .unread import does_not_exclude, point_out_rows
 from .verdicts import heads_the_excluded, mentions_exclusion
 
 MOST_FAULTY_ROWS = 10_000
 MOST_NOTES = 200
-RANK_WORDS = re.compile("排名|名次|位次|顺序|顺位|rank|order|place")
-MARK_WORDS = re.compile(f"{RANK_WORDS.pattern}|成绩|分|试|考核|score|mark|total")
 UNNAMED = re.compile(r"(sheet|工作表|表|page)?\s*\d{0,3}", re.IGNORECASE)
 
 
@@ -42,10 +44,14 @@ class SheetReader(Generic[R]):
         self.tables = TableFinder(grid, kind, key, overrides).tables()
         self.skipped = overrides.get(key) == "skip"
         self.field_in_name = ""
+        self.awaits_answers = False
 
     @property
     def is_complete(self) -> bool:
-        return any(not lacking(self.kind, table.columns) for table in self.tables)
+        return any(
+            not lacking(self.kind, table.columns) and not lists_students(self.kind, table.columns)
+            for table in self.tables
+        )
 
     @property
     def may_hold_a_table(self) -> bool:
@@ -57,7 +63,10 @@ class SheetReader(Generic[R]):
         return all(map(self._is_other_direction, self.tables))
 
     def _direction(self, table: Table) -> Direction | None:
-        rank = next((column.header for column in table.columns if column.field == "rank"), "")
+        ranks = [column for column in table.columns if column.field == "rank" and not column.is_answered]
+        rank = min(ranks, key=lambda column: column.tier).header if ranks else ""
+        if any(column.field == "rank" and column.is_answered for column in table.columns):
+            rank = ""
         return stated_direction(self.grid.name, " ".join(table.titles), rank)
 
     def _is_other_direction(self, table: Table) -> bool:
@@ -81,10 +90,16 @@ class SheetReader(Generic[R]):
         self.messages.add(severity, text, self.source, self.grid.name, row, letter, header, value)
 
     def say_what_is_lacking(self, severity: Severity, table: Table) -> None:
-        groups = lacking(self.kind, table.columns)
+        row = table.header_row or None
+        other_kind = describe_other_kind(self.grid, self.kind, table.columns)
+        if other_kind:
+            self.say(severity, other_kind, row)
+        if lists_students(self.kind, table.columns):
+            return
+        unnamed = ("_code", "_seats", "points")
         labels = [
-            [self.kind.field(name).label for name in group if not name.endswith(("_code", "_seats"))]
-            for group in groups
+            [self.kind.field(name).label for name in group if not name.endswith(unnamed)]
+            for group in lacking(self.kind, table.columns)
         ]
         text = _(
             "This table was not read: no column was recognised as %(columns)s. Put such a header above the "
@@ -92,10 +107,14 @@ class SheetReader(Generic[R]):
         )
         columns = _(", ").join(f"“{' / '.join(group)}”" for group in labels)
         headers = " | ".join(column.header for column in table.columns if column.header)
-        self.say(severity, text % {"columns": columns}, table.header_row or None, value=headers)
+        self.say(severity, text % {"columns": columns}, row, value=headers)
+        if severity is Severity.ERROR and not other_kind:
+            self._ask(table)
 
     def read(self) -> list[R]:
-        rows: list[R] = []
+        read: list[tuple[Table, list[R]]] = []
+        for caution in self.grid.cautions:
+            self.say(Severity.WARNING, caution)
         for table in self.tables:
             if any(self.field_in_name not in group for group in lacking(self.kind, table.columns)):
                 self.say_what_is_lacking(Severity.ERROR if table.body else Severity.WARNING, table)
@@ -104,23 +123,40 @@ class SheetReader(Generic[R]):
                     "This is a list for the other direction (transfer-out or transfer-in), and was not read."
                 )
                 self.say(Severity.WARNING, text, table.header_row)
+            elif self._ask(table):
+                self.awaits_answers = True
             else:
-                if self.kind.row_class is Mark:
-                    self._warn_of_unread_marks(table)
-                self._settle_rivals(table)
                 self._warn_of_the_unseen(table)
                 self._check_widths(table)
-                rows += self._rows(table)
-        return rows
+                read.append((table, self._rows(table)))
+        point_out_rows(self.kind, read, self.messages)
+        return [row for _table, rows in read for row in rows]
+
+    def _ask(self, table: Table) -> bool:
+        """Ask about the table's columns, and say whether it must wait for an answer."""
+        must_wait = False
+        for severity, text, column in self._questions(table):
+            column.is_asked = True
+            must_wait |= severity is Severity.ERROR
+            self.say(severity, text, table.header_row or None, column)
+        return must_wait
+
+    def _questions(self, table: Table) -> Iterator[Question]:
+        yield from settle_rivals(self.kind, table)
+        if self.kind.has_marks:
+            yield from about_the_order(table, self.kind.direction or self._direction(table))
+        elif any(field.name in BOUNDS for field in self.kind.fields):
+            yield from about_limits(table)
+        yield from about_other_fields(self.kind, table, self.field_in_name)
 
     def _rows(self, table: Table) -> list[R]:
         columns = {c.field: (c.letter, c.header) for c in reversed(table.columns) if c.field}
         columns = {name.removesuffix("_code"): place for name, place in columns.items()} | columns
-        doubtful = frozenset(column.field for column in table.columns if column.is_doubtful)
-        origin = Origin(self.source, self.grid.name, "", columns, doubtful)
+        doubtful = frozenset(column.field for column in table.columns if column.field and column.is_doubtful)
+        origin = Origin(self.source, self.grid.name, "", columns, doubtful, table.dropped)
         reader = RecordReader(self.kind, table.columns, origin, self.messages)
         reader.unsettled = table.unsettled
-        if self.kind.row_class is Mark:
+        if self.kind.has_marks:
             reader.defaults["direction"] = self.kind.direction or self._direction(table)
         if self.field_in_name:
             reader.defaults[self.field_in_name] = words(self.grid.name.replace("\ufffd", "?"))
@@ -151,61 +187,9 @@ class SheetReader(Generic[R]):
             if said:
                 self.messages.warning(does_not_exclude(), row, value=f"{row.name or row.number}: {said[0]}")
 
-    def _warn_of_unread_marks(self, table: Table) -> None:
-        """A list with no rank is ordered by its scores, and might be ordered by the wrong ones."""
-        if any(column.field == "rank" and any(self._cells(table, column)) for column in table.columns):
-            return
-        has_total = any(column.field == "score" and column.tier != WEAK for column in table.columns)
-        for column in table.columns:
-            header = column.header.lower()
-            suspect = (RANK_WORDS if has_total else MARK_WORDS).search(header) and not re.search(
-                "参考|reference", header
-            )
-            if suspect and not column.field and column.tier != CHOSEN and column.samples:
-                text = _(
-                    "This column is not read. If it decides the order, head it 排名 (Rank) or 综合成绩 "
-                    "(Score)."
-                )
-                self.say(Severity.WARNING, text, table.header_row or None, column)
-
-    def _settle_rivals(self, table: Table) -> None:
-        """Leaves one column for each field, and says so where the choice matters."""
-        rivals = defaultdict(list)
-        for column in table.columns:
-            if column.field and not self.kind.field(column.field).repeats:
-                rivals[column.field].append(column)
-        for columns in rivals.values():
-            filled = [column for column in columns if len(columns) == 1 or any(self._cells(table, column))]
-            winner = min(filled or columns, key=lambda column: column.tier)
-            for column in columns:
-                if column is winner:
-                    continue
-                if column in filled and self._cells(table, column) != self._cells(table, winner):
-                    self._say_rival_lost(table, column, winner)
-                column.field = column.label = ""
-
-    def _cells(self, table: Table, column: Column) -> list[str | None]:
-        return [self.grid.rows[number].get(column.index) for number, _title in table.body]
-
-    def _say_rival_lost(self, table: Table, column: Column, winner: Column) -> None:
-        names = {"column": winner.letter, "header": winner.header, "field": winner.label}
-        is_needed = self.kind.always_reads(column.field)
-        if column.tier == winner.tier or column.header == winner.header:
-            text = _(
-                "Both this column and column %(column)s (%(header)s) could be “%(field)s”. Rename or delete "
-                "one."
-            )
-            if is_needed:
-                self.say(Severity.ERROR, text % names, table.header_row or None, column)
-            else:
-                names |= {"column": column.letter, "header": column.header}
-                table.unsettled += ((column.field, text % names, ""),)
-        elif is_needed:
-            text = _("This column is not read: “%(field)s” is taken from column %(column)s (%(header)s).")
-            self.say(Severity.WARNING, text % names, table.header_row or None, column)
-
     def _warn_of_the_unseen(self, table: Table) -> None:
         grid, read = self.grid, [column for column in table.columns if self.kind.always_reads(column.field)]
+        key = next((column for column in read if column.field in self.kind.needs[0]), read[0])
         for number in table.strays:
             text = _("This line is not a row of the table, and was not read.")
             self.say(Severity.WARNING, text, number, value=" ".join(own(grid.rows[number])))
@@ -213,11 +197,11 @@ class SheetReader(Generic[R]):
             if any(first <= column.index <= last for first, last in grid.hidden_columns):
                 self.say(Severity.WARNING, _("This column is hidden, but was read."), column=column)
         for number, _title in table.body if grid.hidden_rows or grid.struck_cells else ():
-            first = grid.rows[number].get(read[0].index, "")
+            first = grid.rows[number].get(key.index, "")
             if number in grid.hidden_rows:
                 text = _("This row is hidden or filtered out, but was read. Delete it if it does not count.")
                 self.say(Severity.WARNING, text, number, value=first)
-            if any((number, column.index) in grid.struck_cells for column in read):
+            if any((number, column.index) in grid.struck_cells for column in table.columns):
                 text = _("This row is struck through, but was read. Delete it if it does not count.")
                 self.say(Severity.WARNING, text, number, value=first)
 

@@ -1,26 +1,38 @@
 """Finds the tables on a sheet."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
+from .answers import apply_answers
 from .cells import squeezed
-from .grid import Cells, Grid, letter, too_much_content
-from .headers import CHOSEN, Column, lacking, recognise, understand
+from .grid import Cells, Echo, Grid, letter, too_much_content
+from .headers import BOUNDS, ORDERING, Column, lacking, recognise, understand
 from .kinds import Kind
 from .lines import Line, LineSorter, is_note, looks_like_data, own
 
 HEADER_WITHIN = 60
 MOST_TABLES = 5000
+FIGURE = re.compile(
+    r"(?i)(\(?并列\)?|第|no\.?|tied?|[#=t+.-]){0,3}(\d(?!\d*[年月])|[一二三四五六七八九十]+名?$)"
+)
+DECIDING = (*ORDERING, *BOUNDS, "consent", "withdrawn")
 NUMBER_LIKE = re.compile(r"[A-Za-z]{0,3}\d[\w.+]*", re.ASCII)
+TITLE = re.compile(
+    "(表|名单|汇总|公示|清单|一览|排名|排序|结果|计划)$|学院|大学(?!英语|物理|语文)|附件|list|table"
+)
 
 
 @dataclass
 class Table:
+    grid: Grid
     columns: list[Column]
     header_row: int
+    # Tables of a sheet that have the same header share this, and so the answers about their columns.
+    key: str = ""
     titles: list[str] = field(default_factory=list)
     # Each row of data with the last line of text that stood alone above it.
     body: list[tuple[int, str]] = field(default_factory=list)
@@ -28,22 +40,22 @@ class Table:
     notes: list[int] = field(default_factory=list)
     # The deferred faults of the header.
     unsettled: tuple[tuple[str, str, str], ...] = ()
+    dropped: set[str] = field(default_factory=set)
+
+    def cells(self, column: Column) -> list[str | None]:
+        return [self.grid.rows[number].get(column.index) for number, _title in self.body]
 
 
 class TableFinder:
     def __init__(self, grid: Grid, kind: Kind[Any], key: str, overrides: Mapping[str, str]) -> None:
         self.grid, self.kind, self.key = grid, kind, key
         self.numbers = list(grid.rows)
-        names = {"", *(name for name, _label in kind.choices)}
-        self.chosen = {
-            index: overrides[name]
-            for index in grid.columns
-            if (name := f"{key}:{letter(index)}") in overrides and overrides[name] in names
-        }
+        self.overrides = overrides
+        self.keys: dict[tuple[tuple[int, str], ...], str] = {}
 
     def tables(self) -> list[Table]:
         """Where no header is recognised this is the likeliest table, for the user to name its columns."""
-        table, position = self._first_table()
+        table, position = self.first_table()
         tables = [table]
         title = table.titles[-1] if table.titles else ""
         sorter = self._sorter(table)
@@ -58,7 +70,7 @@ class TableFinder:
                     raise too_much_content()
                 if title and table.strays[-1:] == [self.numbers[position - 2]]:
                     table.strays.pop()
-                table, position = header
+                table, position = self._answered(header[0]), header[1]
                 table.titles = [title]
                 tables.append(table)
                 sorter = self._sorter(table)
@@ -67,10 +79,12 @@ class TableFinder:
             else:
                 (table.strays if line is Line.STRAY else table.notes).append(number)
                 title = texts[0] if len(texts := own(cells)) == 1 else ""
-        return [part for table in tables for part in self._side_by_side(self._overridden(table))]
+        return [part for table in tables for part in self._side_by_side(self._with_samples(table))]
 
-    def _first_table(self) -> tuple[Table, int]:
+    def first_table(self) -> tuple[Table, int]:
+        """The first table, as yet without its rows, and the position after its header."""
         table, position = self._best_header() or self._guess()
+        table = self._answered(table)
         above = {n: self.grid.rows[n] for n in self.numbers[:position] if n < table.header_row}
         table.titles = [texts[0] for texts in map(own, above.values()) if len(texts) == 1]
         # Sorting a sheet together with its header leaves rows above it.
@@ -88,16 +102,20 @@ class TableFinder:
                 if not lacking(self.kind, header[0].columns):
                     return header
                 partial.append(header)
-        return max(partial, key=lambda header: len({c.field for c in header[0].columns} - {""}), default=None)
+        return max(
+            partial,
+            key=lambda header: len({c.field or c.resembles for c in header[0].columns} - {""}),
+            default=None,
+        )
 
     def _guess(self) -> tuple[Table, int]:
         lines = list(islice(self.grid.rows.values(), HEADER_WITHIN))
         widest = max(len(own(cells)) for cells in lines)
         position = next(at for at, cells in enumerate(lines) if len(own(cells)) * 2 > widest or not widest)
         if looks_like_data(lines[position]):
-            return Table([], 0), position
+            return Table(self.grid, [], 0), position
         columns = understand(self.kind, [lines[position]], self.key)
-        return Table(columns, self.numbers[position]), position + 1
+        return Table(self.grid, columns, self.numbers[position]), position + 1
 
     def _header_at(self, position: int) -> tuple[Table, int] | None:
         """The header that this row is a line of, and the position after it."""
@@ -114,13 +132,15 @@ class TableFinder:
         while after < min(len(self.numbers), position + 3) and self._continues(after, line, known):
             after += 1
         table = self._table(position, after)
-        if position and self._is_group_line(position - 1, needed=bool(lacking(self.kind, table.columns))):
-            table = self._table(position - 1, after)
+        first = position
+        while first > max(0, position - 2) and self._is_group_line(first - 1, table, first == position):
+            first -= 1
+            table = self._table(first, after)
         return table, after
 
     def _table(self, first: int, after: int) -> Table:
         lines = [self.grid.rows[number] for number in self.numbers[first:after]]
-        return Table(understand(self.kind, lines, self.key), self.numbers[first])
+        return Table(self.grid, understand(self.kind, lines, self.key), self.numbers[first])
 
     def _continues(self, position: int, line: Cells, known: Mapping[int, str]) -> bool:
         """Whether this line is more of the header: its translation, or the columns under its groups."""
@@ -136,18 +156,30 @@ class TableFinder:
             len(own(cells)) > 1 and not any(map(is_note, own(cells)))
         ):
             return True
-        return any(cell.endswith("%") or recognise(self.kind, cell) for cell in own(cells))
+        return any(
+            cell.endswith("%")
+            or recognise(self.kind, cell)
+            # A word under 成绩, such as CET4, says what the column is about.
+            or (known.get(index) in DECIDING and index > min(anchors) and not is_note(cell))
+            for index, cell in cells.items()
+            if not isinstance(cell, Echo)
+        )
 
-    def _is_group_line(self, position: int, needed: bool) -> bool:
-        """Group names, such as 原专业 over 学院 and 专业: merged, or else needed to complete the header."""
+    def _is_group_line(self, position: int, table: Table, is_nearest: bool) -> bool:
+        """Whether a line above a header is no title, but names groups: 原专业 over 学院 and 专业."""
         cells = self.grid.rows[self.numbers[position]]
         texts = own(cells)
-        return (
-            self.numbers[position] + 1 == self.numbers[position + 1]
-            and len(texts) > 1
-            and (needed or len(texts) < len(cells))
-            and not any(len(cell) > 20 or is_note(cell) or cell.isdigit() for cell in texts)
-        )
+        is_merged = len(texts) < len(cells)
+        if self.numbers[position] + 1 != self.numbers[position + 1] or not texts:
+            return False
+        if any(len(cell) > (40 if is_merged else 20) or is_note(cell) or cell.isdigit() for cell in texts):
+            return False
+        if len(texts) > 1 and (is_merged or (is_nearest and lacking(self.kind, table.columns))):
+            return True
+        # A title begins at the left, or else says what it is.
+        keys = [column.index for column in table.columns if column.field in self.kind.needs[0]]
+        is_apart = keys and (keys[0] not in cells if is_merged else min(cells) > keys[0])
+        return bool(is_apart) and not any(TITLE.search(squeezed(cell).lower()) for cell in texts)
 
     def _repeated_header(self, position: int, table: Table, sorter: LineSorter) -> tuple[Table, int] | None:
         cells = self.grid.rows[self.numbers[position]]
@@ -164,19 +196,28 @@ class TableFinder:
         return known is not None and known[0].name in self.kind.needs[0]
 
     def _sorter(self, table: Table) -> LineSorter:
-        return LineSorter(self.kind, {column.index: column.field for column in table.columns} | self.chosen)
+        return LineSorter(self.kind, {column.index: column.field for column in table.columns})
 
-    def _overridden(self, table: Table) -> Table:
-        columns = {column.index: replace(column) for column in table.columns}
-        sample = [self.grid.rows[number] for number, _title in table.body[:50]]
-        for index in {index for cells in sample for index in cells} | self.chosen.keys():
-            columns.setdefault(index, Column(f"{self.key}:{letter(index)}", index, ""))
-        for index, column in columns.items():
-            column.samples = tuple(islice((str(cells[index][:40]) for cells in sample if index in cells), 3))
-            if index in self.chosen:
-                column.field, column.tier = self.chosen[index], CHOSEN
-                column.label = self.kind.field(column.field).label if column.field else ""
-        return replace(table, columns=[columns[index] for index in sorted(columns)])
+    def _answered(self, table: Table) -> Table:
+        """The table with a column for each of the sheet's, read as the user has said."""
+        header = tuple((column.index, column.header) for column in table.columns if column.header)
+        key = self.keys.setdefault(header, f"{self.key}.{len(self.keys) + 1}" if self.keys else self.key)
+        headed = {column.index: column for column in table.columns}
+        columns = [
+            replace(headed.get(index) or Column("", index, ""), key=f"{key}:{letter(index)}")
+            for index in sorted(self.grid.columns)
+        ]
+        apply_answers(self.kind, columns, self.overrides)
+        return replace(table, columns=columns, key=key, dropped=set())
+
+    def _with_samples(self, table: Table) -> Table:
+        """Without the columns that are empty in this table."""
+        for column in table.columns:
+            filled = [*filter(None, table.cells(column))]
+            column.samples = tuple(str(cell[:40]) for cell in filled[:3])
+            column.has_figures = any(FIGURE.match(squeezed(cell[:20])) for cell in filled)
+        columns = [column for column in table.columns if column.header or column.samples or column.field]
+        return replace(table, columns=columns)
 
     def _side_by_side(self, table: Table) -> list[Table]:
         """A long list is often printed as two or three blocks with the same header."""
@@ -189,13 +230,18 @@ class TableFinder:
             or [column.header for column in read] != [column.header for column in read[:size]] * blocks
         ):
             return [table]
+        # A block also has the columns that are not read, such as the serial number before it.
+        lead = read[0].index - table.columns[0].index
+        starts = [column.index - lead for column in read[::size]]
         parts = []
-        for start in range(0, len(read), size):
-            columns = read[start : start + size]
+        for block, (start, end) in enumerate(zip(starts, [*starts[1:], math.inf], strict=True)):
+            own_columns = read[block * size : (block + 1) * size]
             filled = [
                 line
                 for line in table.body
-                if any(column.index in self.grid.rows[line[0]] for column in columns)
+                if any(column.index in self.grid.rows[line[0]] for column in own_columns)
             ]
+            unread = [column for column in table.columns if not column.field and start <= column.index < end]
+            columns = sorted(own_columns + unread, key=lambda column: column.index)
             parts.append(replace(table, columns=columns, body=filled))
         return parts

@@ -10,6 +10,7 @@ _OUT = (
     "缺考|缺席|弃考|旷考|弃权|放弃|撤回|撤销|退出|取消|作弊|违纪|淘汰|拒绝|驳回|未到|"
     "不合格|不及格|不同意|不通过|未通过|没通过|未达标|不达标|未参加|未参考|未进入|不符合|无资格|不具备|"
     "不予(?:排名|通过|接收|录取|转出|批准|同意|推荐)|不接收|不批准|不参加|退学|成绩无效|"
+    "不符|作废|无效|未到场|不满足|不予受理|"
     "未过线|未达到?(?:合格|分数)线|未进?[面笔]试|"
     "absent|noshow|no-show|withdrawn|withdrew|failed|fail|rejected|refused|declined|"
     "disqualified|ineligible|excluded|notapproved"
@@ -20,7 +21,9 @@ _WHO = (
 )
 _WHAT = "转专业|申请|转出|转入|资格|考试|考核|面试|笔试|机试|复试|报名|条件|要求|接收|录取|本次|该生|了"
 EXCLUSION = re.compile(f"(?:因(?:病|事|故|伤|.{{1,4}}原因))?(?:{_WHO})*(?:{_OUT})(?:{_WHAT})*|缺")
-MENTION = re.compile(f"{_OUT}|[未不](?:录取|推荐)|休学")
+MENTION = re.compile(
+    f"{_OUT}|[未不](?:予?录取|予?推荐|予考虑|予?受理)|休学|转学|开除|停招|暂停|删除|未提交|void|cancel"
+)
 # A college's opinion written as a sentence: 不同意该生转入我院.
 OPINION = re.compile("拟?(不)?同意(?:该生|其)?(?:转出|转入|接收).*")
 NO_REASON = PLACEHOLDERS | {"无", "否", "没有", "正常", "不适用", "0", "no", "none", "false"}
@@ -29,6 +32,14 @@ _GONE = "退学|休学|毕业|转学|开除学籍|注销学籍|保留学籍|撤�
 GONE = frozenset(done + word for done in ("", "已") for word in _GONE.split("|"))
 CONSENT = re.compile(
     f"(?:{_WHO}|拟|建议|予以)*(?:同意|通过|合格|批准|符合|录取|接收)(?:{_WHAT})*|pass(?:ed)?|approved?|agreed?|ok"
+)
+_BAD_NEWS = re.compile(
+    "[不未](合格|通过|及格|符合)|挂科|放弃|弃考|缺[考席]|作废|取消|撤[回销]|退[学出]|休学|处分|违纪|淘汰|"
+    "absent|withdr|void|cancel"
+)
+_GOOD_NEWS = re.compile(
+    "录取|推荐|接收|资格|结果|结论|同意|通过|合格|参加|到场|出席|符合|满足|达[标到]|有效|确认|提交|入围|在[籍读]|"
+    "admit|eligible|result|pass|attend|present|qualif|valid"
 )
 
 
@@ -61,13 +72,16 @@ def heads_the_excluded(title: str) -> bool:
 
 
 def may_exclude(header: str, text: str) -> bool:
-    """Under 是否录取, 否 may mean refused, or only beyond an old quota."""
-    is_verdict = re.search(
-        "录取|推荐|接收|资格|结果|结论|同意|通过|合格|admit|eligible|result", header.lower()
-    )
-    if is_verdict and not re.search("[不未](合格|通过)|降|调剂", header):
-        return bool(NO.fullmatch(squeezed(text).lower())) or text.startswith(("不", "未")) or excludes(text)
-    return excludes(text)
+    """Whether the cell answers its header with the bad word: 否 under 是否参加面试, 是 under 是否作废.
+
+    It is no more than a doubt. Under 是否录取, 否 may mean refused, or only beyond an old quota.
+    """
+    header, word = squeezed(header).lower(), squeezed(text).lower().rstrip("。.")
+    if _BAD_NEWS.search(header):
+        return bool(YES.fullmatch(word)) or word == "有"
+    if _GOOD_NEWS.search(header) and not re.search("降|调剂", header):
+        return bool(NO.fullmatch(word)) or word.startswith(("不", "未")) or word == "无"
+    return False
 
 
 def consents(text: str) -> bool:

@@ -1,0 +1,210 @@
+"""What one header means. It is understood only if every word of it is accounted for."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from . import qualifiers
+from .cells import squeezed
+from .fields import LATER_CHOICES, PART, SEATS, YEAR_SEATS
+from .kinds import Kind
+from .plan_cells import YEARS_IN_HEADER, years_in_header
+from .qualifiers import mentions, unexplained
+from .rows import ApplicationRow, PlanRow
+from .spelling import BEST, USUAL, WEAK, Field, heading_key
+from .weights import WEIGHT, WEIGHT_WORDS, part_name, weight_in
+
+LONGEST_NAME = 60
+MOST_NOTES = 4
+BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
+FOOTNOTE = re.compile("[①-⒇¹²³⁰-⁹]")
+# A form's question: 3、请问您的专业是？
+QUESTION = re.compile(
+    r"^(q?\d{1,2}[、._:)]|第\d+题)|请(问|填写|输入|选择)|[您你的]|哪一?个|什么|多少|(?<=..)是(?=[?:]*(\(|\[|$))"
+)
+EXAMPLE = re.compile(r"(例如|比如|示例|样?例|如(?!有|果)|e\.g\.).+")
+# 专业排名/专业人数 heads cells such as 2/69.
+OUT_OF = re.compile(r"(?<=排名|名次)[(/]+(排名/|名次/)?(专业|年级)?总?人数\)?$")
+# Columns that bear a weight but are no part of the sum, among them those to which it has been applied.
+NOT_A_PART = re.compile("参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|率|前\\d")
+LATER_CHOICE = re.compile(
+    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?!\\d)|备选(专业|志愿)|"
+    "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
+)
+ABOUT_A_CHOICE = re.compile("是否|学院|院系|成绩|排名|理由|college|score|rank")
+SIDES = (("拟转入", re.compile("转入|接收|申请专业|目标")), ("原", re.compile("^[原现]|转出|所在")))
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """`rest` is what is not understood; with any, the header only resembles the field.
+
+    `is_exact` says that the header is one of the field's spellings and no more. `is_named` says that such a
+    spelling stands apart from the rest, as in 成绩(CET4) but not in 软件工程专业.
+    """
+
+    field: Field
+    tier: int
+    rest: str = ""
+    is_exact: bool = True
+    is_named: bool = True
+
+
+class _Line(NamedTuple):
+    """The keys of one line of a header: its name, its notes, and those notes that say how it is summed."""
+
+    name: str
+    notes: tuple[str, ...]
+    formulas: tuple[str, ...]
+
+
+class _Arrangement(NamedTuple):
+    """One line's name, perhaps joined to a note or group, with the other such words and the lines below."""
+
+    before: str
+    name: str
+    after: str
+    others: list[str]
+    below: list[str]
+
+
+def _split(text: str) -> _Line:
+    text = OUT_OF.sub("", QUESTION.sub("", squeezed(FOOTNOTE.sub("", text)).lower()))
+    text, _equals, formula = text.partition("=")
+    notes, formulas = [], [heading_key(formula)]
+    for note in (found[1:].rstrip(")]】〕") for found in BRACKETS.findall(text)):
+        is_formula = "+" in note or (WEIGHT.search(note) and re.search(r"[^\d]占|\D[*×]|试\d", note))
+        if is_formula:
+            formulas.append(heading_key(note))
+        elif not EXAMPLE.fullmatch(note) and unexplained(heading_key(note), qualifiers.INSTRUCTIONS):
+            notes.append(heading_key(note))
+    return _Line(heading_key(BRACKETS.sub("", text)), tuple(notes), tuple(filter(None, formulas)))
+
+
+def words_of(header: str) -> str:
+    """A header's key without its instructions and numbering."""
+    line = _split(header[:200])
+    return "".join((line.name, *line.notes, *line.formulas))
+
+
+@lru_cache(maxsize=4096)
+def interpret(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
+    """The field that a column's header cells, from the top down, name or resemble."""
+    header = " ".join(texts)
+    if kind.row_class is PlanRow and (seats := _year_seats(kind, texts)):
+        return seats
+    if kind.row_class is ApplicationRow and LATER_CHOICE.search(heading_key(header)):
+        is_about = ABOUT_A_CHOICE.search(BRACKETS.sub("", squeezed(texts[-1]).lower()))
+        return None if is_about else Meaning(LATER_CHOICES, USUAL)
+    known = _look_up(kind, texts)
+    weighted = part_header(texts)
+    if not kind.has_marks or weight_in(weighted) in (None, 100):
+        return known
+    if known and not known.rest and known.field.name in ("rank", "score") and _split(header).formulas:
+        return known
+    if NOT_A_PART.search(header.lower()):
+        return known and replace(known, rest=known.rest or weighted)
+    # A weight makes a part of any name, but only under a group that is the list's own.
+    groups = texts[:-1] if part_name(texts[-1]) else texts[:-2]
+    words = f"{PART.context} {qualifiers.STEPS} {qualifiers.STUDIES}"
+    return Meaning(PART, USUAL, "".join(unexplained(words_of(group), words) for group in groups))
+
+
+def part_header(texts: tuple[str, ...]) -> str:
+    """The text that gives a part its name and weight: without a group such as 考核成绩."""
+    group, name = heading_key(" ".join(texts[:-1])), heading_key(part_name(texts[-1]))
+    is_apart = mentions(name, qualifiers.STEPS) or (weight_in(texts[-1]) and unexplained(name, PART.context))
+    needs_group = mentions(group, qualifiers.STEPS) or WEIGHT_WORDS.search(" ".join(texts[:-1]))
+    return texts[-1] if is_apart and not needs_group else " ".join(texts)
+
+
+def _year_seats(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
+    """Seats may stand under 大一拟接收人数, 接收计划(2025级) or just 大一."""
+    if not years_in_header(" ".join(texts)):
+        return None
+    rest = tuple(YEARS_IN_HEADER.sub("", squeezed(text).lower()) for text in texts)
+    if not any(map(words_of, rest)):
+        return Meaning(YEAR_SEATS, WEAK)
+    known = _look_up(kind, rest)
+    return replace(known, field=YEAR_SEATS, tier=USUAL) if known and known.field is SEATS else None
+
+
+def _look_up(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
+    """Of all the ways to find a spelling in the header, the one that leaves least, then the longest."""
+    if (whole := heading_key(" ".join(texts))) in kind.vocabulary:
+        return Meaning(*kind.vocabulary[whole])
+    lines = [_split(text) for text in texts]
+    formulas = [formula for line in lines for formula in line.formulas]
+    found = [
+        (meaning, start - end)
+        for each in _arrangements(lines)
+        for start, end in _spans(each.before + each.name + each.after, kind)
+        if (meaning := _meaning(kind, each, start, end, formulas))
+    ]
+    found.sort(key=lambda pair: (bool(pair[0].rest), pair[1], not pair[0].is_named, len(pair[0].rest)))
+    return found[0][0] if found else None
+
+
+def _meaning(
+    kind: Kind[Any], each: _Arrangement, start: int, end: int, formulas: list[str]
+) -> Meaning | None:
+    """What the header means if its spelling is this span. None if what follows makes it another thing."""
+    text = each.before + each.name + each.after
+    field, tier = kind.vocabulary[text[start:end]]
+    if any(_rest(kind, field, tail, field.tail) for tail in (text[end:], *each.below)):
+        return None
+    rests = [_rest(kind, field, text[:start], field.context)]
+    rests += [
+        _rest(kind, field, other, f"{field.context} {qualifiers.INSTRUCTIONS}") for other in each.others
+    ]
+    if start >= len(each.before + each.name):
+        # 学院(拟转入) is a college.
+        rests.append(each.name)
+    if field.name != "rank" and (field.name, tier) != ("score", BEST):
+        rests += [formula for formula in formulas if unexplained(formula, field.context)]
+    rest = "".join(rests)
+    around = [*map(kind.vocabulary.get, filter(None, (text[:start], text[end:], *each.others, *each.below)))]
+    # 总成绩 under 学业成绩 is no more definite than its group.
+    if not rest and (field, WEAK) in around:
+        tier = max(tier, WEAK)
+    is_exact = all(known and known[0] is field for known in around)
+    return Meaning(field, tier, rest, is_exact, is_named=not rest or not start)
+
+
+def _arrangements(lines: list[_Line]) -> Iterator[_Arrangement]:
+    names = [line.name for line in lines if line.name]
+    notes = [note for line in lines for note in line.notes]
+    if len(notes) > MOST_NOTES:
+        notes = ["".join(notes)]
+    if not names:
+        names, notes = notes[:1], notes[1:]
+    for level in reversed(range(len(names))):
+        name, others = names[level], [*names[:level], *notes]
+        below = [text for text in names[level + 1 :] if unexplained(text, qualifiers.INSTRUCTIONS)]
+        yield _Arrangement("", name, "", others, below)
+        for at, other in enumerate(others):
+            remaining = others[:at] + others[at + 1 :]
+            yield _Arrangement(other, name, "", remaining, below)
+            yield _Arrangement("", name, other, remaining, below)
+            for side, words in SIDES if name.startswith("专业") else ():
+                if words.search(other):
+                    yield _Arrangement(side, name, "", others, below)
+
+
+def _spans(name: str, kind: Kind[Any]) -> Iterator[tuple[int, int]]:
+    """Where a spelling stands in a name. A short Latin one, such as “to”, must be a word of its own."""
+    for start in range(max(0, len(name) - LONGEST_NAME), len(name)):
+        for end in range(start + 1, len(name) + 1):
+            if name[start:end] in kind.vocabulary:
+                is_short = end - start < 4 and name[start:end].isascii()
+                if not is_short or not re.search("[a-z]", name[start - 1 : start] + name[end : end + 1]):
+                    yield start, end
+
+
+def _rest(kind: Kind[Any], field: Field, text: str, words: str) -> str:
+    """What the words leave of a text, unless it is the field's name again, perhaps in another language."""
+    if not text or kind.vocabulary.get(text, (None,))[0] is field:
+        return ""
+    return unexplained(text, words)
