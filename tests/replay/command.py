@@ -1,8 +1,14 @@
 import csv
 import io
+from pathlib import Path
 from typing import NamedTuple
 
 from django.core.management import call_command
+
+TESTS = Path(__file__).parents[1]
+DATA = TESTS / "data" / "sheets"
+KINDS = ("quotas", "applications", "out-ranking", "in-ranking")
+EXPECTED = (DATA / "clean/expected.csv").read_text("utf-8")
 
 
 class Run(NamedTuple):
@@ -23,3 +29,13 @@ def run_allocate(*arguments):
     except SystemExit as stop:
         status = stop.code
     return Run(status, output.getvalue(), messages.getvalue())
+
+
+def arguments(*replacements):
+    paths = {kind: DATA / "clean" / f"{kind}.csv" for kind in KINDS}
+    paths |= {path.stem.split("--")[0]: path for path in replacements}
+    return [f"--{kind}={path}" for kind, path in paths.items()]
+
+
+def allocate(*replacements, options=()):
+    return run_allocate(*arguments(*replacements), *options)

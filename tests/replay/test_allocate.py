@@ -2,40 +2,14 @@ import csv
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from mechanisms import MECHANISMS
-from tests.replay.command import run_allocate
+from tests.replay.command import DATA, EXPECTED, KINDS, TESTS, allocate, arguments
 
-TESTS = Path(__file__).parents[1]
-DATA = TESTS / "data" / "sheets"
-KINDS = ("quotas", "applications", "out-ranking", "in-ranking")
-EXPECTED = (DATA / "clean/expected.csv").read_text("utf-8")
 MUST_MENTION = list(csv.reader((DATA / "refused/must-mention.csv").read_text("utf-8").splitlines()))[1:]
-
-
-def arguments(*replacements):
-    paths = {kind: DATA / "clean" / f"{kind}.csv" for kind in KINDS}
-    paths |= {path.stem.split("--")[0]: path for path in replacements}
-    return [f"--{kind}={path}" for kind, path in paths.items()]
-
-
-def allocate(*replacements, options=()):
-    return run_allocate(*arguments(*replacements), *options)
-
-
-@pytest.fixture
-def edited(tmp_path):
-    def edit(kind, old, new):
-        text = (DATA / "clean" / f"{kind}.csv").read_text("utf-8")
-        assert old in text
-        (tmp_path / f"{kind}.csv").write_text(text.replace(old, new), "utf-8")
-        return tmp_path / f"{kind}.csv"
-
-    return edit
 
 
 def test_clean_files():

@@ -12,6 +12,8 @@ from transfer_portal import sheets
 from transfer_portal.sheets import ApplicationRow, Mark, Messages
 from transfer_portal.sheets.matching import number_key
 
+from .answers import Answers
+
 R = TypeVar("R", bound=sheets.Row)
 
 
@@ -26,7 +28,9 @@ class Files:
     plans: Path | None = None
 
 
-def read_rows(path: Path | None, kind: sheets.Kind[R], messages: Messages) -> list[R] | None:
+def read_rows(
+    path: Path | None, kind: sheets.Kind[R], messages: Messages, answers: Answers
+) -> list[R] | None:
     """None if the file holds no table that can be read; no rows if there is no file."""
     if path is None:
         return []
@@ -37,7 +41,10 @@ def read_rows(path: Path | None, kind: sheets.Kind[R], messages: Messages) -> li
         text = _("The file cannot be opened (%(reason)s). Check its name.") % {"reason": error.strerror}
         messages.add(sheets.Severity.ERROR, text, str(path))
         return None
-    reading = sheets.read(data, kind, source=str(path), messages=messages)
+    reading = sheets.read(data, kind, answers.overrides(kind), source=str(path), messages=messages)
+    answers.check(
+        kind, [column for layout in reading.layouts for column in layout.columns], str(path), messages
+    )
     return reading.rows if reading.understood else None
 
 
@@ -80,4 +87,6 @@ def restore_codes(
 
 
 def _warn_of_restoring(row: sheets.Row, field: str, messages: Messages) -> None:
-    messages.warning(_("Leading zeros were lost here, and are restored from another file."), row, field)
+    messages.warning(
+        _("Leading zeros were lost here, and are restored from another file."), row, field, harmless=True
+    )

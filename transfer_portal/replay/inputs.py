@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
@@ -23,21 +24,28 @@ from transfer_portal.sheets.across_rows import report_later_choices
 from transfer_portal.sheets.matching import number_key
 
 from . import limits
+from .agreement import applications_differ, quotas_lack_majors
+from .answers import Answer, Answers
 from .catalogue import gather_majors
 from .files import Files, read_rows, restore_codes, restore_numbers
 from .placing import Placer, check_cohorts_set
 from .round import Placement, Round
 
 
-def load_round(files: Files, seed: str | None, messages: Messages) -> Round | None:
+def load_round(
+    files: Files, seed: str | None, messages: Messages, answers: Iterable[Answer] = ()
+) -> Round | None:
     """None when `messages` has errors. A file is checked against the others as far as those could be read."""
-    plan_rows = read_rows(files.plans, sheets.PLANS, messages)
-    quota_rows = read_rows(files.quotas, sheets.LEAVING_QUOTAS if files.plans else sheets.QUOTAS, messages)
-    applications = read_rows(files.applications, sheets.APPLICATIONS, messages)
+    given = Answers(answers)
+    plan_rows = read_rows(files.plans, sheets.PLANS, messages, given)
+    quota_kind = sheets.LEAVING_QUOTAS if files.plans else sheets.QUOTAS
+    quota_rows = read_rows(files.quotas, quota_kind, messages, given)
+    applications = read_rows(files.applications, sheets.APPLICATIONS, messages, given)
     marks = {
-        Direction.OUT: read_rows(files.out_ranking, sheets.OUT_RANKING, messages),
-        Direction.IN: read_rows(files.in_ranking, sheets.IN_RANKING, messages),
+        Direction.OUT: read_rows(files.out_ranking, sheets.OUT_RANKING, messages, given),
+        Direction.IN: read_rows(files.in_ranking, sheets.IN_RANKING, messages, given),
     }
+    given.report_unused(messages)
     if files.plans and plan_rows == []:
         messages.add(sheets.Severity.ERROR, _("There are no plans. Add a row for each."), str(files.plans))
     elif not files.plans and quota_rows == []:
@@ -59,10 +67,14 @@ def load_round(files: Files, seed: str | None, messages: Messages) -> Round | No
         return None
     every_mark = [mark for rows in marks.values() for mark in rows or ()]
     restore_numbers(applications, every_mark, messages)
+    if not plan_rows and quotas_lack_majors(majors, applications, every_mark, str(files.quotas), messages):
+        return None
     applicants = _applicants(applications, every_mark, majors, messages)
     _check_against_quotas(applicants, quotas, messages)
     # Against a faulty plan table, applicants who are right would be reported too.
     if len(applicants) < len(applications) or (plan_rows and not plans):
+        return None
+    if applications_differ(applications, marks, majors, str(files.applications), messages):
         return None
     rows = {row.number: row for row in applications}
     placements: dict[str, Placement] = {}
@@ -82,6 +94,11 @@ def load_round(files: Files, seed: str | None, messages: Messages) -> Round | No
         sides = [_lists(applicants, majors.codes, direction) for direction in Direction]
         lists = [each for both in zip(*sides, strict=True) for each in both]
     readable = [each for each in lists if marks[each.direction] is not None]
+    if None in marks.values():
+        # The ranking that could not be read may exclude those whom the other leaves out.
+        ranked = {number_key(mark.number) for mark in every_mark}
+        others = frozenset(one.number for one in applicants if number_key(one.number) not in ranked)
+        readable = [replace(each, excluded_elsewhere=others) for each in readable]
     rankings = sheets.rank(every_mark, readable, majors, messages, seed=seed)
     check_cohorts_set(rankings, rows, messages)
     if seed is None and any(ranking.ties for ranking in rankings):

@@ -35,7 +35,7 @@ def report_repeat(row: Row, first: Row, field: str, messages: Messages, same: bo
     """A summary sheet may repeat the others; anything else that stands twice is a mistake."""
     if (row == first if same is None else same) and row.sheet != first.sheet:
         text = _("This repeats a row of sheet “%(sheet)s”, and is read once.")
-        messages.warning(text % {"sheet": first.sheet}, row, field)
+        messages.warning(text % {"sheet": first.sheet}, row, field, harmless=True)
         return
     for each in (first, row):
         messages.error(_("This stands in more than one row. Keep one of them."), each, field)
@@ -67,7 +67,7 @@ def _restore_codes(rows: Sequence[MajorRow | QuotaRow], messages: Messages) -> N
     for row in rows:
         if len(row.code) == CODE_DIGITS - 1 and row.code.isdigit():
             text = _("This code has lost its leading zero, which is put back. Format the column as text.")
-            messages.warning(text, row, "code")
+            messages.warning(text, row, "code", harmless=True)
             row.code = row.code.zfill(CODE_DIGITS)
 
 

@@ -385,7 +385,8 @@ RANK = Field(
     "名次 排序 位次 ranking position 考核|推荐|学院|录取|拟录取|接收+排名|名次|排序|顺序|顺位",
     best="最终|综合|总|总分|总成绩|综合成绩+排名|名次|排序 final|overall+rank|ranking",
     weak="专业|专业内|本专业|原专业|年级|成绩|学业|专业成绩|转出|转入+排名|名次 "
-    "|平均+|学分+绩点|gpa+排名|名次 |算术|加权|学分加权+平均+分|成绩+排名|名次 major|class|gpa+rank rankinmajor",
+    "|平均+|学分+绩点|gpa+排名|名次 |算术|加权|学分加权+平均+分|成绩+排名|名次 "
+    "major|class|gpa+rank rankinmajor",
 )
 OUT_RANK = replace(
     RANK,

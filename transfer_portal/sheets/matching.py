@@ -81,7 +81,7 @@ class Students:
             "Leading zeros or capitals differ; it is matched to the one student who fits. Format the column "
             "as text."
         )
-        messages.warning(text, row, "number", f"{row.number} → {number}")
+        messages.warning(text, row, "number", f"{row.number} → {number}", harmless=True)
 
     def _check_name(self, row: StudentRow, number: str, messages: Messages) -> None:
         known = self.names[number]
@@ -89,7 +89,7 @@ class Students:
             return
         if _differ_in_lost_characters(name_key(row.name), name_key(known)):
             text = _("A rare character of this name was lost in saving; the rest of it matches.")
-            messages.warning(text, row, "name", f"{row.name} → {known}")
+            messages.warning(text, row, "name", f"{row.name} → {known}", harmless=True)
         else:
             text = _("Student %(number)s is %(name)s. Correct the number or the name.")
             messages.error(text % {"number": number, "name": known}, row, "name")
@@ -193,7 +193,7 @@ class Majors:
                 warning = _(
                     "This code has lost its leading zero, which is put back. Format the column as text."
                 )
-                messages.warning(warning, row, field, text)
+                messages.warning(warning, row, field, text, harmless=True)
             return next(iter(found))
         if found:
             error = _("Several majors fit: %(codes)s. Give the code.") % {"codes": ", ".join(sorted(found))}

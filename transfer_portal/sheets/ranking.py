@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from .assignment import Assigner
 from .lists import Ranking, RankingList, Standing, Tie, TieBreak
 from .matching import Majors
-from .messages import Messages
+from .messages import Messages, Severity
 from .rows import Direction, Mark
 from .scores import add_scores
 
@@ -36,7 +36,9 @@ def rank(
     Without a `seed` a tie is an error; with one it falls by GPA (if `by_gpa`), then by lottery.
     Unless `every_list`, a list for which nothing is filled in is left out of the result.
     """
-    assigned = Assigner(lists, majors, messages).assign(replace(mark) for mark in marks)
+    marks = [replace(mark) for mark in marks]
+    assigned = Assigner(lists, majors, messages).assign(marks)
+    sources = {mark.direction: mark.origin.source for mark in marks}
     for each, standings in assigned.items():
         add_scores(list(standings.values()), each.scoring, messages)
         for standing in standings.values():
@@ -53,7 +55,7 @@ def rank(
         if not every_list and not any(map(_is_filled, standings.values())):
             if standings:
                 text = _("%(list)s. Nothing is filled in, so this list is left as it is.") % {"list": title}
-                messages.warning(text)
+                messages.warning(text, harmless=True)
             continue
         staying = [
             a for a in each.applicants if a.number not in excluded and a.number not in each.excluded_elsewhere
@@ -64,7 +66,8 @@ def rank(
                     "%(list)s. This applicant is left out. Add a row with a rank or score, or with the "
                     "reason for exclusion, such as 缺考 (absent)."
                 )
-                messages.error(text % {"list": title}, value=f"{applicant.number} {applicant.name}")
+                source, who = sources.get(each.direction, ""), f"{applicant.number} {applicant.name}"
+                messages.add(Severity.ERROR, text % {"list": title}, source, value=who)
         order, ties = _order(
             [standings[a.number] for a in staying if a.number in standings], messages, seed, by_gpa
         )

@@ -8,7 +8,7 @@ from typing import Any, Generic
 from django.utils.translation import gettext as _
 
 from . import verdicts
-from .cells import PLACEHOLDERS, BadCell, Mended, prose, rank_and_size, squeezed
+from .cells import PLACEHOLDERS, BadCell, Mended, identifier, login, prose, rank_and_size, squeezed
 from .grid import STRIKE, Broken, Cells, Date, Disguised, Echo, Uncalculated
 from .headers import BOUNDS, ORDERING, Column
 from .kinds import Kind, R
@@ -137,11 +137,13 @@ class RecordReader(Generic[R]):
             text = _("This cell is merged across several majors. Each of them gets the whole number.")
             self._report(Severity.WARNING, text, number, column, cell)
 
-    def _report(self, severity: Severity, text: str, number: int, column: Column, cell: str) -> None:
+    def _report(
+        self, severity: Severity, text: str, number: int, column: Column, cell: str, harmless: bool = False
+    ) -> None:
         self.faulty |= severity is Severity.ERROR
         origin = self.origin
         self.messages.add(
-            severity, text, origin.source, origin.sheet, number, column.letter, column.header, cell
+            severity, text, origin.source, origin.sheet, number, column.letter, column.header, cell, harmless
         )
 
     def _parse(self, number: int, column: Column, field: Field, cell: str) -> object:
@@ -157,7 +159,14 @@ class RecordReader(Generic[R]):
                 self._report(Severity.ERROR, fault.args[0], number, column, cell)
             return FAULT
         except Mended as mended:
-            self._report(Severity.WARNING, mended.args[0], number, column, cell)
+            self._report(
+                Severity.WARNING,
+                mended.args[0],
+                number,
+                column,
+                cell,
+                harmless=field.parse in (identifier, login),
+            )
             return mended
 
     def _value(self, number: int, column: Column, field: Field, cell: str, seen: dict[str, object]) -> object:

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 
 from mechanisms import MECHANISMS, Outcome, Problem, solve
 from transfer_portal.replay import comparison, results, workbook
+from transfer_portal.replay.answers import FORM, Answer
 from transfer_portal.replay.files import Files
 from transfer_portal.replay.inputs import load_round
 from transfer_portal.replay.round import Round
@@ -44,6 +45,14 @@ def seed(text: str) -> str:
     if not text.strip() or not text.isprintable():
         raise ArgumentTypeError("give some printable text as the seed")
     return text
+
+
+def answer(text: str) -> Answer:
+    if not (match := FORM.fullmatch(text)):
+        raise ArgumentTypeError(
+            "give a header and what the column is, as in 专业测试=score or 专业测试=ignore"
+        )
+    return Answer(text, match[1] or "", match[2].strip(), match[3].strip())
 
 
 def output_file(text: str) -> Path:
@@ -79,6 +88,15 @@ class Command(BaseCommand):
         ):
             is_required = name in ("--applications", "--in-ranking")
             parser.add_argument(name, type=Path, required=is_required, metavar="FILE", help=content)
+        parser.add_argument(
+            "--column",
+            type=answer,
+            action="append",
+            default=[],
+            metavar="[FILE:]HEADER=MEANING",
+            help="say what a column is, such as rank, score or ignore; FILE is a file's option, such as "
+            "in-ranking, and with it HEADER may be the column's letter; may be repeated",
+        )
         parser.add_argument("--mechanism", choices=MECHANISMS, default="eaem-tie", help="default: eaem-tie")
         parser.add_argument(
             "--compare", action="store_true", help="print one row of counts for every mechanism instead"
@@ -112,7 +130,7 @@ class Command(BaseCommand):
             self._refuse([_("Give --quotas and --out-ranking together. With --plans, both may be left out.")])
         output = options["output"] and Path(options["output"])
         messages = Messages()
-        round = load_round(files, options["lottery"], messages)
+        round = load_round(files, options["lottery"], messages, options["column"])
         for message in messages.warnings:
             self._warn(str(message))
         if round is None:
