@@ -76,6 +76,8 @@ class Preview:
 
     def confirm(self):
         """Returns the page that follows."""
-        text = self.client.post(self.url, {"step": "confirm"}, follow=True).text
+        text = self.client.post(
+            self.url, {"step": "confirm", "checked": boxes_in(self.text)}, follow=True
+        ).text
         self.upload.refresh_from_db()
         return text

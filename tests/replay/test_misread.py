@@ -1,4 +1,4 @@
-"""Files that once gave a wrong list or a needless refusal, answers about columns, and whom a message blames."""
+"""Files that are easy to misread, answers about columns, and which file a message blames."""
 
 import csv
 

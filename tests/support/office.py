@@ -36,6 +36,8 @@ def write(path, rows):
 def upload(page, path):
     page.get_by_label("File", exact=True).set_input_files(path)
     press(page, "Upload and preview")
+    for box in page.locator("input[name=checked]").all():
+        box.check()
     press(page, "Confirm and import")
     follow(page, "See the result")
 

@@ -1,5 +1,7 @@
 """Small CSV uploads, written a line to an argument."""
 
+import re
+
 from transfer_portal.uploads import services
 
 ROSTER_HEADER = "学号,姓名,专业,年级"
@@ -25,6 +27,11 @@ def roster_line(student, **changed):
 def newcomers(count):
     """Of a cohort that is in no round."""
     return [f"0241{index:06},学生{index},金融学,2024" for index in range(count)]
+
+
+def boxes_in(page):
+    """What a preview's form posts when every warning is ticked."""
+    return re.findall(r'name="checked" value="(\d+)"', page)
 
 
 def errors(upload):

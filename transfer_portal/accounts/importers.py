@@ -27,6 +27,7 @@ OFFICE_ROLES = {"is_officer": Role.OFFICER, "is_administrator": Role.ADMINISTRAT
 @register
 class StaffImporter(Importer):
     kind, sheet_kind, role = "staff", STAFF, Role.ADMINISTRATOR
+    can_change_winners = False
     title = _("Upload staff accounts")
     intro = _(
         "People are matched by login name, and get exactly the roles that the file gives them. "

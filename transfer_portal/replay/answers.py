@@ -42,7 +42,7 @@ class Answer:
 
 
 class Answers:
-    """Hands each file its answers, and reports those that fit nothing, so that a slip is never passed over."""
+    """Hands each file its answers, and reports those that fit nothing."""
 
     def __init__(self, answers: Iterable[Answer] = ()) -> None:
         # One that names its file is the more exact, and so comes last.

@@ -39,7 +39,7 @@ class Column:
     resembles: str = ""
     rest: str = ""
     is_exact: bool = True
-    # Its group is a guess, made where the file has no merges.
+    # It would be read but for a group that is only a guess, made where the file has no merges.
     is_guessed: bool = False
     # The text that gives its name and weight, should it be a part of the score.
     as_part: str = ""
@@ -83,11 +83,12 @@ def recognise(kind: Kind[Any], text: str) -> tuple[Field, int] | None:
 def _column(kind: Kind[Any], cells: list[str], index: int, table_key: str) -> Column:
     texts = tuple(dict.fromkeys(" ".join(cell[:400].split())[:200] for cell in cells))
     column = Column(f"{table_key}:{letter(index)}", index, " ".join(texts)[:200], as_part=part_header(texts))
-    column.is_guessed = isinstance(cells[0], _Spread)
     meaning = interpret(kind, texts)
-    if column.is_guessed and (alone := interpret(kind, texts[-1:])) and (not meaning or meaning.rest):
-        # Who a row is about is checked against other data, so a wrong guess there does no harm.
-        meaning = alone if alone.field.name in ("number", "name", "code") else meaning
+    if isinstance(cells[0], _Spread) and (alone := interpret(kind, texts[-1:])):
+        column.is_guessed = not alone.rest and alone.field.name != "year_seats"
+        # Whom a row is about is checked against other data, so a wrong guess there does no harm.
+        if alone.field.name in ("number", "name", "code") and (not meaning or meaning.rest):
+            meaning = alone
     if meaning:
         column.read_as(meaning.field, meaning.tier)
         column.is_exact = meaning.is_exact

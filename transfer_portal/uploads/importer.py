@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
     from transfer_portal.accounts.models import User
-    from transfer_portal.sheets import Kind, Reading
+    from transfer_portal.sheets import Kind, Message, Reading
 
 
 class ColumnHelp(NamedTuple):
@@ -39,6 +39,8 @@ class Importer(ABC):
     kind: ClassVar[str]
     sheet_kind: Kind[Any]
     in_round: ClassVar[bool] = False
+    # If so, its warnings must be acknowledged, unless they are marked as harmless.
+    can_change_winners: ClassVar[bool] = True
     role: ClassVar[Role] = Role.OFFICER
     title: StrOrPromise
     intro: StrOrPromise = ""
@@ -68,6 +70,9 @@ class Importer(ABC):
     @property
     def template_name(self) -> str:
         return str(self.sheet_kind.label)
+
+    def to_acknowledge(self, plan: Plan) -> list[Message]:
+        return plan.messages.to_acknowledge if self.can_change_winners else []
 
     def authorise(self) -> None:
         """Raise PermissionDenied or Http404. This guards every page, file and step of the upload."""

@@ -27,6 +27,8 @@ class Upload(models.Model):
     file_name = models.CharField(_("File"), max_length=200)
     digest = models.CharField(_("Fingerprint"), max_length=64)
     header_choices = models.JSONField(default=dict)
+    # What its maker has said of its columns, now or before, by keys that serve any file with these headers.
+    answers = models.JSONField(default=dict)
     options = models.JSONField(encoder=DjangoJSONEncoder, default=dict)
     status = models.CharField(_("Status"), max_length=10, choices=Status, default=Status.READING)
     # The plan's key in the file store. The plan holds every value before and after.
@@ -41,6 +43,8 @@ class Upload(models.Model):
     uploaded_at = models.DateTimeField(_("Time"), default=timezone.now)
     confirmed_at = models.DateTimeField(null=True, blank=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
+
+    other_labels = {"warnings": _("Warnings acknowledged"), "columns": _("Answers about columns")}
 
     class Meta:
         ordering = ["-id"]

@@ -17,6 +17,7 @@ from transfer_portal.core import files
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.jobs.services import enqueue
 from transfer_portal.sheets import read
+from transfer_portal.uploads import answers
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Plan, StalePreview, to_json
@@ -102,9 +103,14 @@ def preview_again(
 
 
 @transaction.atomic
-def confirm(actor: User, upload: Upload, *, reason: str = "", wait: bool = False) -> Upload:
-    """Write what was previewed: in the worker if that is a lot, unless told to wait."""
-    importer_of(actor, upload)
+def confirm(
+    actor: User, upload: Upload, *, reason: str = "", acknowledged: bool = False, wait: bool = False
+) -> Upload:
+    """Write what was previewed: in the worker if that is a lot, unless told to wait.
+
+    `acknowledged` says that the actor has checked the warnings that could change who wins.
+    """
+    importer = importer_of(actor, upload)
     upload = Upload.objects.select_for_update().get(pk=upload.pk)
     if upload.status in (Upload.Status.WRITING, Upload.Status.DONE, Upload.Status.UNCHANGED):
         return upload
@@ -114,6 +120,8 @@ def confirm(actor: User, upload: Upload, *, reason: str = "", wait: bool = False
         raise Refusal(gettext("This preview cannot be confirmed. Preview the file again."))
     if upload.needs_reason:
         require_reason(reason)
+    if not acknowledged and (warnings := importer.to_acknowledge(upload.load_plan())):
+        raise Refusal(gettext("Tick each warning when you have checked it."), *map(str, warnings))
     upload.reason = reason
     if wait or upload.change_count <= MANY_CHANGES:
         write(upload, upload.load_plan())
@@ -126,15 +134,18 @@ def confirm(actor: User, upload: Upload, *, reason: str = "", wait: bool = False
 def import_file(
     actor: User, kind: str, name: str, content: bytes, *, reason: str = "", **details: Any
 ) -> Upload:
-    """Preview and confirm in this process, with `preview`'s details. A faulty file raises its errors."""
-    return confirm(actor, preview(actor, kind, name, content, wait=True, **details), reason=reason, wait=True)
+    """Preview and confirm, warnings and all, with `preview`'s details. A faulty file raises its errors."""
+    upload = preview(actor, kind, name, content, wait=True, **details)
+    return confirm(actor, upload, reason=reason, acknowledged=True, wait=True)
 
 
 def work_out(upload: Upload, report: Callable[[float, str], None] = lambda percent, message: None) -> None:
     """Give an upload its plan, for the caller to save. It takes no lock and changes no data."""
     importer = importer_of(upload.uploaded_by, upload)
     report(5, gettext("Reading the file"))
-    reading = read(files.load(upload.digest), importer.sheet_kind, upload.header_choices)
+    overrides = answers.remembered(upload) | upload.header_choices
+    reading = read(files.load(upload.digest), importer.sheet_kind, overrides)
+    upload.answers = answers.in_force(reading.layouts)
     report(50, gettext("Comparing it with the current data"))
     # Taken first, so that a change made while the plan is worked out makes the plan stale.
     upload.state_digest = _state_digest(importer)
@@ -163,6 +174,12 @@ def write(upload: Upload, plan: Plan) -> None:
         "kind": str(importer.title),
         **values_of(upload, ["change_count", "digest", "plan_digest"]),
     }
+    columns = (column for layout in plan.layouts for column in layout["columns"] if column.get("is_answered"))
+    said = {
+        "warnings": [message.text for message in importer.to_acknowledge(plan)],
+        "columns": [f"{each['header'] or each['letter']} → {each['label'] or '—'}" for each in columns],
+    }
+    after |= {name: [*dict.fromkeys(texts)] for name, texts in said.items() if texts}
     IMPORTED.record(upload.uploaded_by, upload, round_id=upload.round_id, after=after, reason=upload.reason)
 
 

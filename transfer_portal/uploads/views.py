@@ -14,7 +14,8 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm, table_page
 from transfer_portal.sheets import marked_copy
 from transfer_portal.uploads import services
-from transfer_portal.uploads.forms import ConfirmForm, FileForm, HeaderForm, OptionsForm, alike_sheets
+from transfer_portal.uploads.forms import ConfirmForm, FileForm, OptionsForm
+from transfer_portal.uploads.header_forms import HeaderForm, alike_sheets, prefix_of
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import StalePreview
@@ -77,15 +78,18 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     def posted(step: str) -> dict[str, Any]:
         return {"importer": importer, "data": request.POST if request.POST.get("step") == step else None}
 
-    confirmation = ConfirmForm(needs_reason=upload.needs_reason, **posted("confirm"))
+    can_confirm = upload.status == Upload.Status.READY and upload.uploaded_by == request.user
+    to_tick = importer.to_acknowledge(plan) if can_confirm and not importer.obstacle() else []
+    confirmation = ConfirmForm(needs_reason=upload.needs_reason, warnings=to_tick, **posted("confirm"))
     options = OptionsForm(plan=plan, initial=upload.options, **posted("options"))
     headers = [
-        HeaderForm(layouts=layouts, chosen=upload.header_choices, **posted(f"sheet{layouts[0]['key']}"))
+        HeaderForm(layouts=layouts, chosen=upload.header_choices, **posted(prefix_of(layouts)))
         for layouts in alike_sheets(plan)
     ]
     try:
         if confirmation.is_valid():
-            return redirect(services.confirm(request.user, upload, **confirmation.cleaned_data))
+            reason, checked = (confirmation.cleaned_data.get(name, "") for name in ("reason", "checked"))
+            return redirect(services.confirm(request.user, upload, reason=reason, acknowledged=bool(checked)))
         if options.is_valid():
             return redirect(services.preview_again(request.user, upload, options=options.cleaned_data))
         for form in headers:
@@ -103,7 +107,8 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
         importer,
         upload=upload,
         plan=plan,
-        can_confirm=upload.status == Upload.Status.READY and upload.uploaded_by == request.user,
+        can_confirm=can_confirm,
+        warnings=[message for message in plan.messages.warnings if not to_tick or message.harmless],
         confirmation=confirmation,
         options=options,
         headers=headers,
