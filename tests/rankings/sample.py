@@ -6,6 +6,7 @@ from pathlib import Path
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
+from tests.uploads.sheets import boxes_in
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.rankings.marks import Marks

@@ -23,15 +23,13 @@ MAJOR = f"{_MAJOR} 本科 接收 招生"
 AT_HOME = f"{PERSON} {_JOINTS} 原 现在? 目前 当前 所在 所属 就读 转出 学院及?专业 current home"
 
 _ASSESSMENT = (
-    f"{PERSON} {_JOINTS} 转专业 考核 考试 选拔 评定 结果 成绩 得分 分数 最终 最后 综合 总评 总分? 本?学院 "
+    f"{PERSON} {_JOINTS} 转专业 考核 考试 选拔 评定 结果 成绩 得分 分数 最终 最后 综合 总评 总分? 本 学院 "
     "assessment results? scores? marks? final overall total"
 )
-_SCALE = (
-    r"百分制 满分\d+分? \d+分制? 分 (保留|精确到)(小数点后)?[一二两三四\d]位(小数)? 四舍五入 outof\d+ 100"
-)
+_SCALE = r"百分制 (满分)?(100|1[25]0|[23]00)分?制? 满分\d\d?分? \d\d?分制? 分 (保留|精确到)(小数点后)?[一二两三四\d]位(小数)? 四舍五入 outof100"
 SCORE = f"{_ASSESSMENT} {_SCALE} [及与和](排名|名次) 加权"
 PART = f"{SCORE} 各项 分项 单项 项目 科目 环节 专业 转入 接收"
-GPA = rf"{PERSON} {_SCALE} 学业 学习 在校 成绩 原专业 累计 入学以来 [45]0?(分?制|scale)? 43 [及与和]排名"
+GPA = rf"{PERSON} {_SCALE} 学业 学习 在校 成绩 原专业 累计 入学以来 (满分)?([45]0?|43)(分?制|scale)? [及与和]排名"
 RANK = (
     f"{_ASSESSMENT} 推荐 拟?录取 按照? [依根]据 [从由]高[到至]低 [升降]序 排[序列名] 从1开始 "
     "1[为是](最[好优高]|第一) 不[可得能]?并列 by 1is(the)?best"
@@ -47,7 +45,7 @@ VERDICT = (
 REMARK = f"{VERDICT} {PERSON} 其他 成绩 缺考 放弃 等 注明 原因"
 
 _PERIOD = r"20\d\d(20\d\d)?(学?年度?)? [春秋]季(学期)? 第[一二12]学期 本(次|学?年度?|学期|批次) 今年"
-_UNIT = r"(单位)?(人|名|百分比) 单位 (不超过|不高于|不低于|不少于)(现有人数)?\d+"
+_UNIT = r"(单位)?(人|名|百分比) 单位 (比例)?(不超过|不高于|不低于|不少于)(现有人数)?\d+"
 HEAD_COUNT = f"{_PERIOD} {_UNIT} {_JOINTS} 各?专业 本科生? 学生 人数 情况 信息"
 LIMIT = f"{HEAD_COUNT} 转专业后? 计划 名额 限额 限制 控制 规模 设置 拟 可 允许 最[多大高] quotas? limits?"
 LIMIT_TAIL = "学?生?人?数量? 名额 计划 上限 限额 指标 比例"

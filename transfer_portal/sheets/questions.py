@@ -48,14 +48,14 @@ def is_only(column: Column, telling: str, others: str) -> bool:
 def about_limits(table: Table) -> Iterator[Question]:
     """A column of numbers such as 接收名额(调整后) may be the limit in place of the one that is read."""
     read = [table.cells(column) for column in table.columns if column.field in BOUNDS]
-    words = f"{q.LIMIT} {q.LIMIT_TAIL} {q.COHORT} 转[出入] 接[收受] [上下]限 大[一二三四] 学院 年级"
+    words = f"{q.LIMIT} {q.LIMIT_TAIL} {q.COHORT} 转[出入] 接[收受] [上下]限 大[一二三四] 学院 年级 类[别型]"
     for column in open_columns(table):
         name = words_of(column.header)
         if column.resembles in BOUNDS or LIMIT_WORDS.search(name):
             cells = table.cells(column)
             is_open = any(map(is_quota, filter(None, cells))) and cells not in read
         else:
-            is_open = column.resembles in LIMITING and not _is_read(column.resembles, table)
+            is_open = column.resembles in (*LIMITING, "route") and not _is_read(column.resembles, table)
         if is_open and not is_only(column, q.OTHER_COUNTS, words):
             text = _(
                 "It is not clear whether this column sets a limit. Say what it is, or that it is not to be "

@@ -73,7 +73,8 @@ def _doubtful(kind: Kind[Any], cells: Sequence[_Cell]) -> Iterator[tuple[_Cell, 
         is_settled = is_settled or not ABOUT_STANDING.search(column.header.lower())
     else:
         out = {text for text in counts if _says_out(column, text, is_settled)}
-    odd = set() if is_settled else _few_that_differ(counts)
+    rest = Counter({text: count for text, count in counts.items() if text not in out})
+    odd = set() if is_settled or not rest else _few_that_differ(rest)
     says_out = (
         does_not_exclude()
         if kind.has_marks
