@@ -13,7 +13,7 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 def confirming(world, student, gpa):
     upload = preview(world.officer, "roster", f"{ROSTER_HEADER},绩点", roster_line(student, gpa=gpa))
-    return partial(confirm, world.officer, upload)
+    return partial(confirm, world.officer, upload, acknowledged=True)
 
 
 def test_of_two_rosters_confirmed_at_once_the_later_is_refused(world):

@@ -102,7 +102,7 @@ def test_a_change_to_an_applicant_is_named_and_needs_a_reason(world, changed, to
     upload = preview(world.officer, "roster", f"{ROSTER_HEADER},绩点,不及格门数", line)
     assert [str(student) in text for text in warnings(upload).splitlines() if told in text] == [True]
     with pytest.raises(Refusal, match="Give a reason"):
-        confirm(world.officer, upload)
+        confirm(world.officer, upload, acknowledged=True)
 
 
 def test_an_applicant_who_would_leave_the_roster_is_named(world):
@@ -131,7 +131,7 @@ def test_a_student_who_applies_after_the_preview_is_not_changed_unannounced(worl
     upload = preview(world.officer, "roster", f"{ROSTER_HEADER},绩点", roster_line(student, gpa="2.0"))
     submit(world.account_of(student), world.round, Answers(world.finance))
     with pytest.raises(Refusal, match="changed after this preview"):
-        confirm(world.officer, upload)
+        confirm(world.officer, upload, acknowledged=True)
 
 
 def test_an_old_roster_undoes_a_final_transfer_only_when_told_to(world):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.sheets import files
 from tests.sheets.college import said
 from tests.sheets.files import Page, xlsx
 from transfer_portal import sheets
@@ -107,3 +108,11 @@ def test_a_roster_is_looked_at_only_where_it_speaks_of_standing():
     rows += [[number, "某", "法学", 2025, "中国", None] for number in NUMBERS]
     rows[2][4], rows[5][5] = "法国", "参军"
     assert pointed_at(rows, sheets.ROSTER) == [4]
+
+
+def test_what_could_not_be_seen_in_a_workbook_is_said_once():
+    parts = files.unzipped(xlsx(Page(rows_with(sheets.IN_RANKING, "备注", [None])), Page([], "空")))
+    del parts["xl/styles.xml"]
+    (warning,) = sheets.read(files.zipped(parts), sheets.IN_RANKING).messages.to_acknowledge
+    assert "lost its formatting" in warning.text
+    assert len(warning.places) == 1

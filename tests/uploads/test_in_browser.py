@@ -27,6 +27,20 @@ def test_an_officer_corrects_a_header_and_confirms(world, live_server, open_page
     expect(page.get_by_role("row", name="0241000001")).to_contain_text("Finance")
 
 
+def test_an_officer_answers_a_question_and_ticks_a_warning(world, live_server, open_page):
+    page = open_page(live_server, world.officer)
+    rows = [f"024100000{n},林晓,金融学,2024,{'参军' * (n == 2)}" for n in range(4)]
+    send(page, csv("学号（校园卡上的）,姓名,专业,年级,备注", *rows))
+    page.get_by_label("A 学号（校园卡上的）").select_option(label="Student number")
+    page.get_by_role("button", name="Answer and read the file again").click()
+    page.get_by_role("button", name="Confirm and import").click()
+    expect(page.get_by_role("alert")).to_contain_text("Tick each warning")
+    page.get_by_label("Few rows differ from the rest").check()
+    page.get_by_role("button", name="Confirm and import").click()
+    expect(page.get_by_text("This file was imported")).to_be_visible()
+    assert Student.objects.filter(cohort="2024").count() == 4
+
+
 def test_a_large_roster_goes_through_a_real_worker(world, live_server, open_page):
     page = open_page(live_server, world.officer)
     send(page, csv(ROSTER_HEADER, *newcomers(3000)))

@@ -50,7 +50,7 @@ def test_an_odd_cell_is_refused_in_the_preview_or_imported_for_good(world, kind,
         content = write_csv(list(row), [list(row.values())])
         upload = services.preview(actor, kind, "odd.csv", content, round_id=round_id)
         if upload.status != "faulty":
-            services.confirm(actor, upload, reason="调整")
+            services.confirm(actor, upload, reason="调整", acknowledged=True)
             for again in (content, importer_for(actor, kind, round_id).template()):
                 plan = services.preview(actor, kind, "again", again, round_id=round_id).load_plan()
                 assert (plan.messages.errors, plan.changes) == ([], [])

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from tests.uploads.sheets import ROSTER_HEADER, csv, load, newcomers, preview, roster_line
+from tests.uploads.sheets import ROSTER_HEADER, boxes_in, csv, load, newcomers, preview, roster_line
 from transfer_portal.catalog.models import Student
 from transfer_portal.sheets import MAX_BYTES, Sheet, write_xlsx
 from transfer_portal.uploads.models import Upload
@@ -106,9 +106,10 @@ def test_options_are_kept_with_the_upload_and_can_be_changed(world, officer):
 
 def test_a_change_that_affects_a_round_asks_for_a_reason(world, officer):
     student = world.application.student
-    send(officer, csv(ROSTER_HEADER, roster_line(student, major="历史学")))
-    assert "This field is required" in post(officer, step="confirm").text
-    assert "学籍更正" in post(officer, step="confirm", reason="学籍更正").text
+    ticks = boxes_in(send(officer, csv(ROSTER_HEADER, roster_line(student, major="历史学"))).text)
+    assert "This field is required" in post(officer, step="confirm", checked=ticks).text
+    assert "This file was imported" in post(officer, step="confirm", checked=ticks, reason="学籍更正").text
+    assert Upload.objects.get().reason == "学籍更正"
     assert Student.objects.get(pk=student.pk).major == world.history
 
 

@@ -66,4 +66,4 @@ def test_after_the_deadline_it_needs_a_reason(world, student):
     assert "Ranking has begun" in warnings(upload)
     with pytest.raises(Refusal, match="Give a reason"):
         confirm(world.officer, upload)
-    assert confirm(world.officer, upload, reason="按时交到学院").status == "done"
+    assert confirm(world.officer, upload, reason="按时交到学院", acknowledged=True).status == "done"

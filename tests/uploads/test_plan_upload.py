@@ -25,7 +25,7 @@ def test_the_preview_shows_what_is_added_changed_and_deleted(plan_world, client)
     assert "Plans: 2. Seats in all: 36." in page
     assert "<del>1</del> → <ins>6</ins>" in page
     assert '<span class="tag bad">Deleted</span>' in page
-    services.confirm(w.officer, upload)
+    services.confirm(w.officer, upload, acknowledged=True)
     assert terms_of(round) == [
         terms(w.finance, seats=6),
         terms(w.computing, w.software, seats=30, cohorts=("2025",)),

@@ -41,7 +41,7 @@ def understanding(page):
 def test_a_rankings_preview_opens_with_what_orders_what_excludes_and_what_is_ignored(world, client):
     world.reach("ranking")
     number = world.application.student.number
-    url = f"/college/rounds/{world.round.pk}/uploads/rankings/{world.application.student.major.college_id}/"
+    url = f"/office/rounds/{world.round.pk}/uploads/rankings/"
     page = send(
         client, world.officer, "学号,绩点,总成绩,是否同意,四级成绩", f"{number},3.5,88,是,500", url=url
     )

@@ -20,7 +20,7 @@ def test_caps_become_a_floor_and_a_ceiling_and_an_open_round_needs_a_reason(worl
     assert "“History”, “Computer Science”, “Software Engineering”: Not in the file" in warnings(upload)
     with pytest.raises(Refusal, match="Give a reason"):
         confirm(world.officer, upload)
-    confirm(world.officer, upload, reason="新增师资")
+    confirm(world.officer, upload, reason="新增师资", acknowledged=True)
     assert limits(world, world.finance) == Limits(20, 18, None, False)
     assert limits(world, world.history) == Limits(20, 19, 22)
     assert world.round.amendments.get().reason == "新增师资"
@@ -45,7 +45,7 @@ def test_a_quota_changed_since_the_preview_is_not_overwritten(world):
     upload = preview(world.officer, "quotas", HEADER, "金融学,18,25", round_id=world.round.pk)
     set_quotas(world.officer, world.round, {world.finance.pk: Limits(20, 19, 20)}, revision=0, reason="调整")
     with pytest.raises(Refusal, match="changed after this preview"):
-        confirm(world.officer, upload, reason="调整")
+        confirm(world.officer, upload, reason="调整", acknowledged=True)
     assert limits(world, world.finance) == Limits(20, 19, 20)
 
 

@@ -1,5 +1,6 @@
 """The one way in: a file's bytes to checked rows, messages, and how its headers were understood."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Generic
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from .across_rows import check_rows
 from .containers import load
-from .grid import MAX_ROWS, Unreadable, too_many_rows
+from .grid import MAX_ROWS, Grid, Unreadable, too_many_rows
 from .kinds import Kind, R
 from .layouts import Layout, layouts_of
 from .messages import Messages, Severity
@@ -43,9 +44,11 @@ def read(
     """Never raises for a bad file. `source` names the file in messages, which go to `messages` if given."""
     reading: Reading[R] = Reading(messages=Messages() if messages is None else messages)
     try:
+        grids = load(data)
+        _pass_on_cautions(grids, overrides or {}, source, reading.messages)
         sheets = [
             SheetReader(grid, kind, str(position), overrides or {}, source, reading.messages)
-            for position, grid in enumerate(load(data), 1)
+            for position, grid in enumerate(grids, 1)
             if grid.rows and grid.name not in FAULT_LIST
         ]
         wanted = _choose(sheets)
@@ -64,6 +67,21 @@ def read(
         reading.messages.add(Severity.WARNING, _("The table has a header but no rows."), source)
     reading.rows = check_rows(reading.rows, kind, reading.messages)
     return reading
+
+
+def _pass_on_cautions(
+    grids: list[Grid], overrides: Mapping[str, str], source: str, messages: Messages
+) -> None:
+    """One that every sheet carries is about the file, and is said once."""
+    counts = Counter(text for grid in grids for text in grid.cautions)
+    said = {
+        (text, "" if counts[text] == len(grids) else grid.name): None
+        for position, grid in enumerate(grids, 1)
+        for text in grid.cautions
+        if overrides.get(str(position)) != "skip"
+    }
+    for text, sheet in said:
+        messages.add(Severity.WARNING, text, source, sheet)
 
 
 def _choose(sheets: list[SheetReader[R]]) -> list[SheetReader[R]]:

@@ -113,8 +113,6 @@ class SheetReader(Generic[R]):
 
     def read(self) -> list[R]:
         read: list[tuple[Table, list[R]]] = []
-        for caution in self.grid.cautions:
-            self.say(Severity.WARNING, caution)
         for table in self.tables:
             if any(self.field_in_name not in group for group in lacking(self.kind, table.columns)):
                 self.say_what_is_lacking(Severity.ERROR if table.body else Severity.WARNING, table)
