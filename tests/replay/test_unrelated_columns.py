@@ -11,7 +11,11 @@ from tests.sheets import files
 from tests.sheets.files import Page
 
 # Few of these are words that the reader knows.
-SUBJECTS = "CET4 CET-6 高数 英语 体测 抽签 去年 宿舍卫生 班级 军训 驾照 奖学金 保研 辅修 双学位 家长 高考 入党 社团 竞赛 普通话 实习 选课 出国交流 心理测评 预科 第二课堂 2019年 上学期 志愿服务 IELTS sports dormitory"
+SUBJECTS = (
+    "CET4 CET-6 高数 英语 体测 抽签 去年 宿舍卫生 班级 军训 驾照 奖学金 保研 "
+    "辅修 双学位 家长 高考 入党 社团 竞赛 普通话 实习 选课 出国交流 心理测评 预科 第二课堂 "
+    "2019年 上学期 志愿服务 IELTS sports dormitory"
+)
 NAMES = {
     "rank": "排名 名次 排序 综合排名 最终排名 专业排名 Rank",
     "score": "成绩 分数 得分 总分 综合成绩 总成绩 平均分 绩点 笔试 面试成绩 Score",

@@ -111,7 +111,9 @@ def test_a_roster_is_looked_at_only_where_it_speaks_of_standing():
 
 
 def test_what_could_not_be_seen_in_a_workbook_is_said_once():
-    parts = files.unzipped(xlsx(Page(rows_with(sheets.IN_RANKING, "备注", [None])), Page([], "空")))
+    parts = files.unzipped(
+        xlsx(Page(rows_with(sheets.IN_RANKING, "备注", [None]), struck_rows=(2,)), Page([], "空"))
+    )
     del parts["xl/styles.xml"]
     (warning,) = sheets.read(files.zipped(parts), sheets.IN_RANKING).messages.to_acknowledge
     assert "lost its formatting" in warning.text

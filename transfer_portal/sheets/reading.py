@@ -78,7 +78,7 @@ def _pass_on_cautions(
         (text, "" if counts[text] == len(grids) else grid.name): None
         for position, grid in enumerate(grids, 1)
         for text in grid.cautions
-        if overrides.get(str(position)) != "skip"
+        if overrides.get(str(position)) != "skip" and grid.name not in FAULT_LIST
     }
     for text, sheet in said:
         messages.add(Severity.WARNING, text, source, sheet)
