@@ -1,5 +1,8 @@
 """A header is read only when all of it is understood, and a column that might matter is asked about."""
 
+from dataclasses import replace
+from decimal import Decimal
+
 import pytest
 
 from tests.sheets import files
@@ -27,6 +30,7 @@ from transfer_portal.sheets import (
     ROSTER,
     Direction,
     RankingList,
+    Scoring,
 )
 from transfer_portal.sheets.headers import understand
 
@@ -279,6 +283,12 @@ def test_parts_that_may_be_weighted_already_are_a_question():
     assert order_of(data, overrides={"1:B": "parts", "1:C": "parts"}) == (ZHAO.number, WANG.number, LI.number)
     (ranking,), _messages = ranked(data, overrides={"1:B": "points", "1:C": "parts"})
     assert [str(each.score) for each in ranking.standings] == ["64.7", "64.3", "62"]
+
+
+def test_parts_that_may_already_carry_the_lists_own_weights_are_pointed_out():
+    weighted = replace(SOFTWARE, scoring=Scoring({"笔试": Decimal(30), "面试": Decimal(70)}))
+    rows = table(["笔试", "面试"], *ALREADY_WEIGHTED[1:])
+    assert "applied already" in said(ranked(rows, [weighted])[1].to_acknowledge)
 
 
 def test_points_beside_their_sum_need_no_question():

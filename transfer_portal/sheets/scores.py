@@ -10,7 +10,7 @@ from .cells import squeezed
 from .lists import Scoring, Standing
 from .meanings import BRACKETS
 from .messages import Messages
-from .rows import Mark
+from .rows import TYPED, Mark
 from .spelling import heading_key
 
 # A college's own total is usually rounded to one decimal place.
@@ -88,6 +88,7 @@ def add_scores(standings: Sequence[Standing], scoring: Scoring, messages: Messag
         if not each.excluded and not each.mark.faulty:
             each.score = _total(each.mark, scoring, messages)
     live = [each for each in standings if not each.excluded]
+    _warn_of_low_parts([each.mark for each in live], scoring, messages)
     if not any(each.mark.rank is not None or each.score is not None or each.mark.faulty for each in live):
         _fall_back_on_gpa(live, messages)
     _warn_of_odd_scores([each for each in live if each.mark.rank is None], messages)
@@ -98,6 +99,27 @@ def add_scores(standings: Sequence[Standing], scoring: Scoring, messages: Messag
             each.excluded = below_pass_mark(f"{Decimal(scoring.pass_mark).normalize():f}")
         elif each.score is None and each.mark.rank is not None:
             messages.warning(_("There is no score, so the pass mark was not applied."), each.mark, "number")
+
+
+def _warn_of_low_parts(marks: Sequence[Mark], scoring: Scoring, messages: Messages) -> None:
+    """A file's parts may already carry the list's own weights. The reader asks about those in a header."""
+    summed = [
+        mark for mark in marks if mark.origin is not TYPED and mark.score is None and len(mark.parts) > 1
+    ]
+    if len(summed) < 2 or not scoring.weights:
+        return
+    for mark in summed:
+        weights = part_weights(mark, scoring)
+        if not weights or any(
+            part.value is None or part.value > weight
+            for part, weight in zip(mark.parts, weights, strict=True)
+        ):
+            return
+    text = _(
+        "No part is above its weight, so the weights may have been applied already. They are applied again. "
+        "If that is wrong, add a column 综合成绩 (Score) for the total."
+    )
+    messages.warning(text, summed[0], "parts", "")
 
 
 def _warn_of_odd_scores(standings: Sequence[Standing], messages: Messages) -> None:

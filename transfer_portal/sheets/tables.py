@@ -214,7 +214,7 @@ class TableFinder:
         """Without the columns that are empty in this table."""
         for column in table.columns:
             filled = [*filter(None, table.cells(column))]
-            column.samples = tuple(str(cell[:40]) for cell in filled[:3])
+            column.samples = tuple(str(cell[:40]) for cell in islice(dict.fromkeys(filled), 3))
             column.has_figures = any(FIGURE.match(squeezed(cell[:20])) for cell in filled)
         columns = [column for column in table.columns if column.header or column.samples or column.field]
         return replace(table, columns=columns)
