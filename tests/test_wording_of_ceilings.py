@@ -59,3 +59,16 @@ def test_head_counts_that_no_page_can_edit_are_taken_again_at_the_opening(plan_w
     open_round(world.officer, round)
     counts = dict(round.quotas.values_list("major", "enrolled"))
     assert (counts[world.history.pk], counts[world.finance.pk]) == (4, 40)
+
+
+def test_under_fixed_caps_the_offices_forms_promise_no_leavers_seat(plan_world):
+    world, officer = plan_world, visitor(plan_world.officer)
+    change_plan(world, world.history_plan, limit="ceiling")
+    table = draft(world, mechanism="cmt-ec")
+    quotas = draft(world, name="名额", arrivals="head-counts", mechanism="cmt-ec")
+    for page in [
+        reverse("rounds:copy_plans", args=[table.pk]) + f"?source={world.round.pk}",
+        reverse("rounds:edit_plans", args=[table.pk]),
+        reverse("rounds:quotas", args=[quotas.pk]),
+    ]:
+        assert "each student who leaves" not in words(officer.get(page)).lower()

@@ -62,7 +62,7 @@ def test_a_student_in_a_second_round_sees_each_rounds_own_state(world):
     now = timezone.now()
     times = {"opens_at": now, "apply_deadline": now + timedelta(1), "ranking_deadline": now + timedelta(2)}
     second = create_round(world.officer, {"name": "第二批", "cohorts": ["2025"], **times})
-    open_round(world.officer, second)
+    open_round(world.officer, second, confirmed=True)
     application = submit(world.student, Round.objects.get(pk=second.pk), Answers(world.history))
     assert application.home_major == world.computing
     page = home_of(world.student)

@@ -154,7 +154,9 @@ class Machine(RuleBasedStateMachine):
 
     @action(which=range(4))
     def announce(self, which):
-        services.announce(self.administrator, self.round, pick(self.round.runs.all(), which), reason="更正")
+        services.announce(
+            self.administrator, self.round, pick(self.round.runs.all(), which), reason="更正", confirmed=True
+        )
 
     @action(5, which=range(2))
     def run_and_announce(self, which):

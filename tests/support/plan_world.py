@@ -65,7 +65,7 @@ class PlanWorld(World):
         self.shared, self.finance_2025, self.finance_2024, self.history_plan, self.veterans = (
             self.round.plans.with_terms()
         )
-        open_round(self.officer, self.round)
+        open_round(self.officer, self.round, confirmed=self.leaving == "ranked")
         self.round.refresh_from_db()
         enter_paper_applications(self.officer, self.round, wishes)
         self.applications = list(self.round.applications.order_by("pk"))

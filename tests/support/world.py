@@ -170,7 +170,7 @@ class World:
     def _announce(self):
         from transfer_portal.publication.services import announce
 
-        self.announcement = announce(self.administrator, self.round, self.run)
+        self.announcement = announce(self.administrator, self.round, self.run, confirmed=True)
 
     def _finalise(self):
         from transfer_portal.publication.services import finalise

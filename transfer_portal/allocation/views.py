@@ -16,6 +16,7 @@ from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.stages import run_blockers
 
 
@@ -75,8 +76,11 @@ def _transfers(run: Run) -> list[dict[str, str]]:
 
     The input holds neither the major within a plan nor the cohort joined, so the application gives those.
     """
-    names = {major.code: str(major) for major in Major.objects.all()}
-    plans = {plan.number: plan for plan in run.round.plans.with_terms()} if run.plan_numbers else {}
+    called = Names(run.round)
+    names = {major.code: str(called.major(major)) for major in Major.objects.all()}
+    plans = (
+        {plan.number: plan for plan in called.plans(run.round.plans.with_terms())} if run.plan_numbers else {}
+    )
     home = {code: major.id for major in run.problem.majors for code in major.out_ranking}
     target = {code: major.id for major in run.problem.majors for code in major.in_ranking}
     winners = run.round.applications.filter(code__in=run.outcome.transferred)
@@ -86,7 +90,7 @@ def _transfers(run: Run) -> list[dict[str, str]]:
         row = {"number": student.number, "name": student.name, "cohort": student.cohort}
         if plan and plan.pk == one.choice.plan_id:
             joined = plan.terms.cohort_joined(one.cohort, one.choice.to_cohort)
-            row |= {"cohort": one.cohort, "target": str(one.target_major), "to_cohort": joined}
+            row |= {"cohort": one.cohort, "target": names[one.target_major.code], "to_cohort": joined}
         else:
             row["target"] = str(plan or _major_name(names, target[one.code]))
         rows.append(row | {"home": _major_name(names, home[one.code])})

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.intake.labels import receiving_label
 from transfer_portal.rounds.models import AdmissionPlan, Round
+from transfer_portal.rounds.names import Names
 
 # No look-alikes, and no vowels that could spell a word.
 LETTERS = "BCDFGHJKMNPQRSTVWXYZ"
@@ -104,6 +105,13 @@ class Application(models.Model):
     @property
     def is_standing(self) -> bool:
         return self.status == self.Status.SUBMITTED
+
+    def history(self) -> list["Version"]:
+        """Its versions, newest first. They and its home major get the names that its round shows."""
+        names, versions = Names(self.round), list(self.versions.all())
+        for major in (self.home_major, *(version.target_major for version in versions)):
+            names.major(major)
+        return versions
 
     def stands_for(self, major: Major, route: str) -> bool:
         return self.is_standing and (self.choice.major_id, self.route) == (major.pk, route)

@@ -54,7 +54,7 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
         "title": str(application),
         "round": application.round,
         "application": application,
-        "versions": list(application.versions.all()),
+        "versions": application.history(),
     }
     return render(request, "applications/detail.html", context)
 

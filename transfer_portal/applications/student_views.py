@@ -118,7 +118,7 @@ def receipt(request: SignedInRequest, round_id: int) -> HttpResponse:
     application = mine.select_related("student", "home_major").first()
     if application is None:
         return redirect("applications:choose", round.pk)
-    versions = list(application.versions.all())
+    versions = application.history()
     context = {
         "title": _("Application receipt"),
         "round": round,

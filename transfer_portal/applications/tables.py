@@ -5,9 +5,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.applications.models import Application
+from transfer_portal.catalog.models import Major
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import YesNoColumn
 from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.names import Names
 
 
 class ApplicationTable(tables.Table):
@@ -28,6 +30,7 @@ class ApplicationTable(tables.Table):
         empty_text = _("No applications to show.")
 
     def __init__(self, applications: QuerySet[Application], round: Round) -> None:
+        self.names = Names(round)
         plans = round.plans.all() if round.has_plan_table else []
         shown = {
             "cohort": round.has_plan_table and len(round.cohorts) > 1,
@@ -35,6 +38,11 @@ class ApplicationTable(tables.Table):
             "accepts_lower_year": not plans or any(plan.receiving_cohort for plan in plans),
         }
         super().__init__(applications, exclude=[name for name, is_shown in shown.items() if not is_shown])
+
+    def render_home_major(self, value: Major) -> str:
+        return str(self.names.major(value))
+
+    render_target_major = render_home_major
 
     def render_route(self, value: str) -> str:
         return value or gettext("Ordinary")

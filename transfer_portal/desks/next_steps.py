@@ -16,6 +16,7 @@ from transfer_portal.intake.terms import Leaving
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.readiness import colleges_with_work
 from transfer_portal.rounds.stages import blockers
 
@@ -71,7 +72,7 @@ def _on_leaving(round: Round, student: Student) -> str:
 
 
 def _applicants_step(round: Round, application: Application) -> NextStep:
-    values = {"major": application.target_major}
+    values = {"major": Names(round).major(application.target_major)}
     if round.takes_applications:
         text = _("You have applied to %(major)s. You can still change or withdraw your application.") % values
         return NextStep(round, text, _("My application"), "applications:receipt", round.apply_deadline)

@@ -11,6 +11,7 @@ from transfer_portal.publication.models import Announcement
 from transfer_portal.rounds.amendments import describe
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.tables import QuotaTable, matching
 from transfer_portal.rounds.wording import plans_total, rule_in_words
 
@@ -41,7 +42,7 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
     }
     table: tables.Table
     if round.has_plan_table:
-        plans, search = list(round.plans.with_terms()), SearchForm(request.GET)
+        plans, search = Names(round).plans(round.plans.with_terms()), SearchForm(request.GET)
         table = PublicPlanTable(matching(plans, search.words()), rules)
         total = plans_total([plan.terms for plan in plans])
         context |= {"search": search, "total": total, "leaving_table": _leaving_table(round)}

@@ -76,7 +76,7 @@ def overview(request: SignedInRequest, round_id: int) -> HttpResponse:
         "step": next_steps.for_office(round, request.user),
         "blockers": blockers(round, Stage.APPLYING) if round.stage == Stage.DRAFT else [],
         "warnings": readiness.warnings(round) if round.stage == Stage.DRAFT else [],
-        "has_no_room": readiness.lacks_room(round),
+        "has_no_room": round.stage == Stage.DRAFT and bool(readiness.standstill(round)),
         "rule": [] if round.has_only_quotas else rule_in_words(round),
         "previous_stage": earlier if earlier and not blockers(round, earlier) else None,
         "is_demo": DemoLogin.objects.exists(),

@@ -21,9 +21,12 @@ class AnnounceForm(forms.Form):
         widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}, format="%Y-%m-%dT%H:%M:%S"),
     )
     reason = ReasonField(required=False)
+    confirmed = forms.BooleanField(label=_("It is right that nobody changes major. Announce this result."))
 
-    def __init__(self, *, round: Round, is_correction: bool, **options: Any) -> None:
+    def __init__(self, *, round: Round, is_correction: bool, is_standstill: bool, **options: Any) -> None:
         super().__init__(**options)
+        if not is_standstill:
+            del self.fields["confirmed"]
         declared = gettext("The round declared %(days)s days. A shorter period needs a reason.")
         self.fields["closes_at"].help_text = declared % {"days": round.objection_days}
         self.fields["reason"].required = is_correction

@@ -90,11 +90,14 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
 
     initial = {"closes_at": services.usual_closing(round), "revision": round.revision}
     is_correction = latest is not None and round.stage != Stage.ANNOUNCED
-    form = bind(AnnounceForm, request, round=round, is_correction=is_correction, initial=initial)
+    standstill = services.standstill_in(run)
+    shape = {"is_correction": is_correction, "is_standstill": bool(standstill)}
+    form = bind(AnnounceForm, request, round=round, initial=initial, **shape)
     context = office_context(
         round,
         _("Announce version %(version)s") % {"version": latest.version + 1 if latest else 1},
         run=run,
+        standstill=standstill,
         latest=latest,
         open_count=round.objections.open().count(),
         effect=_effect(run, latest),

@@ -130,7 +130,7 @@ def _overview(request: HttpRequest, edition: Edition, announcement: Announcement
             page=Paginator(lists.transfers, TRANSFERS_PER_PAGE).page(number),
             lists=lists,
             changes=changes_in(edition, announcement),
-            amendments=describe(edition.round, until=announcement.announced_at),
+            amendments=describe(edition.round, announcement.version),
             versions=[(one, edition.status(one)) for one in edition.versions],
         )
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.core.roles import OFFICE, Role, require
+from transfer_portal.core.roles import OFFICE
 from transfer_portal.publication import roster_services
 from transfer_portal.publication.forms import RosterCheckForm
 from transfer_portal.publication.roster_check import RosterCheck
@@ -21,8 +21,6 @@ from transfer_portal.rounds.views import office_context
 @allow(*OFFICE)
 def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
-    if request.method == "POST":
-        require(request.user, Role.OFFICER)
     check = None if round.is_closed else RosterCheck(round)
 
     def save(data: dict[str, Any]) -> str:

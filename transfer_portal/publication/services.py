@@ -22,7 +22,8 @@ from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.snapshots import write_snapshot
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import move, require_stage
+from transfer_portal.rounds.readiness import Room
+from transfer_portal.rounds.stages import move, require_confirmation, require_stage
 
 ANNOUNCED = Action("announcement.publish", _("Announced the lists"))
 FINALISED = Action("announcement.finalise", _("Moved the students to their new majors"))
@@ -37,6 +38,14 @@ def usual_closing(round: Round) -> datetime:
     return moment.replace(minute=0, second=0, microsecond=0)
 
 
+def standstill_in(run: Run) -> str:
+    """A warning with the figures, if nobody moves in the run. Otherwise empty."""
+    if run.transfer_count:
+        return ""
+    text = gettext("Nobody changes major in this result. Ranked applicants: %(count)s.")
+    return f"{text % {'count': run.applicant_count}} {Room.of(run.round).figures}"
+
+
 @transaction.atomic
 def announce(
     actor: User,
@@ -46,8 +55,12 @@ def announce(
     closes_at: datetime | None = None,
     reason: str = "",
     revision: int | None = None,
+    confirmed: bool = False,
 ) -> Announcement:
-    """A correction, or a period shorter than the round declared, needs a `reason`, which is public."""
+    """A correction, or a period shorter than the round declared, needs a `reason`, which is public.
+
+    A result in which nobody moves must be `confirmed`.
+    """
     require(actor, Role.ADMINISTRATOR)
     # This also keeps two rounds from announcing the same seat at once.
     hold_catalog()
@@ -74,6 +87,7 @@ def announce(
     )
     _check_period_and_reason(announcement)
     move(actor, round, Stage.ANNOUNCED, reason)
+    require_confirmation(actor, round, standstill_in(announcement.run), confirmed)
     announcement.save()
     result_notices.send(announcement, write_snapshot(announcement), latest)
     after = values_of(announcement, ["version", "run", "closes_at"])

@@ -93,7 +93,7 @@ def _paragraphs(edition: Edition, announcement: Announcement, lists: PublicLists
         yield _("This notice replaces the earlier ones. The reason: %(reason)s") % {
             "reason": announcement.reason
         }
-    for amendment in describe(edition.round, until=announcement.announced_at):
+    for amendment in describe(edition.round, announcement.version):
         what = "; ".join(f"{change.label} {change.before} → {change.after}" for change in amendment.changes)
         text = _("Changed since the opening: %(what)s. The reason: %(reason)s")
         yield text % {"what": f"{amendment.major} {what}".strip(), "reason": amendment.reason}

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.audit.wording import NOTHING, Change, changes
 from transfer_portal.intake.terms import Limit
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, EligibilityRule, Quota, Round
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.wording import with_empties_worded
 
 
@@ -21,14 +22,18 @@ class Described:
     reason: str
 
 
-def describe(round: Round, until: datetime | None = None) -> list[Described]:
+def describe(round: Round, version: int | None = None) -> list[Described]:
+    """All of them, or those that came before a version of the announcement, as it names the majors."""
     amendments = round.amendments.select_related("major")
-    if until:
-        amendments = amendments.filter(at__lte=until)
+    if version:
+        amendments = amendments.filter(at__lte=round.announcements.get(version=version).announced_at)
+    if not amendments:
+        return []
+    names = Names(round, version)
     return [
         Described(
             amendment.at,
-            str(amendment.major or amendment.plan_name),
+            str(names.major(amendment.major)) if amendment.major else amendment.plan_name,
             _changes(amendment),
             amendment.reason,
         )

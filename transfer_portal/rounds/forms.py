@@ -182,6 +182,10 @@ class RoundForm(AmendingForm):
         return values
 
 
+class OpeningForm(forms.Form):
+    confirmed = forms.BooleanField(label=_("These limits are meant. Open the round with them."))
+
+
 class StepBackForm(ReasonForm):
     from_stage = forms.ChoiceField(choices=Stage, widget=forms.HiddenInput)
 

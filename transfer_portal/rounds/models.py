@@ -153,6 +153,12 @@ class Round(models.Model):
         """Whether a leaver frees a seat under a head-count ceiling. Under fixed caps none does."""
         return self.mechanism != Mechanism.CMT_EC
 
+    def in_force(self, terms: Terms) -> Terms:
+        """The terms to show: where no seat is used again, a table's ceiling amounts to fixed seats."""
+        if terms.limit == Limit.CEILING and self.has_plan_table and not self.reuses_seats:
+            return replace(terms, limit=Limit.SEATS.value)
+        return terms
+
     def leaving_by_major(self) -> dict[int, str]:
         """Each major's rule on leaving, by the major's id."""
         return {pk: own or self.leaving for pk, own in self.quotas.order_by().values_list("major", "leaving")}
@@ -305,10 +311,8 @@ class AdmissionPlan(models.Model):
 
     @property
     def terms_in_force(self) -> Terms:
-        """The terms to show: where no seat is used again, a table's ceiling amounts to fixed seats."""
-        if self.limit == Limit.CEILING and not self.quota_id and not self.round.reuses_seats:
-            return replace(self.terms, limit=Limit.SEATS.value)
-        return self.terms
+        is_tables_ceiling = self.limit == Limit.CEILING and not self.quota_id
+        return self.round.in_force(self.terms) if is_tables_ceiling else self.terms
 
     @property
     def engine_id(self) -> str:

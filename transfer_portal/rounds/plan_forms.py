@@ -49,6 +49,8 @@ class PlanForm(forms.Form):
         self.fields["cohorts"].choices = [(one, one) for one in sorted(grid.round.cohorts)]  # type: ignore[attr-defined]
         self.fields["receiving_cohort"].choices = grid.cohorts_to_join  # type: ignore[attr-defined]
         self.fields["route"].widget.attrs["placeholder"] = gettext("Ordinary")
+        if not grid.round.reuses_seats:
+            self.fields["has_ceiling"].label = gettext("Head-count ceiling (no effect under fixed caps)")
         for name in ("majors", "college"):
             self.fields[name].widget.attrs["list"] = f"known-{name}"
         for name in ("majors", "college", "seats", "delete"):

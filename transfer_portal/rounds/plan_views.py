@@ -17,6 +17,7 @@ from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm, table_page
 from transfer_portal.rounds import readiness
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.plan_forms import MAX_ROWS, CopyForm, SaveForm, SourceForm, plan_grid
 from transfer_portal.rounds.plans import cohort_shift, copied, set_plans, table_faults
 from transfer_portal.rounds.tables import OfficePlanTable, PlanTable, matching
@@ -40,7 +41,7 @@ def _plans_url(round: Round) -> str:
 @allow(Role.OFFICER)
 def plans(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = _round_with_table(round_id)
-    stored, search = list(round.plans.with_terms()), SearchForm(request.GET)
+    stored, search = Names(round).plans(round.plans.with_terms()), SearchForm(request.GET)
     context = office_context(
         round,
         _("Plans"),
@@ -124,7 +125,7 @@ def copy(request: SignedInRequest, round_id: int) -> HttpResponse:
         "faults": [text for _place, text in table_faults(round, table)],
         "replaced": round.plans.count(),
         "total": plans_total(terms),
-        "table": PlanTable.of_terms(terms),
+        "table": PlanTable.of_terms(terms, round),
     }
     done = _("The plans are copied. Check their seats.")
     return form_page(request, form, save, context, template="rounds/plan_copy.html", done=done)

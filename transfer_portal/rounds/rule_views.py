@@ -15,6 +15,7 @@ from transfer_portal.rounds import rule_services
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.forms import ExemptionForm, RuleForm
 from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.rule_reach import reach_of
 from transfer_portal.rounds.views import office_context
 
@@ -35,7 +36,7 @@ def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
         general=requirements(by_major.get(None)),
         majors=[
             (quota.major, by_major.get(quota.major_id), requirements(by_major.get(quota.major_id)))
-            for quota in receiving.select_related("major__college")
+            for quota in Names(round).quotas(receiving.select_related("major__college"))
         ],
         exemptions=round.exemptions.select_related("student"),
         can_edit=round.stage in rule_services.RULE_STAGES,

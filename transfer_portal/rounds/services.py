@@ -23,7 +23,14 @@ from transfer_portal.rounds.quotas import (
     roster_counts,
     set_quotas,
 )
-from transfer_portal.rounds.stages import before_input_changes, move, previous_stage, require_stage
+from transfer_portal.rounds.readiness import standstill
+from transfer_portal.rounds.stages import (
+    before_input_changes,
+    move,
+    previous_stage,
+    require_confirmation,
+    require_stage,
+)
 
 CREATED = Action("round.create", _("Created a round"))
 CHANGED = Action("round.change", _("Changed a round's settings"))
@@ -111,7 +118,8 @@ def delete_draft(actor: User, round: Round, reason: str) -> None:
 
 
 @transaction.atomic
-def open_round(actor: User, round: Round) -> None:
+def open_round(actor: User, round: Round, *, confirmed: bool = False) -> None:
+    """A round whose limits let nobody move opens only if that is `confirmed`."""
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
     if round.stage != Stage.APPLYING:
@@ -120,6 +128,7 @@ def open_round(actor: User, round: Round) -> None:
             add_majors(round)
             _recount_under_ceilings(actor, round)
         move(actor, round, Stage.APPLYING)
+        require_confirmation(actor, round, standstill(round), confirmed)
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.rounds.models import Round, Stage
 
 MOVED = Action("round.move", _("Moved the round to another stage"))
+CONFIRMED = Action("round.standstill", _("Confirmed going on although nobody moves"))
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,15 @@ def move(actor: User | None, round: Round, target: Stage, reason: str = "") -> N
     MOVED.record(
         actor, round, round_id=round.pk, before={"stage": source}, after={"stage": target}, reason=reason
     )
+
+
+def require_confirmation(actor: User, round: Round, standstill: str, confirmed: bool) -> None:
+    """Refuse to publish a round in which nobody moves, as `standstill` says, unless that is confirmed."""
+    if not standstill:
+        return
+    if not confirmed:
+        raise Refusal(f"{standstill} {gettext('Confirm that this is meant.')}", field="confirmed")
+    CONFIRMED.record(actor, round, round_id=round.pk, reason=standstill)
 
 
 def before_input_changes(actor: User, round: Round, reason: str) -> None:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import django_tables2 as tables
@@ -16,6 +16,7 @@ from transfer_portal.intake.labels import receiving_label, seats_value
 from transfer_portal.intake.terms import Leaving, OpenTo, Terms
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
+from transfer_portal.rounds.names import Names
 
 
 class RoundTable(tables.Table):
@@ -41,17 +42,17 @@ class RoundTable(tables.Table):
 class QuotaTable(tables.Table):
     """It has only the columns that the round's rule needs."""
 
-    code = tables.Column(accessor="major__code")
-    major = tables.Column(verbose_name=_("Major name"))
-    college = tables.Column(accessor="major__college")
-    leaving = tables.Column(empty_values=(), attrs=TEXT)
-    enrolled = tables.Column(attrs=NUMBER)
-    floor = tables.Column(attrs=NUMBER)
+    code = tables.Column(_("Major code"), accessor="major__code")
+    major = tables.Column(_("Major name"), order_by="major__code")
+    college = tables.Column(_("College"), accessor="major__college", order_by="major__college_id")
+    leaving = tables.Column(_("Rule on leaving"), empty_values=(), attrs=TEXT)
+    enrolled = tables.Column(_("Enrolled"), attrs=NUMBER)
+    floor = tables.Column(_("Floor"), attrs=NUMBER)
     most_net_out = tables.Column(_("Most out"), attrs=NUMBER, orderable=False)
-    ceiling = tables.Column(attrs=NUMBER, empty_values=())
-    takes_applications = YesNoColumn()
+    ceiling = tables.Column(_("Ceiling"), attrs=NUMBER, empty_values=())
+    takes_applications = YesNoColumn(_("Takes applications"))
 
-    def __init__(self, data: Any, round: Round) -> None:
+    def __init__(self, quotas: Iterable[Quota], round: Round) -> None:
         self.round = round
         rules = round.leaving_rules
         is_ranked = Leaving.RANKED in rules
@@ -63,7 +64,8 @@ class QuotaTable(tables.Table):
             "ceiling": not round.has_plan_table,
             "takes_applications": not round.has_plan_table,
         }
-        super().__init__(data, exclude=[name for name, is_needed in needed.items() if not is_needed])
+        unused = [name for name, is_needed in needed.items() if not is_needed]
+        super().__init__(Names(round).quotas(quotas), exclude=unused)
 
     def render_leaving(self, record: Quota) -> str:
         return str(Leaving(record.leaving or self.round.leaving).label)
@@ -128,11 +130,12 @@ class PlanTable(tables.Table):
         super().__init__(lines, exclude=[*rare, *unused])
 
     @staticmethod
-    def of_terms(table: Sequence[Terms]) -> "PlanTable":
+    def of_terms(table: Sequence[Terms], round: Round) -> "PlanTable":
         majors = Major.objects.in_bulk(field_name="code")
         colleges = College.objects.in_bulk(field_name="name")
         lines = [
-            plan_line(one, [majors[code] for code in one.majors], colleges[one.college]) for one in table
+            plan_line(round.in_force(one), [majors[code] for code in one.majors], colleges[one.college])
+            for one in table
         ]
         preview = PlanTable(lines)
         preview.orderable = False

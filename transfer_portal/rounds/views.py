@@ -6,7 +6,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
@@ -15,8 +14,8 @@ from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.intake.terms import Leaving
-from transfer_portal.rounds import services
-from transfer_portal.rounds.forms import ANSWERS, QuestionsForm, RoundForm, StepBackForm
+from transfer_portal.rounds import readiness, services
+from transfer_portal.rounds.forms import ANSWERS, OpeningForm, QuestionsForm, RoundForm, StepBackForm
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import previous_stage
 from transfer_portal.rounds.tables import RoundTable
@@ -93,14 +92,26 @@ def settings(request: SignedInRequest, round_id: int) -> HttpResponse:
     return form_page(request, form, save, context, template="rounds/settings.html", done=done)
 
 
-@require_POST
 @allow(Role.OFFICER)
 def open_round(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     done = _("The round is open, and its timetable, quotas and rules are public.")
     if round.has_plan_table:
         done = _("The round is open, and its timetable, plans and rules are public.")
-    return act(request, lambda: services.open_round(request.user, round), then=overview_url(round), done=done)
+    back = overview_url(round)
+    standstill = readiness.standstill(round) if round.stage == Stage.DRAFT else ""
+    if not standstill and request.method != "POST":
+        return redirect(back)
+    if not standstill:
+        return act(request, lambda: services.open_round(request.user, round), then=back, done=done)
+
+    def save(data: dict[str, Any]) -> str:
+        services.open_round(request.user, round, **data)
+        return back
+
+    context = office_context(round, _("Open the round"), standstill=standstill, button=_("Open the round"))
+    form = bind(OpeningForm, request)
+    return form_page(request, form, save, context | {"danger": True}, template="rounds/open.html", done=done)
 
 
 @allow(Role.OFFICER)
