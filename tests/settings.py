@@ -26,6 +26,11 @@ DATABASES["default"]["TEST"] = {
     "NAME": f"{_folder}/test.sqlite3" if _is_sqlite else f"test_portal_{os.getpid()}"
 }
 DATABASES["default"]["CONN_MAX_AGE"] = 0
+if _is_sqlite:
+    # No test cuts the power. Processes that tests start keep the product's setting.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+# Or every new test client would read the headers of every static file before its first request.
+WHITENOISE_AUTOREFRESH = True
 CELERY_BROKER_URL = os.environ["REDIS_URL"] or "memory://"
 LANGUAGE_CODE = "en"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
