@@ -5,12 +5,15 @@ import pytest
 from tests.publication.plan_steps import words
 from tests.publication.steps import announce_correction, url, visitor
 from tests.publication.two_rounds import another_round, rivals
+from tests.rounds.drafts import draft
 from tests.uploads.sheets import ROSTER_HEADER, load
 from transfer_portal.applications.services import Answers, enter_paper_applications, withdraw_late
 from transfer_portal.audit.models import Entry
+from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.models import Quota
-from transfer_portal.rounds.quotas import roster_counts
+from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
+from transfer_portal.rounds.services import open_round
 
 CEILING = {"limit": "ceiling", "seats": 1}
 RULES = pytest.mark.parametrize(
@@ -95,6 +98,28 @@ def test_a_head_count_typed_above_the_roster_stands_and_follows_its_changes(worl
     enrol(world, "0251999")
     with pytest.raises(Refusal, match="reach 42 students, above its ceiling of 41"):
         other.reach("announced")
+
+
+def test_a_typed_head_count_follows_another_round_in_a_major_that_the_roster_leaves_out(world):
+    students = [world.add_student(major) for major in (world.finance, world.software)]
+    Student.objects.filter(major=world.history).update(is_enrolled=False)
+    first, second = (another_round(world, (one, world.history), typed=40) for one in students)
+    first.reach("final")
+    with pytest.raises(Refusal, match="reach 42 students, above its ceiling of 41"):
+        second.reach("allocating")
+
+
+def test_a_head_count_typed_before_the_roster_came_is_not_counted_twice(world):
+    round = draft(world, arrivals="head-counts", cohorts=["2026"])
+    limits = {world.history.pk: Limits(2, 0, 3), world.finance.pk: Limits(1, 0, 1)}
+    set_quotas(world.officer, round, limits, revision=round.revision)
+    lines = ["0261001,林晓,历史学,2026", "0261002,林岚,历史学,2026", "0261003,林川,金融学,2026"]
+    load(world.officer, "roster", ROSTER_HEADER, *lines, reason="新生名册")
+    open_round(world.officer, round)
+    forms = [(Student.objects.get(number="0261003"), Answers(world.history))]
+    enter_paper_applications(world.officer, round, forms)
+    world.round = round
+    assert world.reach("final").run.transfer_count == 1
 
 
 def test_a_head_count_typed_below_the_roster_stands_once_it_is_confirmed(world):

@@ -89,7 +89,9 @@ def test_the_page_says_who_and_why(plan_world):
     shown = {
         row[0].strip(): row[2] for row in rows(officer.get(url(world, "roster_check")).text, "conflicts")
     }
-    assert len(shown) == len(changes)
+    assert (
+        len(shown) == len(changes) == officer.get(url(world, "roster_check") + "?all").text.count(" checked")
+    )
     for application, (_values, why) in zip(world.applications, changes, strict=False):
         assert why in shown[str(application)]
 

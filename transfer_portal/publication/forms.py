@@ -45,7 +45,7 @@ class RosterCheckForm(forms.Form):
     action = forms.ChoiceField(choices=[(name, name) for name in ("withdraw", "exempt", "update", "confirm")])
     reason = ReasonField()
 
-    def __init__(self, *, check: RosterCheck | None, **options: Any) -> None:
+    def __init__(self, *, check: RosterCheck | None, ticks_all: bool, **options: Any) -> None:
         super().__init__(**options)
         self.conflicts, self.breaches = (check.conflicts, check.breaches) if check else ([], [])
         settled = gettext("A ticked row has been settled meanwhile. Look at the rest again.")
@@ -65,6 +65,9 @@ class RosterCheckForm(forms.Form):
             choices=[(one.bound.key, str(one.bound)) for one in self.breaches],
             **ticks,
         )
+        if ticks_all:
+            self.initial["applications"] = [one.application.pk for one in self.conflicts]
+            self.initial["bounds"] = [one.bound.key for one in self.breaches]
 
     def conflict_rows(self) -> list[tuple[Any, Any]]:
         return list(zip(self.conflicts, self["applications"], strict=True))

@@ -240,9 +240,10 @@ class Census:
 def store_offsets(rounds: Iterable[Round]) -> None:
     """Call before the roster changes, so that the change is not taken for a difference that was meant."""
     census = Census()
+    cohorts = {cohort for _major, cohort in census.roster}
     for round in rounds:
         for bound in bounds_of(round):
             # A head count that was typed before the roster came says nothing about the roster.
-            if bound.holder.roster_offset is None and bound.count(census.roster):
+            if bound.holder.roster_offset is None and cohorts.intersection(bound.cohorts):
                 bound.holder.roster_offset = census.offset(bound)
                 bound.holder.save(update_fields=["roster_offset"])

@@ -1,5 +1,6 @@
 """The page on which the office settles what the roster has changed under a round."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.http import HttpResponse
@@ -17,6 +18,14 @@ from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
 
+# Each button's service, and the field that holds its ticks.
+ACTIONS: dict[str, tuple[Callable[..., None], str]] = {
+    "withdraw": (roster_services.withdraw_applicants, "applications"),
+    "exempt": (roster_services.exempt_applicants, "applications"),
+    "update": (roster_services.update_head_counts, "bounds"),
+    "confirm": (roster_services.confirm_head_counts, "bounds"),
+}
+
 
 @allow(*OFFICE)
 def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
@@ -24,12 +33,8 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
     check = None if round.is_closed else RosterCheck(round)
 
     def save(data: dict[str, Any]) -> str:
-        service, ticked = {
-            "withdraw": (roster_services.withdraw_applicants, data["applications"]),
-            "exempt": (roster_services.exempt_applicants, data["applications"]),
-            "update": (roster_services.update_head_counts, data["bounds"]),
-            "confirm": (roster_services.confirm_head_counts, data["bounds"]),
-        }[data["action"]]
+        service, field = ACTIONS[data["action"]]
+        ticked = data[field]
         if not ticked:
             raise Refusal(_("Tick at least one row of the table that this button belongs to."))
         service(request.user, round, ticked, data["reason"])
@@ -42,5 +47,5 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
         check=check,
         back=reverse("publication:manage" if has_lists else "allocation:runs", args=[round.pk]),
     )
-    form = bind(RosterCheckForm, request, check=check)
+    form = bind(RosterCheckForm, request, check=check, ticks_all="all" in request.GET)
     return form_page(request, form, save, context, template="publication/roster_check.html", done=_("Saved."))
