@@ -100,7 +100,8 @@ def cases(kind, **headers):
             number="1、您的学号是？|Q1_请输入你的学号|学号（如：2025010101）",
             name="2、您的姓名：|3. 请填写您的真实姓名[填空题]",
             from_major="3、您的专业是？|您目前所在的专业|转出专业|现就读专业（全称）",
-            to_major="4、您申请转入的专业是？|您想转入哪个专业？|转入专业|"
+            to_major="4、志愿专业|拟转入专业（六选一）|异动后专业|"
+            "4、您申请转入的专业是？|您想转入哪个专业？|转入专业|"
             "拟转入专业（第一志愿）|第一志愿 / 专业",
             cohort="转出年级|您的年级是？",
             from_college="转出院系",
@@ -156,6 +157,10 @@ def test_a_merged_group_covers_no_more_than_its_cells():
         ["综合成绩", "最终成绩（复核后）"],
         ["综合成绩（加分前）", "加分"],
         ["笔试总成绩", "表现分"],
+        ["笔试成绩", "面试结果"],
+        ["笔试排名", "最终结果"],
+        ["总成绩", "更正后成绩"],
+        ["总分", "标准分"],
     ],
     ids=str,
 )
@@ -166,9 +171,10 @@ def test_a_column_that_may_decide_the_order_is_a_question(header):
     assert order_of(data, overrides=answers) == ORDER
 
 
-def test_a_later_rank_may_replace_the_first():
-    data = xlsx(Page(table(["排名", "排名（复议后）"], [1, 2], [2, 3], [3, 1])))
-    assert f"column C (排名（复议后）), row 1: {ASKS_ORDER}" in refusal_of(data)
+@pytest.mark.parametrize("header", ["排名（复议后）", "优先级", "最终结果"])
+def test_a_later_rank_may_replace_the_first(header):
+    data = xlsx(Page(table(["排名", header], [1, 2], [2, 3], [3, 1])))
+    assert f"column C ({header}), row 1: {ASKS_ORDER}" in refusal_of(data)
     assert order_of(data, overrides={"1:C": "rank"}) == ORDER
 
 
@@ -186,6 +192,10 @@ def test_a_later_rank_may_replace_the_first():
             [4, 400, 10, 20],
         ),
         table(["面试排名"], 2, 3, 1),
+        table(["排名", "名次"], [2, 20], [3, 31], [1, 7]),
+        table(["排名", "排名百分比"], [2, "2.9%"], [3, "4.3%"], [1, "1.4%"]),
+        table(["绩点（不含公选课）", "修读学分", "专业人数"], [3.5, 30, 60], [3, 29, 70], [4, 20, 60]),
+        table(["2025-2026学年平均学分绩点"], 3.5, 3, 4),
     ],
     ids=lambda rows: str(rows[0]),
 )
@@ -223,6 +233,38 @@ def test_a_student_systems_grade_ranking_asks_which_rank_counts(named):
     assert "could be “Rank”" in str(error)
     (ranking,), messages = ranked(data, overrides={"1:L": "rank"}, **options)
     assert (ranking.order, messages.errors) == (ORDER, [])
+
+
+@pytest.mark.parametrize("header", ["总分", "成绩", "算术平均分"])
+def test_a_vague_score_does_not_overrule_the_gpas_of_leavers(header):
+    rows = table([header, "平均学分绩点"], [99, 3.5], [98, 3], [70, 4])
+    assert f"column B ({header}), row 1: {ASKS_ORDER}" in refusal_of(rows, lists=[LEAVING], kind=OUT_RANKING)
+
+
+@pytest.mark.parametrize("header", [["四级成绩", "是否通过"], ["是否申请调剂", "是否同意"]])
+def test_a_bare_verdict_may_be_about_the_column_before_it(header):
+    data = xlsx(Page(table(["排名", *header], [2, None, "否"], [3, None, "是"], [1, None, "是"])))
+    assert "whether this column is “Approved”" in refusal_of(data)
+    assert order_of(data, overrides={"1:D": "consent"}) == (ZHAO.number, LI.number)
+
+
+@pytest.mark.parametrize("marks", [["排名", 2, 3, 1], ["绩点", 3.5, 3, 4]])
+def test_a_remark_overrules_marks_only_if_all_of_it_is_understood(marks):
+    def rows(remark):
+        return table([marks[0], "备注"], [marks[1], remark], [marks[2], None], [marks[3], None])
+
+    for remark in ("放弃（第二志愿）", "已撤回，重新提交", "不及格（体育）"):
+        assert order_of(rows(remark), warning="does not exclude") == ORDER
+    for remark in ("因病，自愿放弃（已签字）", "放弃 ，2026.6.12"):
+        assert order_of(rows(remark), warning="because of this remark") == (ZHAO.number, LI.number)
+
+
+def test_a_header_in_two_languages_does_not_make_the_space_a_separator():
+    lines = [
+        "学号 Student ID,姓名 Name,原专业 Current Major,拟转入专业 Target Major",
+        "1,王芳,经济学,软件工程",
+    ]
+    assert [row.to_major for row in sheets.read("\n".join(lines).encode(), APPLICATIONS).rows] == ["软件工程"]
 
 
 def test_a_sum_over_courses_is_not_a_total():
@@ -320,6 +362,8 @@ def limits(header, cells, overrides=None):
         (["转出名额（%）", "接收名额（百分比）"], [5, 10]),
         (["转出比例上限", "接收比例（%）"], [5.25, 10.4]),
         (["转出名额（比例不超过5%）", "接收名额（人）"], [10, 20]),
+        (["转出比例上限（人）", "接收人数/比例"], [10, 20]),
+        (["转出人数（比例）", "接收人数比例"], [10, 10]),
         (["转出比例", "转出人数", "接收比例", "接收人数"], ["5.2%", 10, "10%", 20]),
         (["转出名额", "接收名额", "去年接收名额", "报名人数", "面试比例"], [10, 20, 5, 90, "120%"]),
     ],
@@ -334,6 +378,9 @@ def test_a_limit_is_read_in_its_unit(header, cells):
     [
         (["接收名额", "接收名额（调整后）"], [5, 20], ASKS_LIMIT),
         (["接收名额", "追加后的指标"], [5, 20], ASKS_LIMIT),
+        (["接收名额", "学校核定"], [5, 20], ASKS_LIMIT),
+        (["转入人数", "能来多少"], [5, 20], ASKS_LIMIT),
+        (["接收人数", "实际可接收人数"], [5, 20], ASKS_LIMIT),
         (["2024年接收名额", "接收人数"], [5, 20], "could be “Most in”"),
         (["接收人数", "接收比例"], [5, "10%"], "could be “Most in”"),
     ],

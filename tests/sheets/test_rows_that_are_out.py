@@ -38,6 +38,8 @@ def pointed_at(rows, kind=sheets.IN_RANKING, overrides=None):
         ("是否参加面试", "否", "是"),
         ("是否符合转专业条件", "否", "是"),
         ("是否作废", "是", "否"),
+        ("是否无不及格课程", "否", "是"),
+        ("报名时间", "逾期", "6月1日"),
         ("备注", "已应征入伍", None),
         ("核验", "存疑", "无误"),
         ("签到", None, "√"),
@@ -50,6 +52,16 @@ def pointed_at(rows, kind=sheets.IN_RANKING, overrides=None):
 @pytest.mark.parametrize("kind", [sheets.IN_RANKING, sheets.APPLICATIONS])
 def test_one_row_in_twelve(kind, header, odd, usual):
     assert pointed_at(rows_with(kind, header, [usual] * 4 + [odd] + [usual] * 7), kind) == [4]
+
+
+@pytest.mark.parametrize("remark", ["可能放弃 6.12", "已入伍", "未签到"])
+def test_words_among_remarks_that_all_differ(remark):
+    assert pointed_at(rows_with(sheets.IN_RANKING, "备注", ["甲", "乙", remark, "丙"])) == [2]
+
+
+@pytest.mark.parametrize("mark", ["/", None, 0, -1])
+def test_a_ranked_row_that_lacks_a_mark(mark):
+    assert pointed_at(rows_with(sheets.IN_RANKING, "面试成绩", [90, 80, mark, 70])) == [2]
 
 
 def test_words_need_not_be_rare():
@@ -71,6 +83,8 @@ def test_a_plan_that_may_be_closed():
         ("原学院", ["工学院"] * 5 + ["法学院"]),
         ("是否服从调剂", "是是是是是否"),
         ("四级成绩", [500, 480, 610, None, 455, 530]),
+        ("是否参加过转专业", "否否否否否否"),
+        ("不及格门数", [0, 1, 2, 0, 0, 0]),
         ("导师", "赵钱孙李周吴"),
         ("政治面貌", ["团员"] * 5 + ["党员"]),
     ],

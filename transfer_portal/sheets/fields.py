@@ -30,13 +30,13 @@ def _major(name: str, english: str, chinese: str, stems: str, context: str) -> t
 _HOME = (
     ""
     "原|现|原所在|现所在|所在|当前|目前|现就读|就读|原就读|现读|在读|现修|原修读|"
-    "转出|拟转出|申请转出|转前|原属|所属|所学+专业 "
+    "转出|拟转出|申请转出|转前|转专业前|异动前|原属|所属|所学+专业 "
     "current|home|from|original|present|old|source+major|programme|program"
 )
 _TARGET = (
     ""
     "拟转入|申请转入|拟申请转入|转入|拟转|申请|拟申请|申报|目标|接收|拟接收|志愿|"
-    "报考|报名|意向|新|转后|拟录取+专业 "
+    "报考|报名|意向|新|转后|转专业后|异动后|拟修读|拟录取+专业 "
     "applied|target|to|new|desired|requested|intended|receiving|destination+major|programme|program "
     "majorapplied+|for"
 )
@@ -46,7 +46,8 @@ NUMBER = Field(
     "Student number",
     "学号",
     cells.identifier,
-    "|学生|本科生+学号 学生编号 学生证号 学工号 student|stu+id|no|number|num|code sid sno xh matricno",
+    "|学生|本科生+学号 学生编号 学生证+号|号码 学工号 学号工号 "
+    "student|stu+id|no|number|num|code sid sno xh matricno",
     weak="学籍号 id number",
     context=q.PERSON,
     longest=32,
@@ -69,7 +70,7 @@ OWN_MAJOR = replace(
     MAJOR, usual=f"{MAJOR.usual} zymc", weak=f"{FROM_MAJOR.usual} 主修专业 录取专业", context=q.HOME
 )
 OWN_MAJOR_CODE = replace(MAJOR_CODE, usual=f"{MAJOR_CODE.usual} zydm", weak=FROM_MAJOR_CODE.usual)
-APPLICANT_MAJOR = replace(FROM_MAJOR, weak=f"{MAJOR.usual} from")
+APPLICANT_MAJOR = replace(FROM_MAJOR, weak=f"{MAJOR.usual} 录取专业 from")
 APPLIED_MAJOR = replace(
     TO_MAJOR,
     weak="志愿 第一志愿|第1志愿|一志愿|志愿一|志愿1+|专业 转入 拟转入 to firstchoice 1stchoice choice1",
@@ -206,7 +207,7 @@ FLOOR = Field(
     "Floor",
     "人数下限",
     cells.lower_bound,
-    "|规模+下限 最低|最少|最小+人数 min minimum lower+bound|limit",
+    "|规模+下限 最低|最少|最小+|保留+人数 min minimum lower+bound|limit",
     context=f"{q.LIMIT} {q.COHORT} 转出后 保留",
     tail="人数 比例",
 )
@@ -216,7 +217,7 @@ CEILING = Field(
     "人数上限",
     cells.upper_bound,
     "|规模+上限 最高|最多|最大+人数 max maximum upper+bound|limit",
-    weak="capacity 容量",
+    weak="capacity |最大+容量",
     context=f"{q.LIMIT} {q.COHORT} 转入后",
     tail="人数 比例",
 )
@@ -239,7 +240,7 @@ MOST_IN = Field(
     cells.upper_bound,
     "|可|允许|拟|计划|最多|最大+转入|接收|接受+名额|计划|计划数|限额|上限|指标|人数上限 "
     "可|允许|拟|计划|最多|最大+转入|接收|接受+|人数 max+|imum+in in+cap|quota|limit",
-    weak="转入|接收|接受|招收+人数|学生数|学生人数",
+    weak="转入|接收|接受|招收|接纳+人数|数量|学生|学生数|学生人数",
     last="|可|允许|拟|最多|最大+转入|接收+比例",
     context=f"{q.LIMIT} {q.COHORT} 转入 接收",
     tail=q.LIMIT_TAIL,
@@ -329,7 +330,7 @@ SEATS = Field(
     "接收计划数",
     plan_cells.seats,
     f"{MOST_IN.usual} |转专业+|拟|可+接收|接受|招收+人数|学生数|学生人数|名额|名额数|计划|计划数|计划人数 "
-    "计划数 计划人数 名额 |numberof+seats|places quota",
+    "接收|接纳+数量 拟|计划+录取人数 录取名额 计划数 计划人数 名额 |numberof+seats|places quota",
     weak="|拟+转入人数 招生+计划|计划数|人数 人数 计划 capacity intake",
     last=MOST_IN.last,
     context=f"{q.LIMIT} 转入 接收 合计 总计?",
@@ -384,18 +385,18 @@ RANK = Field(
     cells.rank,
     "名次 排序 位次 ranking position 考核|推荐|录取|拟录取|接收+排名|名次|排序|顺序|顺位",
     best="最终|综合|总|总分|总成绩|综合成绩+排名|名次|排序 final|overall+rank|ranking",
-    weak="专业|专业内|本专业|原专业|学院|年级|成绩|学业|专业成绩|转出|转入+排名|名次|排序 "
+    weak="专业|专业内|本专业|原专业|年级|成绩|学业|专业成绩|转出|转入+排名|名次|排序 学院+排名|名次 "
     "|平均+|学分+绩点|gpa+排名|名次 |算术|加权|学分加权+平均+分|成绩+排名|名次 "
     "major|class|gpa+rank rankinmajor",
 )
 OUT_RANK = replace(
     RANK,
-    best=f"{RANK.best} 转出+排名|名次|排序 |transfer+out+rank|ranking",
+    best=f"{RANK.best} 转出|转出学院+排名|名次|排序 |transfer+out+rank|ranking",
     context=f"{q.RANK} {q.LEAVING}",
 )
 IN_RANK = replace(
     RANK,
-    best=f"{RANK.best} 转入+排名|名次|排序 |transfer+in+rank|ranking",
+    best=f"{RANK.best} 转入|转入学院|接收学院+排名|名次|排序 |transfer+in+rank|ranking",
     context=f"{q.RANK} {q.ARRIVING}",
 )
 EITHER_RANK = replace(

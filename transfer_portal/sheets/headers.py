@@ -18,7 +18,6 @@ EXCLUDING = ("consent", "withdrawn", "excluded", "remark", "status")
 BOUNDS = ("floor", "ceiling", "most_out", "most_in", "seats", "year_seats")
 # Besides the bounds, these say how many may move, or whom the seats are for.
 LIMITING = (*BOUNDS, "enrolled", "accepting", "limit", "leaving", "cohorts", "open_to", "receiving_cohort")
-CREDITS = re.compile("(获得|已修|所得|取得|总)学分")
 COURSE = re.compile("课程(名称?|代码|编号|号)|course(name|code|id)")
 
 
@@ -47,6 +46,8 @@ class Column:
     lasting_key: str = ""
     is_remembered: bool = False
     is_asked: bool = False
+    # It orders the list only because no header says that anything else does.
+    is_stopgap: bool = False
     # Another column is read as its field.
     has_lost: bool = False
     has_figures: bool = False
@@ -66,7 +67,7 @@ class Column:
 
     def read_as(self, field: Field | None, tier: int) -> None:
         self.field, self.label = (field.name, field.label) if field else ("", "")
-        self.tier = tier
+        self.tier, self.is_stopgap = tier, False
 
     def doubt(self, rest: str = "") -> None:
         """Stop reading the column, which goes on resembling its field."""
@@ -118,7 +119,7 @@ def course_column(columns: list[Column]) -> Column | None:
 def _doubt_course_marks(columns: list[Column]) -> None:
     """In a student system's export, 成绩 and 绩点 may be one course's, and 总分 a sum over all courses."""
     has_courses = course_column(columns) is not None
-    has_credits = any(CREDITS.fullmatch(words_of(column.header)) for column in columns)
+    has_credits = any(mentions(words_of(column.header), qualifiers.CREDITS) for column in columns)
     for column in columns:
         name = words_of(column.header)
         if column.field in ("score", "gpa") and (
@@ -133,11 +134,11 @@ def _take_the_only_marks(kind: Kind[Any], columns: list[Column]) -> None:
     if any(column.field in ORDERING for column in columns):
         return
     marks = [column for column in columns if column.resembles in ORDERING]
-    words = f"{qualifiers.STEPS} {qualifiers.STUDIES}"
+    words = rf"{qualifiers.STEPS} {qualifiers.STUDIES} \d+(学?年度?)?"
     if len(marks) == 1 and marks[0].rest and not unexplained(marks[0].rest, words):
         tier = WEAK if mentions(marks[0].rest, qualifiers.STUDIES) else USUAL
         marks[0].read_as(kind.field(marks[0].resembles), tier)
-        marks[0].resembles = marks[0].rest = ""
+        marks[0].is_stopgap = True
 
 
 class _Spread(Echo):

@@ -1,5 +1,6 @@
 """The kinds of sheet, each with its fields."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -218,5 +219,7 @@ KINDS = {kind.name: kind for kind in _ALL}
 
 
 def is_heading(text: str) -> bool:
+    """In one language or in both."""
     key = heading_key(text)
-    return any(key in kind.vocabulary for kind in _ALL)
+    keys = (key, key if re.search("[,;|\t]", text) else re.sub("[a-z]+", "", key))
+    return any(key in kind.vocabulary for kind in _ALL for key in keys)

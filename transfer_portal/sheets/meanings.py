@@ -1,7 +1,7 @@
 """What one header means. It is understood only if every word of it is accounted for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -16,13 +16,16 @@ from .rows import ApplicationRow, PlanRow
 from .spelling import BEST, USUAL, WEAK, Field, heading_key
 from .weights import WEIGHT, WEIGHT_WORDS, part_name, weight_in
 
-LONGEST_NAME = 60
-MOST_NOTES = 4
+LONGEST_NAME = 40
+LONGEST_SPELLING = 28
+MOST_NOTES = 3
+MOST_SPANS = 8
 BRACKETS = re.compile(r"[(\[【〔][^)\]】〕]*[)\]】〕]?")
 FOOTNOTE = re.compile("[①-⒇¹²³⁰-⁹]")
 # A form's question: 3、请问您的专业是？
+NUMBERING = re.compile(r"^(q?\d{1,2}[、._:)]|第\d+题)")
 QUESTION = re.compile(
-    r"^(q?\d{1,2}[、._:)]|第\d+题)|请(问|填写|输入|选择)|[您你的]|哪一?个|什么|多少|(?<=..)是(?=[?:]*(\(|\[|$))"
+    rf"{NUMBERING.pattern}|请(问|填写|输入|选择)|[您你的]|哪一?个|什么|多少|(?<=..)是(?=[?:]*(\(|\[|$))"
 )
 EXAMPLE = re.compile(r"(例如|比如|示例|样?例|如(?!有|果)|e\.g\.).+")
 # 专业排名/专业人数 heads cells such as 2/69.
@@ -30,7 +33,7 @@ OUT_OF = re.compile(r"(?<=排名|名次)[(/]+(排名/|名次/)?(专业|年级)?�
 # Columns that bear a weight but are no part of the sum, among them those to which it has been applied.
 NOT_A_PART = re.compile("参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|率|前\\d")
 LATER_CHOICE = re.compile(
-    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?!\\d)|备选(专业|志愿)|"
+    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?![\\d选])|备选(专业|志愿)|"
     "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
 )
 ABOUT_A_CHOICE = re.compile("是否|学院|院系|成绩|排名|理由|college|score|rank")
@@ -75,8 +78,8 @@ def _split(text: str) -> _Line:
     text, _equals, formula = text.partition("=")
     notes, formulas = [], [heading_key(formula)]
     for note in (found[1:].rstrip(")]】〕") for found in BRACKETS.findall(text)):
-        is_formula = "+" in note or (WEIGHT.search(note) and re.search(r"[^\d]占|\D[*×]|试\d", note))
-        if is_formula:
+        is_sum = "+" in note and (WEIGHT.search(note) or mentions(note, qualifiers.STEPS))
+        if is_sum or (WEIGHT.search(note) and re.search(r"[^\d]占|\D[*×]|试\d", note)):
             formulas.append(heading_key(note))
         elif not EXAMPLE.fullmatch(note) and unexplained(heading_key(note), qualifiers.INSTRUCTIONS):
             notes.append(heading_key(note))
@@ -95,7 +98,8 @@ def interpret(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
     header = " ".join(texts)
     if kind.row_class is PlanRow and (seats := _year_seats(kind, texts)):
         return seats
-    if kind.row_class is ApplicationRow and LATER_CHOICE.search(heading_key(header)):
+    unnumbered = heading_key(NUMBERING.sub("", squeezed(header).lower()))
+    if kind.row_class is ApplicationRow and LATER_CHOICE.search(unnumbered):
         is_about = ABOUT_A_CHOICE.search(BRACKETS.sub("", squeezed(texts[-1]).lower()))
         return None if is_about else Meaning(LATER_CHOICES, USUAL)
     known = _look_up(kind, texts)
@@ -140,7 +144,7 @@ def _look_up(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
     found = [
         (meaning, start - end)
         for each in _arrangements(lines)
-        for start, end in _spans(each.before + each.name + each.after, kind)
+        for start, end in _likeliest(_spans(each.before + each.name + each.after, kind))
         if (meaning := _meaning(kind, each, start, end, formulas))
     ]
     found.sort(key=lambda pair: (bool(pair[0].rest), pair[1], not pair[0].is_named, len(pair[0].rest)))
@@ -193,10 +197,15 @@ def _arrangements(lines: list[_Line]) -> Iterator[_Arrangement]:
                     yield _Arrangement(side, name, "", others, below)
 
 
+def _likeliest(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    """No more than a real header has, and the last first, since a Chinese name ends in its noun."""
+    return sorted(spans, key=lambda span: (-span[1], span[0]))[:MOST_SPANS]
+
+
 def _spans(name: str, kind: Kind[Any]) -> Iterator[tuple[int, int]]:
     """Where a spelling stands in a name. A short Latin one, such as “to”, must be a word of its own."""
     for start in range(max(0, len(name) - LONGEST_NAME), len(name)):
-        for end in range(start + 1, len(name) + 1):
+        for end in range(start + 1, min(len(name), start + LONGEST_SPELLING) + 1):
             if name[start:end] in kind.vocabulary:
                 is_short = end - start < 4 and name[start:end].isascii()
                 if not is_short or not re.search("[a-z]", name[start - 1 : start] + name[end : end + 1]):

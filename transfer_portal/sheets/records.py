@@ -31,8 +31,10 @@ ERROR_VALUES = (
     "###",
 )
 SEATS = ("seats", "year_seats")
-# 比例 in a note, as in 接收名额(比例不超过10%), is not the column's unit.
-IN_PERCENT = re.compile(r"^[^(]*(比例|百分比|ratio|percent)|(?<![\d.])%|\((按?比例|(单位:?)?百分比)\)")
+# 比例 is the unit where it ends the name, but not as a mere alternative: 接收人数/比例, 转出比例上限(人).
+IN_PERCENT = re.compile(
+    r"^[^(/]*(比例|百分比|ratio|percent)(?!.*(人数?|名额?)\)?$)|(?<![\d.])%|\((单位:?)?百分比\)"
+)
 DITTO = frozenset(["同上", "〃"])
 FAULT = object()
 
@@ -249,15 +251,24 @@ class RecordReader(Generic[R]):
                 self._report(Severity.ERROR, text % {"part": column.header}, number, column, "")
 
     def _reasons(self, cells: Cells) -> list[str]:
-        texts = (
-            cells.get(column.index, "")
-            for column, field, _seen in self.plan
-            if field.name in (*ORDERING, "remark")
+        """A remark overrules the row's marks only if all of it is understood."""
+        marks, remarks = (
+            [
+                cells[column.index]
+                for column, field, _seen in self.plan
+                if field.name in names and column.index in cells
+            ]
+            for names in (ORDERING, ("remark",))
         )
-        return [text for text in texts if text and not text[-1].isdigit() and verdicts.excludes(text)]
+        in_marks = [text for text in marks if not text[-1].isdigit() and verdicts.excludes(text)]
+        has_marks = not in_marks and any(text[-1].isdigit() for text in marks)
+        return in_marks + [text for text in remarks if verdicts.excludes(text, wholly=has_marks)]
 
     def _warn_of_remarks(self, number: int, cells: Cells, values: dict[str, Any]) -> None:
-        if not values["excluded"] or values.keys().isdisjoint(("rank", "score")):
+        has_parts = any(part.value is not None for part in values.get("parts", ()))
+        has_order = "rank" in self.origin.columns or "score" in self.origin.columns
+        marks = ("rank", "score") if has_order else ("gpa",)
+        if not values["excluded"] or (values.keys().isdisjoint(marks) and (has_order or not has_parts)):
             return
         for column, field, _seen in self.plan:
             if field.name == "remark" and cells.get(column.index) == values["excluded"]:

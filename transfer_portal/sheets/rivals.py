@@ -8,15 +8,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from .cells import BadCell, bound, count
+from .figures import merits_in, same_order
 from .headers import BOUNDS, LIMITING, ORDERING, Column
 from .kinds import Kind
 from .messages import Severity
 from .questions import Question
+from .rows import Direction
 from .spelling import LAST
 from .tables import Table
 
 
-def settle_rivals(kind: Kind[Any], table: Table) -> Iterator[Question]:
+def settle_rivals(kind: Kind[Any], table: Table, direction: Direction | None) -> Iterator[Question]:
     rivals = defaultdict(list)
     for column in table.columns:
         if column.field and not kind.field(column.field).repeats:
@@ -27,6 +29,13 @@ def settle_rivals(kind: Kind[Any], table: Table) -> Iterator[Question]:
         decides = field in (*ORDERING, *LIMITING)
         winner = min(filled or columns, key=lambda column: (column.tier, not column.is_exact))
         others = [each for each in filled if each is not winner and table.cells(each) != table.cells(winner)]
+        if field == "rank":
+            order = merits_in(table, winner, is_rank=True)
+            others = [
+                each
+                for each in others
+                if not same_order(table, order, merits_in(table, each, is_rank=True), direction)
+            ]
         equals = [column for column in others if _is_as_good(column, winner, decides, table)]
         names = {"column": winner.letter, "header": winner.header, "field": winner.label}
         if equals and field == "score" and has_ranks and winner.is_doubtful:

@@ -17,7 +17,7 @@ from .lines import looks_like_data, own
 from .messages import Messages, Severity
 from .order_questions import about_the_order
 from .other_kinds import describe_other_kind, lists_students
-from .questions import Question, about_limits, about_other_fields
+from .questions import Question, about_bare_verdicts, about_limits, about_other_fields
 from .records import RecordReader
 from .rivals import settle_rivals
 from .rows import Direction, Mark, Origin
@@ -140,9 +140,11 @@ class SheetReader(Generic[R]):
         return must_wait
 
     def _questions(self, table: Table) -> Iterator[Question]:
-        yield from settle_rivals(self.kind, table)
+        direction = self.kind.direction or self._direction(table)
+        yield from settle_rivals(self.kind, table, direction)
         if self.kind.has_marks:
-            yield from about_the_order(table, self.kind.direction or self._direction(table))
+            yield from about_the_order(table, direction)
+            yield from about_bare_verdicts(table)
         elif any(field.name in BOUNDS for field in self.kind.fields):
             yield from about_limits(table)
         yield from about_other_fields(self.kind, table, self.field_in_name)

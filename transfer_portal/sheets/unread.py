@@ -20,6 +20,9 @@ from .tables import Table
 FIGURE = re.compile(r"[+-]?\d[\d.,/:%-]*")
 ABOUT_STANDING = re.compile("状态|异动|备注|说明|是否在|status|remark|note")
 LONGEST_VERDICT = 30
+# So many rows that all give one answer are not all out.
+UNANIMOUS = 6
+ALSO_LOOKED_AT = ("remark", "statement", "score", "parts")
 
 
 class _Cell(NamedTuple):
@@ -42,7 +45,7 @@ def point_out_rows(kind: Kind[Any], read: Sequence[tuple[Table, Sequence[Row]]],
     under: dict[str, list[_Cell]] = defaultdict(list)
     for table, rows in read:
         for column in table.columns:
-            if column.field == "remark" or not kind.always_reads(column.field):
+            if column.field in ALSO_LOOKED_AT or not kind.always_reads(column.field):
                 under[column.header or column.letter] += [
                     _Cell(row, column, text or "")
                     for row, text in zip(rows, table.cells(column), strict=False)
@@ -59,22 +62,19 @@ def point_out_rows(kind: Kind[Any], read: Sequence[tuple[Table, Sequence[Row]]],
 def _doubtful(kind: Kind[Any], cells: Sequence[_Cell]) -> Iterator[tuple[_Cell, str]]:
     column = cells[0].column
     counts = Counter(cell.text for cell in cells)
-    is_register = kind.name in (ROSTER.name, MAJORS.name, STAFF.name)
-    is_remark = column.field == "remark"
-    # An answer settles what the column is, but not that a row in it says 作废.
-    is_settled = not is_remark and (
-        column.is_answered
-        or column.has_lost
-        or bool(column.field)
-        or is_only(column, q.PARTICULARS, f"{q.PERSON} {q.VERDICT} 是否 服从 愿意 接受")
-    )
-    if is_register:
+    if column.field in ("score", "parts"):
+        out, odd = set(), _few_without_marks(cells)
+    elif kind.name in (ROSTER.name, MAJORS.name, STAFF.name):
         out = counts.keys() & verdicts.GONE
-        is_settled = is_settled or not ABOUT_STANDING.search(column.header.lower())
+        odd = (
+            _few_that_differ(counts, out)
+            if _is_open(column) and ABOUT_STANDING.search(column.header.lower())
+            else set()
+        )
     else:
-        out = {text for text in counts if _says_out(column, text, is_settled)}
-    rest = Counter({text: count for text, count in counts.items() if text not in out})
-    odd = set() if is_settled or not rest else _few_that_differ(rest)
+        is_unanimous = len(counts) == 1 and len(cells) >= UNANIMOUS
+        out = {text for text in counts if _says_out(column, text, in_so_many_words=is_unanimous)}
+        odd = _few_that_differ(counts, out) if _is_open(column) else set()
     says_out = (
         does_not_exclude()
         if kind.has_marks
@@ -86,38 +86,66 @@ def _doubtful(kind: Kind[Any], cells: Sequence[_Cell]) -> Iterator[tuple[_Cell, 
     )
     for cell in cells if out or odd else ():
         if cell.text in out:
-            cell.column.is_asked |= kind.has_marks and not is_remark and not is_settled
+            cell.column.is_asked |= kind.has_marks and not column.field and _is_open(column)
             yield cell, says_out
         elif cell.text in odd:
             yield cell, differs
 
 
-def _says_out(column: Column, text: str, is_settled: bool) -> bool:
-    if not text or (text[-1].isdigit() and len(text) > 1):
-        return False
-    if text in verdicts.GONE or verdicts.excludes(text):
-        return not (is_settled and text in ("不同意", "不接收"))
-    if is_settled:
-        return False
-    is_verdict = column.field == "remark" or len(text) <= LONGEST_VERDICT
-    return verdicts.may_exclude(column.header, text) or (is_verdict and verdicts.mentions_exclusion(text))
+def _is_open(column: Column) -> bool:
+    """Whether what it holds is not known. An answer settles that, though not a row that says 作废."""
+    if column.field:
+        return column.field == "remark"
+    is_particular = is_only(column, q.PARTICULARS, f"{q.PERSON} {q.VERDICT} 是否 服从 愿意 接受 调整")
+    return not (column.is_answered or column.has_lost or is_particular)
 
 
-def _few_that_differ(counts: Counter[str]) -> set[str]:
+def _says_out(column: Column, text: str, in_so_many_words: bool) -> bool:
+    if not text or (FIGURE.fullmatch(text) and (len(text) > 1 or "数" in column.header)):
+        return False
+    if len(text) > LONGEST_VERDICT and column.field != "remark":
+        return False
+    if re.search("降[级转]|调剂", column.header) and text.startswith("不"):
+        return False
+    if text in verdicts.GONE or verdicts.excludes(text, wholly=column.field == "statement"):
+        return True
+    if in_so_many_words or column.field not in ("", "remark") or (column.is_answered and not column.field):
+        return False
+    return verdicts.mentions_exclusion(text) or (
+        _is_open(column) and verdicts.may_exclude(column.header, text)
+    )
+
+
+def _few_without_marks(cells: Sequence[_Cell]) -> set[str]:
+    """A dash or a zero for the interview, in a row that is ranked all the same, may stand for an absence."""
+    texts = [
+        cell.text
+        for cell in cells
+        if isinstance(cell.row, Mark)
+        and (cell.row.rank is not None or cell.row.score is not None or cell.text)
+    ]
+    lacking = [text for text in texts if text in PLACEHOLDERS or re.fullmatch(r"|0(\.0*)?|-1", text)]
+    return set(lacking) if len(lacking) * 3 <= len(texts) else set()
+
+
+def _few_that_differ(every: Counter[str], out: set[str]) -> set[str]:
     """The rare values of a column in which a few values, or figures, fill two rows in three."""
+    counts = {text: count for text, count in every.items() if text not in out}
     is_tick = counts.keys() <= {"", "0", "1"}
 
     def shape(text: str) -> str:
         word = squeezed(text[:100]).lower()
         if word in PLACEHOLDERS or word == "无":
             return ""
+        if verdicts.CONSENT.fullmatch(word):
+            return "是"
         return "0" if FIGURE.fullmatch(word) and not is_tick else word
 
     shapes = {text: shape(text) for text in counts}
     sizes: Counter[str] = Counter()
     for text, count in counts.items():
         sizes[shapes[text]] += count
-    total, most = sizes.total(), max(sizes.values())
+    total, most = sizes.total(), max(sizes.values(), default=0)
     usual = {word for word, size in sizes.items() if size > 1 and size * 2 > most}
     if sum(sizes[word] for word in usual) * 3 < total * 2 or len(usual) > 3:
         return set()

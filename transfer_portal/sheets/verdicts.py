@@ -22,7 +22,8 @@ _WHO = (
 _WHAT = "转专业|申请|转出|转入|资格|考试|考核|面试|笔试|机试|复试|报名|条件|要求|接收|录取|本次|该生|了"
 EXCLUSION = re.compile(f"(?:因(?:病|事|故|伤|.{{1,4}}原因))?(?:{_WHO})*(?:{_OUT})(?:{_WHAT})*|缺")
 MENTION = re.compile(
-    f"{_OUT}|[未不](?:予?录取|予?推荐|予考虑|予?受理)|休学|转学|开除|停招|暂停|删除|未提交|void|cancel"
+    f"{_OUT}|[未不](?:予?录取|予?推荐|予考虑|予?受理)|休学|转学|开除|停招|暂停|删除|未提交|"
+    "入伍|参军|退回|终止|逾期|已转[入至]|不[招录来]|^[未缺弃](?!见)|void|cancel"
 )
 # A college's opinion written as a sentence: 不同意该生转入我院.
 OPINION = re.compile("拟?(不)?同意(?:该生|其)?(?:转出|转入|接收).*")
@@ -33,6 +34,7 @@ GONE = frozenset(done + word for done in ("", "已") for word in _GONE.split("|"
 CONSENT = re.compile(
     f"(?:{_WHO}|拟|建议|予以)*(?:同意|通过|合格|批准|符合|录取|接收)(?:{_WHAT})*|pass(?:ed)?|approved?|agreed?|ok"
 )
+_CIRCUMSTANCE = re.compile("因.*|经.*|[病事]假|个人原因|(本人|学生|电话)?已?(签字|确认|告知)|[\\d年月日/-]+")
 _BAD_NEWS = re.compile(
     "[不未](合格|通过|及格|符合)|挂科|放弃|弃考|缺[考席]|作废|取消|撤[回销]|退[学出]|休学|处分|违纪|淘汰|"
     "absent|withdr|void|cancel"
@@ -47,14 +49,18 @@ def _clauses(text: str) -> list[str]:
     return [clause for clause in re.split(r"[,;:.。、!()\[\]【】]", squeezed(text).lower()) if clause]
 
 
-def excludes(text: str) -> bool:
-    """True for 面试缺考 and 因病，自愿放弃; false for 无不及格课程, 不同意降级 and 缺考：否."""
+def excludes(text: str, wholly: bool = False) -> bool:
+    """True for 面试缺考 and 因病，自愿放弃; false for 无不及格课程, 不同意降级 and 缺考：否.
+
+    With `wholly`, every clause must be understood, as that of 放弃（第二志愿） is not.
+    """
     clauses = _clauses(text[:500])
     if len(clauses) > 1 and (
         re.search("补考|重修|缓考|曾|.不及格", text) or clauses[-1] in ("否", "无", "0", "no")
     ):
         return False
-    return any(EXCLUSION.fullmatch(clause) for clause in clauses)
+    others = [clause for clause in clauses if not EXCLUSION.fullmatch(clause)]
+    return len(others) < len(clauses) and (not wholly or all(map(_CIRCUMSTANCE.fullmatch, others)))
 
 
 def reason(text: str) -> str:
@@ -77,11 +83,13 @@ def may_exclude(header: str, text: str) -> bool:
     It is no more than a doubt. Under 是否录取, 否 may mean refused, or only beyond an old quota.
     """
     header, word = squeezed(header).lower(), squeezed(text).lower().rstrip("。.")
-    if _BAD_NEWS.search(header):
-        return bool(YES.fullmatch(word)) or word == "有"
-    if _GOOD_NEWS.search(header) and not re.search("降|调剂", header):
-        return bool(NO.fullmatch(word)) or word.startswith(("不", "未")) or word == "无"
-    return False
+    is_no = bool(NO.fullmatch(word)) or word.startswith(("不", "未"))
+    if news := _BAD_NEWS.search(header):
+        if header[: news.start()].replace("有无", "").endswith(("无", "没有")):
+            return is_no
+        # Many students have failed a course, and whether that counts is the round's rule.
+        return not re.search("及格|挂科", header) and (bool(YES.fullmatch(word)) or word == "有")
+    return bool(_GOOD_NEWS.search(header)) and not re.search("降|调剂", header) and (is_no or word == "无")
 
 
 def consents(text: str) -> bool:
