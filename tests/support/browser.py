@@ -10,7 +10,8 @@ from django.conf import settings
 from django.test import Client
 from playwright.sync_api import expect, sync_playwright
 
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The headless shell is the same engine without the browser's windows, and what Playwright itself would use.
+CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 PHONE = {"width": 360, "height": 740}
 
 
@@ -20,14 +21,17 @@ def chromium_path():
 
 @cache
 def switches():
-    """Chromium's switches. Without the address bar's pop-ups, a new visitor costs a quarter as much."""
+    """Chromium's switches, which leave out work that no test looks at.
+
+    That is the address bar's pop-ups, a new frame for each page, and optimising scripts that run once.
+    """
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=chromium_path())
         command = chromium.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
     # Only the last such switch counts, so ours must repeat Playwright's.
     playwrights = re.findall(r"--disable-features=(\S+)", command)
-    features = ",".join([*playwrights, "WebUIOmniboxPopup", "WebUIOmniboxAimPopup"])
-    return ["--disable-quic", f"--disable-features={features}"]
+    features = ",".join([*playwrights, "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "RenderDocument"])
+    return ["--disable-quic", f"--disable-features={features}", "--js-flags=--no-opt --no-maglev"]
 
 
 @pytest.fixture(scope="module")
