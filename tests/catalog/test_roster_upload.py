@@ -147,3 +147,26 @@ def test_an_old_roster_undoes_a_final_transfer_only_when_told_to(world):
 def test_a_student_number_that_is_a_staff_login_name_is_pointed_out(world):
     world.add_staff("0241000001", "吴刚", world.arts)
     assert "A member of staff has this" in warnings(preview(world.officer, "roster", ROSTER_HEADER, LIN))
+
+
+def test_a_grade_list_without_cohorts_updates_known_students_and_adds_or_removes_nobody(world):
+    student = world.add_student(world.history)
+    title = "2025-2026学年第1学期成绩排名"
+    header = (
+        "学号,姓名,总分,获得学分,不及格学分,算术平均分,平均绩点,排名,平均学分绩点,排名,不及格门次,专业,班级"
+    )
+    line = f"{student.number},{student.name},900,25,2,80,3.1,5,3.25,4,1,历史学,1班"
+    stranger = line.replace(student.number, "0259999999")
+    assert "is new, and needs a cohort" in errors(preview(world.officer, "roster", title, header, stranger))
+    removing = preview(world.officer, "roster", title, header, line, options={"missing": "all"})
+    assert "nobody is taken off" in errors(removing)
+    load(world.officer, "roster", title, header, line, reason="更新绩点")
+    student.refresh_from_db()
+    assert (float(student.gpa), student.failed_courses, student.cohort) == (3.25, 1, "2025")
+
+
+def test_an_empty_cohort_is_an_error(world):
+    upload = preview(
+        world.officer, "roster", ROSTER_HEADER, roster_line(world.add_student(world.history), cohort="")
+    )
+    assert "column D (年级), row 2: This cell is empty" in errors(upload)

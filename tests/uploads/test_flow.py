@@ -137,7 +137,9 @@ def test_queries_do_not_grow_with_the_rows(world):
             load(world.officer, "roster", ROSTER_HEADER, *newcomers(count))
         return len(captured)
 
-    assert queries(1) == queries(1500)
+    # The first change to the roster also notes, once, how the round's head counts differ from it.
+    queries(1)
+    assert queries(2) == queries(1500)
 
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])

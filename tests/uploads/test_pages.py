@@ -88,7 +88,7 @@ def test_a_file_that_cannot_be_read_is_refused_with_the_cause(officer, content, 
 def test_one_correction_serves_every_sheet_with_that_header_and_a_sheet_can_be_left_out(officer):
     header = ["学号", "姓名", "专业", "哪一届"]
     sheets = [Sheet(f"{n}班", header, [[f"024100000{n}", "林晓", "金融学", "2024"]]) for n in (1, 2, 3)]
-    assert "no column was recognised as “Cohort”" in send(officer, write_xlsx(sheets)).text
+    assert "no column was recognised as “Cohort / GPA”" in send(officer, write_xlsx(sheets)).text
     meanings = {"sheet1-A": "number", "sheet1-B": "name", "sheet1-C": "major", "sheet1-D": "cohort"}
     post(officer, step="sheet1", **meanings, **{"sheet1-skipped": "2"})
     post(officer, step="confirm")

@@ -212,7 +212,7 @@ def _add(
             text = gettext(
                 "This student has already applied to this major. That application is kept as it is."
             )
-            messages.warning(text, row, "number", student)
+            messages.warning(text, row, "number", student, harmless=True)
         return
     if home.pk != student.major_id:
         text = gettext("The roster has this student in %(major)s. Correct the file or the roster.")

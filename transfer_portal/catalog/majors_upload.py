@@ -60,7 +60,7 @@ class MajorsImporter(CatalogImporter):
         for row in (rows[str(change.key)] for change in changes if "name" in change.after):
             if names[name_key(row.name)] > 1:
                 text = gettext("Another major has this name, so other files must give these majors by code.")
-                messages.warning(text, row, "name")
+                messages.warning(text, row, "name", harmless=True)
         plan.data["major_count"] = len(changes)
         plan.changes += CollegeResource().preview({one["name"]: one for one in colleges.values()}.values())
         return plan
@@ -79,7 +79,7 @@ def _by_code(rows: list[MajorRow], stored: list[str], messages: Messages) -> dic
         code = row.code if row.code in stored else alike.get(number_key(row.code), row.code)
         if code != row.code:
             text = gettext("Leading zeros or capitals differ; it is matched to the major that fits.")
-            messages.warning(text, row, "code", f"{row.code} → {code}")
+            messages.warning(text, row, "code", f"{row.code} → {code}", harmless=True)
         if len(code) > LONGEST_CODE:
             text = gettext("This is longer than %(limit)d characters. Shorten it.")
             messages.error(text % {"limit": LONGEST_CODE}, row, "code")

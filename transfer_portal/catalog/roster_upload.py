@@ -1,5 +1,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
@@ -27,12 +28,14 @@ OPTIONAL = {
     "failed_courses": "failed_courses",
     "subjects": "subjects",
 }
+# A student system's grade list has no cohorts, and can still bring known students' GPAs up to date.
+ROSTER_OR_GRADES = replace(ROSTER, needs=ROSTER.needs[:3], needs_columns=(("cohort", "gpa"),))
 GPA_STEP = Decimal("0.0001")
 MOST_FAILED_COURSES = 999
 
 
 class RosterImporter(CatalogImporter):
-    kind, sheet_kind, model = "roster", ROSTER, Student
+    kind, sheet_kind, model = "roster", ROSTER_OR_GRADES, Student
     title = _("Upload the roster")
     intro = _(
         "Students are matched by their number. A column that the file lacks keeps its stored values; "
@@ -42,7 +45,7 @@ class RosterImporter(CatalogImporter):
         "number": _("Format the column as text, so that leading zeros stay."),
         "name": "",
         "major": _("Its full name or its code."),
-        "cohort": _("The year of entry, such as 2025."),
+        "cohort": _("The year of entry, such as 2025. A list of known students' GPAs can do without it."),
         "gpa": _("For eligibility rules, transfer-out rankings and ties."),
         "email": _("For notices by e-mail."),
         "login": _("Only if the campus sign-in does not use the student number."),
@@ -112,6 +115,9 @@ class RosterImporter(CatalogImporter):
         roster.check_logins()
         if not reading.rows and options.get("missing") in ("cohorts", "all"):
             messages.error(gettext("The file has no students, so nobody is taken off the roster."))
+        has_cohorts = all("cohort" in row.origin.columns for row in reading.rows)
+        if not has_cohorts and options.get("missing") in ("cohorts", "all"):
+            messages.error(gettext("A file without cohorts is not a whole roster, so nobody is taken off."))
         if messages.has_errors:
             return Plan(messages)
         records = [*roster.records.values(), *roster.leavers(options.get("missing") or "stay")]
@@ -145,12 +151,25 @@ class NewRoster:
         if self.rows.setdefault(number, row) is not row:
             report_repeat(row, self.rows[number], "number", self.messages)
             return
-        record = {"number": number, "name": row.name, "major_id": major.pk, "cohort": str(row.cohort)}
+        cohort = self._cohort(row, self.stored.get(number))
+        record = {"number": number, "name": row.name, "major_id": major.pk, "cohort": cohort}
         record.update(self._optional_values(row))
         record.update(self._enrolment(row, self.stored.get(number)))
         if student := self.stored.get(number):
             self._compare(row, student, record)
         self.records[number] = record
+
+    def _cohort(self, row: RosterRow, student: Student | None) -> str:
+        if row.cohort is not None:
+            return str(row.cohort)
+        if "cohort" in row.origin.columns:
+            self.messages.error(gettext("This cell is empty. Fill it in, or delete the row."), row, "cohort")
+        elif student is None:
+            text = gettext(
+                "This student is new, and needs a cohort. Add a column 年级 (Cohort), or delete the row."
+            )
+            self.messages.error(text, row, "number")
+        return student.cohort if student else ""
 
     def _optional_values(self, row: RosterRow) -> dict[str, Any]:
         values = {
@@ -160,7 +179,9 @@ class NewRoster:
             values["subjects"] = list(row.subjects)
         if row.gpa is not None and (rounded := row.gpa.quantize(GPA_STEP, ROUND_HALF_UP)) != row.gpa:
             values["gpa"] = rounded
-            self.messages.warning(gettext("This is rounded to four decimal places."), row, "gpa")
+            self.messages.warning(
+                gettext("This is rounded to four decimal places."), row, "gpa", harmless=True
+            )
         if (row.failed_courses or 0) > MOST_FAILED_COURSES:
             self.messages.error(gettext("This is too many to be a number of courses."), row, "failed_courses")
         return values
@@ -208,7 +229,9 @@ class NewRoster:
                 text = gettext(
                     "This number has another name on the roster. Check that it is the same person."
                 )
-            self.messages.warning(text, row, "name", f"{student.name} → {row.name}")
+            self.messages.warning(
+                text, row, "name", f"{student.name} → {row.name}", harmless="name" not in record
+            )
         if student.has_transferred and not self.overrules_transfers:
             self._keep_transfer(row, student, record)
 
@@ -254,4 +277,6 @@ class NewRoster:
                 self.messages.warning(text, value=student)
                 yield {"number": number, "is_enrolled": False}
             elif student.cohort in cohorts:
-                self.messages.warning(gettext("Not in the file, but will stay on the roster."), value=student)
+                self.messages.warning(
+                    gettext("Not in the file, but will stay on the roster."), value=student, harmless=True
+                )

@@ -90,7 +90,8 @@ def _is_left_alone(actor: User, full: FullList, ranking: sheets.Ranking, message
         return False
     if not is_closed:
         messages.warning(
-            _("%(list)s is unfinished, and this file does not change it.") % {"list": full.state}
+            _("%(list)s is unfinished, and this file does not change it.") % {"list": full.state},
+            harmless=True,
         )
     return True
 
