@@ -4,8 +4,10 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from django.urls import reverse
 
 from mechanisms import solve
+from tests.publication.steps import url, visitor
 from transfer_portal.allocation import tasks
 
 
@@ -36,3 +38,18 @@ def test_only_an_unproven_search_can_have_been_starved(searched, used, is_proven
     run = searched(used, is_proven=is_proven)
     assert run.is_verified
     assert (run.cpu_percent, run.was_starved) == expected
+
+
+@pytest.mark.parametrize(("used", "is_proven"), [(15, False), (57, False), (15, True)])
+def test_the_administrator_is_warned_before_announcing(world, searched, used, is_proven):
+    run = searched(used, is_proven=is_proven)
+    pages = [
+        reverse("allocation:run", args=[world.round.pk, 1]),
+        url(world, "manage"),
+        url(world, "announce", 1),
+    ]
+    unproven = f"It has {run.transfer_count} transfers, and the best list has at most {run.outcome.bound}."
+    for page in map(visitor(world.administrator).get, pages):
+        assert page.status_code == 200
+        assert (unproven in page.text) == (not is_proven)
+        assert ("only 25% of its usual" in page.text) == (used == 15 and not is_proven)
