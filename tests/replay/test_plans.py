@@ -306,3 +306,17 @@ def test_the_workbook_promises_a_leavers_seat_only_where_it_is_used_again(
 def test_the_head_count_of_a_major_with_free_exit_limits_nobody(allocate):
     quotas = "专业名称,现有人数,转出名额\n史学,0,不限\n哲学,9,1\n"
     assert len(transfers(allocate(quotas=quotas, out_ranking="学号,排名\n1,1\n"))) == 2
+
+
+def test_a_stated_rule_on_leaving_is_followed_or_refused(allocate):
+    def run(rule, most_out):
+        quotas = f"专业名称,现有人数,转出名额,转出规则\n哲学,9,{most_out},{rule}\n"
+        return allocate(quotas=quotas, out_ranking="学号,排名\n1,1\n")
+
+    assert [row[0] for row in transfers(run("转出排名", 0))] == ["2", "3"]
+    approved = run("转出审批", "")
+    assert [row[0] for row in transfers(approved)] == ["1", "3"]
+    assert approved.rows[0]["out_rank"] == ""
+    assert "is not read" in run("转出不受限制", 0).messages
+    assert "Give its floor" in run("转出排名", "").messages
+    assert run("看情况", 1).status == 2

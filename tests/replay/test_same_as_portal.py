@@ -24,18 +24,23 @@ from transfer_portal.uploads.services import import_file
 
 COHORTS = ["2024", "2025"]
 ENROLLED = 14
+RULES = {"free": "转出不受限制", "approval": "转出审批", "ranked": "转出排名"}
 
 
 class Files:
     """A generated round. Each table is a header and rows; some applicants are excluded on either list."""
 
-    def __init__(self, world, seed, has_plans):
+    def __init__(self, world, seed, has_plans, states_rules=False):
         self.world, self.has_plans, self.chance = world, has_plans, random.Random(seed)
         self.majors = [world.software, world.history, world.computing, world.finance]
         self.mechanism = self.chance.choice(["eaem-tie", "eaem-toe", "em", "cmt-ec"])
         self.rules = dict.fromkeys(self.majors, "ranked")
         if has_plans:
             self.rules |= dict.fromkeys(self.chance.sample(self.majors, 2), "free")
+        self.states_rules = states_rules
+        if states_rules:
+            rules = self.chance.sample(["free", "approval", "ranked", "ranked"], 4)
+            self.rules = dict(zip(self.majors, rules, strict=True))
         pairs = (self.chance.sample(self.majors, 2) for _ in range(16))
         self.wishes = [
             (world.add_student(home, cohort=self.chance.choice(COHORTS)), to) for home, to in pairs
@@ -55,10 +60,12 @@ class Files:
         }
 
     def quotas(self):
-        rows = [["专业代码", "专业名称", "现有人数", "转出名额", "接收名额"]]
-        for major in self.majors:
-            most_out = self.chance.randint(0, 2) if self.rules[major] == "ranked" else "不限"
-            rows.append([major.code, major.name, ENROLLED, most_out, self.chance.randint(0, 2)])
+        rows = [["转出规则", "专业代码", "专业名称", "现有人数", "转出名额", "接收名额"]]
+        for major, rule in self.rules.items():
+            # A stated rule overrules a limit on leaving.
+            most_out = self.chance.randint(0, 2) if rule == "ranked" or self.states_rules else "不限"
+            rows.append([RULES[rule], major.code, major.name, ENROLLED, most_out, self.chance.randint(0, 2)])
+        rows = rows if self.states_rules else [row[1:] for row in rows]
         return [row[:-1] for row in rows] if self.has_plans else rows
 
     def plans(self):
@@ -104,7 +111,7 @@ class Files:
             "ranking_deadline": now + timedelta(days=2),
         }
         rule = {"arrivals": "plans", "leaving": "free"} if self.has_plans else {}
-        round = create_round(officer, settings | rule)
+        round = create_round(officer, settings | rule | ({"leaving": "free"} if self.states_rules else {}))
 
         def upload(kind, table, **details):
             import_file(officer, kind, f"{table}.csv", self.content(table), round_id=round.pk, **details)
@@ -116,6 +123,7 @@ class Files:
         enter_paper_applications(officer, round, [(one, Answers(to)) for one, to in self.wishes])
         close_applications(officer, round, "提前截止")
         round.refresh_from_db()
+        self.approve(round)
         for side in ("out", "in"):
             upload("rankings", f"{side}-ranking", options={"direction": side})
         for state in list_states(round, subjects_of(round)):
@@ -124,6 +132,15 @@ class Files:
         run_jobs()
         run.refresh_from_db()
         return run
+
+    def approve(self, round):
+        """The portal takes approvals on a page, so their rows leave the file."""
+        homes = {one.number: one.major for one, _to in self.wishes}
+        ids = dict(round.applications.values_list("student__number", "pk"))
+        table = self.tables["out-ranking"]
+        for row in [row for row in table[1:] if self.rules[homes[row[0]]] == "approval"]:
+            rankings.decide_leavers(self.world.officer, round, homes[row[0]], {ids[row[0]]: row[2]})
+            table.remove(row)
 
 
 def by_student_number(run):
@@ -145,9 +162,9 @@ def winners(printed):
 
 
 @pytest.mark.parametrize("has_plans", [False, True], ids=["quotas", "plans"])
-@pytest.mark.parametrize("seed", range(4))
-def test_both_build_the_same_problem(world, tmp_path, monkeypatch, seed, has_plans):
-    files, solved, solve = Files(world, seed, has_plans), [], command.solve
+@pytest.mark.parametrize(("seed", "states_rules"), [(0, False), (1, False), (2, True), (3, True)])
+def test_both_build_the_same_problem(world, tmp_path, monkeypatch, seed, has_plans, states_rules):
+    files, solved, solve = Files(world, seed, has_plans, states_rules), [], command.solve
     monkeypatch.setattr(
         command, "solve", lambda problem, *args, **options: solved.append(problem) or solve(problem, *args)
     )

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
 from transfer_portal.intake.labels import plan_name
-from transfer_portal.intake.terms import BY_COLLEGE
+from transfer_portal.intake.terms import BY_COLLEGE, Leaving
 from transfer_portal.sheets import (
     Applicant,
     ApplicationRow,
@@ -21,6 +21,7 @@ from transfer_portal.sheets import (
     RankingList,
 )
 from transfer_portal.sheets.across_rows import report_later_choices
+from transfer_portal.sheets.leaving import with_rules
 from transfer_portal.sheets.matching import number_key
 
 from . import limits
@@ -38,7 +39,7 @@ def load_round(
     """None when `messages` has errors. A file is checked against the others as far as those could be read."""
     given = Answers(answers)
     plan_rows = read_rows(files.plans, sheets.PLANS, messages, given)
-    quota_kind = sheets.LEAVING_QUOTAS if files.plans else sheets.QUOTAS
+    quota_kind = with_rules(sheets.LEAVING_QUOTAS if files.plans else sheets.QUOTAS)
     quota_rows = read_rows(files.quotas, quota_kind, messages, given)
     applications = read_rows(files.applications, sheets.APPLICATIONS, messages, given)
     marks = {
@@ -54,6 +55,7 @@ def load_round(
     if plan_rows is None or quota_rows is None or not (plan_rows if files.plans else quota_rows):
         return None
     restore_codes(quota_rows, applications or (), messages)
+    limits.apply_rules(quota_rows, messages)
     plans: list[CheckedPlan] = []
     if not plan_rows:
         majors = Majors((row.code or row.name, row.name) for row in quota_rows if row.code or row.name)
@@ -78,6 +80,8 @@ def load_round(
         return None
     rows = {row.number: row for row in applications}
     placements: dict[str, Placement] = {}
+    rules = limits.rules_on_leaving(quotas, plans, applicants, messages)
+    limited = [code for code, rule in rules.items() if rule != Leaving.FREE]
     if plans:
         placer = Placer([plan.terms for plan in plans], majors, messages)
         placements = {
@@ -85,14 +89,16 @@ def load_round(
         }
         if len(placements) < len(applicants):
             return None
-        limited = limits.limited_majors(quotas, plans, applicants, messages)
         lists = _lists(applicants, limited, Direction.OUT) + _plan_lists(
             applicants, plans, placements, majors
         )
-        every_mark = limits.without_free_leavers(every_mark, applicants, limited, majors, messages)
     else:
+        free = rules.keys() - limited
         sides = [_lists(applicants, majors.codes, direction) for direction in Direction]
         lists = [each for both in zip(*sides, strict=True) for each in both]
+        lists = [each for each in lists if each.direction == Direction.IN or each.major not in free]
+        limited = [code for code in majors.codes if code not in free]
+    every_mark = limits.without_free_leavers(every_mark, applicants, limited, majors, messages)
     readable = [each for each in lists if marks[each.direction] is not None]
     if None in marks.values():
         # The ranking that could not be read may exclude those whom the other leaves out.
@@ -105,7 +111,7 @@ def load_round(
         messages.error(_("To break ties by GPA and then by lottery, add --lottery SEED."))
     if messages.has_errors:
         return None
-    round = Round(majors, quotas, applicants, rankings, plans, placements)
+    round = Round(majors, quotas, applicants, rankings, plans, placements, rules)
     limits.check_head_counts(round, messages)
     return None if messages.has_errors else round
 

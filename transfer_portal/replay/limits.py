@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
 from transfer_portal.intake.problems import overdrawn
-from transfer_portal.intake.terms import Limit
+from transfer_portal.intake.terms import Leaving, Limit
 from transfer_portal.sheets import (
     Applicant,
     ApplicationRow,
@@ -21,7 +21,9 @@ from transfer_portal.sheets import (
     QuotaRow,
     Severity,
 )
+from transfer_portal.sheets.leaving import RuledQuotaRow
 from transfer_portal.sheets.plan_cells import LAST_YEAR_OF_STUDY, years_in_header
+from transfer_portal.sheets.rows import Bound
 
 from .round import Round
 
@@ -87,19 +89,36 @@ def check_head_counts(round: Round, messages: Messages) -> None:
         messages.error(text % {"count": len(home.leavers)}, rows[home.code], "enrolled")
 
 
-def limited_majors(
-    quotas: Sequence[Quota], plans: Iterable[CheckedPlan], applicants: Iterable[Applicant], messages: Messages
-) -> list[str]:
-    """The majors that rank their leavers. One whose quota says 不限 has free exit."""
+def apply_rules(rows: Iterable[RuledQuotaRow], messages: Messages) -> None:
+    """Only a major that ranks its leavers has a floor, and that one needs it."""
+    for row in rows:
+        if row.leaving == Leaving.RANKED and not (row.floor or row.most_out or row.faulty):
+            text = _("This major's leavers are ranked. Give its floor, or the most that may leave.")
+            messages.error(text, row, "most_out", "")
+        elif row.leaving in (Leaving.FREE, Leaving.APPROVAL):
+            if (row.floor and row.floor.amount) or (row.most_out and row.most_out.amount is not None):
+                text = _("This major's leavers are not ranked, so its limit on leaving is not read.")
+                messages.warning(text, row, "floor" if row.floor else "most_out", "")
+            row.floor = row.most_out = None
+        if not (row.floor or row.most_out):
+            row.floor = Bound(None)
+
+
+def rules_on_leaving(
+    quotas: Sequence[Quota], plans: Sequence[CheckedPlan], applicants: Iterable[Applicant], messages: Messages
+) -> dict[str, str]:
+    """By code. A row that states none ranks its leavers, unless it stands beside plans and says 不限."""
     known = {one.from_major for one in applicants} | {code for plan in plans for code in plan.terms.majors}
-    limited = []
+    rules = {}
     for quota in quotas:
-        if quota.code not in known:
+        row = quota.row
+        if plans and quota.code not in known:
             text = _("No application or plan names this major. If it is misspelt, its limit is not applied.")
-            messages.warning(text, quota.row, "code" if quota.row.code else "name")
-        if any(bound and bound.amount is not None for bound in (quota.row.floor, quota.row.most_out)):
-            limited.append(quota.code)
-    return limited
+            messages.warning(text, row, "code" if row.code else "name")
+        is_limited = any(bound and bound.amount is not None for bound in (row.floor, row.most_out))
+        usual = Leaving.RANKED if is_limited or not plans else Leaving.FREE
+        rules[quota.code] = getattr(row, "leaving", "") or usual.value
+    return rules
 
 
 def without_free_leavers(

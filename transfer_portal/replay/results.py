@@ -50,7 +50,10 @@ def results(round: Round, outcome: Outcome) -> Iterator[Result]:
             to_cohort = round.terms[placement.plan].cohort_joined(placement.cohort, set_by_college)
         yield Result(
             applicant,
-            (leaving.position if leaving else None, arriving.position if arriving else None),
+            (
+                leaving.position if leaving and applicant.from_major in round.out_rankings else None,
+                arriving.position if arriving else None,
+            ),
             (may_leave, may_arrive, moves),
             "; ".join(dict.fromkeys(each.excluded for each in (leaving, arriving) if each and each.excluded)),
             to_cohort,

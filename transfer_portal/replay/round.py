@@ -23,7 +23,7 @@ class Round:
     """Without `plans`, each quota stands for one plan with a head-count ceiling.
 
     `rankings` holds a transfer-in list for each plan, in order, and a transfer-out list for each major that
-    limits leaving. `placements` goes by student number.
+    ranks or approves its leavers. `placements` goes by student number, and `rules` on leaving by code.
     """
 
     majors: Majors
@@ -32,6 +32,7 @@ class Round:
     rankings: Sequence[Ranking]
     plans: Sequence[CheckedPlan] = ()
     placements: Mapping[str, Placement] = field(default_factory=dict)
+    rules: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def terms(self) -> list[Terms]:
@@ -45,7 +46,9 @@ class Round:
 
     @cached_property
     def out_rankings(self) -> dict[str, Ranking]:
-        return {each.list.major: each for each in self.rankings if each.list.direction == Direction.OUT}
+        """Of the majors that rank their leavers."""
+        leaving = {each.list.major: each for each in self.rankings if each.list.direction == Direction.OUT}
+        return {code: each for code, each in leaving.items() if self.leaving(code) == Leaving.RANKED}
 
     @property
     def has_mechanism(self) -> bool:
@@ -72,11 +75,13 @@ class Round:
         homes = (
             Home(code, *limits.get(code, (0, 0, None)), self.leaving(code)) for code in self.majors.codes
         )
-        orders = {code: ranking.order for code, ranking in self.out_rankings.items()}
+        orders = {
+            each.list.major: each.order for each in self.rankings if each.list.direction == Direction.OUT
+        }
         return [
             home if home.code in limits else replace(home, enrolled=len(home.leavers))
             for home in with_leavers(homes, applicants, orders)
         ]
 
     def leaving(self, code: str) -> str:
-        return (Leaving.RANKED if code in self.out_rankings else Leaving.FREE).value
+        return self.rules.get(code, Leaving.FREE.value)

@@ -13,12 +13,13 @@ from transfer_portal.accounts.models import User
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rounds.models import Quota, Stage
-from transfer_portal.rounds.quota_sheet import quota_sheet, rule_cell
+from transfer_portal.rounds.quota_sheet import quota_sheet
 from transfer_portal.rounds.quotas import Limits, compared, roster_counts, set_quotas
 from transfer_portal.rounds.round_importer import RoundImporter
 from transfer_portal.rounds.wording import empty_means
 from transfer_portal.sheets import Messages, QuotaRow, Reading, check_quotas, no_limit, template
 from transfer_portal.sheets import Quota as CheckedQuota
+from transfer_portal.sheets.leaving import rule_cell
 from transfer_portal.sheets.rows import Bound
 from transfer_portal.uploads.plans import Change, Plan
 
