@@ -43,7 +43,8 @@ DISTURBANCES = {
         "gpa",
         _(
             "The GPA of an applicant in “%(round)s” will change. "
-            "Eligibility is checked again before the round goes on. Rankings stay as they are."
+            "Eligibility is checked again before the round goes on. "
+            "If a ranking's order would change, its college is asked which GPA counts."
         ),
     ),
     "is_enrolled": (
