@@ -170,3 +170,14 @@ def test_an_empty_cohort_is_an_error(world):
         world.officer, "roster", ROSTER_HEADER, roster_line(world.add_student(world.history), cohort="")
     )
     assert "column D (年级), row 2: This cell is empty" in errors(upload)
+
+
+def test_a_grade_list_does_not_bring_back_a_student_who_was_taken_off(world):
+    gone = world.application.student
+    rest = [roster_line(one) for one in Student.objects.exclude(pk=gone.pk)]
+    load(world.officer, "roster", ROSTER_HEADER, *rest, options={"missing": "all"}, reason="更新名册")
+    line = f"{gone.number},{gone.name},{gone.major.name},3.25"
+    upload = load(world.officer, "roster", "学号,姓名,专业,绩点", line, reason="更新绩点")
+    gone.refresh_from_db()
+    assert (gone.is_enrolled, float(gone.gpa)) == (False, 3.25)
+    assert "stays off" in warnings(upload)

@@ -212,6 +212,12 @@ class NewRoster:
             )
             self.messages.warning(text, row, "number", f"{who} {student.status}")
             return {}
+        if student and not student.is_enrolled and not row.status and row.cohort is None:
+            text = gettext(
+                "This student is off the roster, and stays off: a file without cohorts brings nobody back."
+            )
+            self.messages.warning(text, row, "number", who, harmless=True)
+            return {}
         if student and not student.is_enrolled:
             text = gettext("This student was off the roster, and will be on it again.")
             self.messages.warning(text, row, "number", who)
