@@ -12,6 +12,8 @@ from lxml import html
 
 from tests.support.world import run_jobs
 from transfer_portal.applications.services import withdraw_late
+from transfer_portal.catalog import services as catalog
+from transfer_portal.catalog.models import Student
 from transfer_portal.publication.corrections import start_both_runs
 from transfer_portal.publication.services import announce
 from transfer_portal.rankings import services as rankings
@@ -53,6 +55,11 @@ def change_settings(world, **values):
     world.round = update_round(
         world.officer, world.round, values, revision=world.round.revision, reason="试行"
     )
+
+
+def edit(world, application, **values):
+    student = Student.objects.get(pk=application.student_id)
+    catalog.save(world.officer, student, values, revision=catalog.revision_of(student), reason="学籍异动")
 
 
 def rerank(world, major, direction, applications, **marks):

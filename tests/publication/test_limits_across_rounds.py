@@ -3,12 +3,13 @@
 import pytest
 
 from tests.publication.plan_steps import words
-from tests.publication.steps import announce_correction, url, visitor
+from tests.publication.steps import announce_correction, edit, rerank, url, visitor
 from tests.publication.two_rounds import another_round, rivals
 from tests.rounds.drafts import draft
 from tests.uploads.sheets import ROSTER_HEADER, load
 from transfer_portal.applications.services import Answers, enter_paper_applications, withdraw_late
 from transfer_portal.audit.models import Entry
+from transfer_portal.catalog import services as catalog
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.models import Quota
@@ -211,3 +212,57 @@ def test_a_student_cannot_win_in_two_rounds_at_once(world):
     winner = first.reach("announced").round.applications.get().student
     with pytest.raises(Refusal, match="only one can stand"):
         enter_paper_applications(world.officer, second.round, [(winner, Answers(world.computing))])
+
+
+def move_on_roster(world, *applications):
+    """As a student system does that has acted on the announcement."""
+    for one in applications:
+        edit(world, one, major=one.target_major)
+
+
+def test_a_roster_that_shows_the_announced_transfer_hides_no_broken_ceiling(world):
+    other = rivals(world)[0].reach("announced")
+    move_on_roster(other, other.round.applications.get())
+    enrol(world, "0251999")
+    with pytest.raises(Refusal, match=f"{OVER}.*before this round's own transfers"):
+        other.reach("final")
+
+
+@RULES
+def test_a_correction_does_not_count_twice_a_winner_whom_the_roster_has_moved(world, plan):
+    wishes = [(world.add_student(world.finance), world.history) for _n in range(3)]
+    other = another_round(world, *wishes, plan=plan).reach("announced")
+    winner, _second, last = other.round.applications.order_by("pk")
+    move_on_roster(other, winner)
+    withdraw_late(world.officer, last, "放弃")
+    announce_correction(other)
+    assert other.reach("final").round.announcements.first().results.winners().get().code == winner.code
+    assert historians(world) == 4
+
+
+def test_a_winner_whom_the_roster_has_moved_must_be_moved_back_if_a_correction_drops_them(world):
+    wishes = [(world.add_student(world.finance), world.history) for _n in range(2)]
+    other = another_round(world, *wishes, plan={"seats": 1}).reach("announced")
+    winner, second = other.round.applications.order_by("pk")
+    move_on_roster(other, winner)
+    rerank(other, world.history, "in", [second, winner])
+    announce_correction(other)
+    with pytest.raises(Refusal, match=f"now in another major.*{winner.student.number}"):
+        other.reach("final")
+    edit(world, winner, major=world.finance)
+    other.reach("final")
+    assert historians(world) == 4
+
+
+def test_a_floor_that_is_set_late_holds_against_students_who_left_before(world):
+    leaver, gone = (world.add_student(world.finance) for _n in range(2))
+    other = another_round(world, (leaver, world.history), plan={"seats": 1})
+    gone.refresh_from_db()
+    catalog.save(
+        world.officer, gone, {"is_enrolled": False}, revision=catalog.revision_of(gone), reason="退学"
+    )
+    other.round.refresh_from_db()
+    limits = {world.finance.pk: Limits(4, 3, None, leaving="ranked")}
+    set_quotas(world.officer, other.round, limits, revision=other.round.revision, reason="限制转出")
+    with pytest.raises(Refusal, match="could fall to 2 students, below its floor of 3"):
+        other.reach("allocating")

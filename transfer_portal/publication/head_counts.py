@@ -22,7 +22,7 @@ Tally = Counter[tuple[int, str]]
 
 
 class Move(NamedTuple):
-    """A transfer that the roster does not show yet."""
+    """A transfer, or the part of one that the roster does or does not show yet."""
 
     home: int
     cohort: str
@@ -44,19 +44,30 @@ def newest_versions() -> QuerySet[Announcement]:
     return Announcement.objects.filter(version=Subquery(newest)).select_related("round")
 
 
-def awaited_moves(announcement: Announcement) -> list[Move]:
-    """The announced transfers that are still to happen."""
+class Transfers(NamedTuple):
+    """A version's transfers: what is still to happen and, by the student's id, what the roster shows."""
+
+    awaited: list[Move]
+    shown: dict[int, Move]
+
+
+def transfers_in(announcement: Announcement) -> Transfers:
     standing = Application.objects.standing().filter(round=announcement.round_id)
     winners = announcement.results.winners().filter(
         student__is_enrolled=True, student__in=standing.values("student")
     )
-    rows = winners.values_list(
-        "student__major", "student__cohort", "to_major", "to_cohort", "changes_cohort", "plan__number"
+    applied_in = Subquery(standing.filter(student=OuterRef("student")).order_by().values("cohort"))
+    rows = winners.annotate(applied_in=applied_in).values_list(
+        *("student", "home_major", "applied_in", "student__major", "student__cohort"),
+        *("to_major", "to_cohort", "changes_cohort", "plan__number"),
     )
-    return [
-        Move(home, cohort, target, joined if changes_cohort else cohort, plan)
-        for home, cohort, target, joined, changes_cohort, plan in rows
-    ]
+    found = Transfers([], {})
+    for pk, home, then, major, cohort, target, joined, changes_cohort, plan in rows:
+        found.awaited.append(Move(major, cohort, target, joined if changes_cohort else cohort, plan))
+        if major == target:
+            has_dropped = changes_cohort and cohort == joined
+            found.shown[pk] = Move(home, then if has_dropped else cohort, target, cohort, plan)
+    return found
 
 
 @dataclass(frozen=True)
@@ -113,16 +124,20 @@ def bounds_of(round: Round) -> Iterator[Bound]:
             else:
                 ceiling = quota.enrolled + (plan.seats or 0)
         floor = quota.floor if quota.floor and (quota.leaving or round.leaving) == Leaving.RANKED else None
-        if floor is not None or ceiling is not None:
-            yield Bound(quota, quota.major, round.cohorts, floor, ceiling, plans)
+        # Also with no limit, so that one which is set later knows how the roster has changed.
+        yield Bound(quota, quota.major, round.cohorts, floor, ceiling, plans)
 
 
 @dataclass(frozen=True)
 class Breach:
-    """A limit that `change` would pass. `awaited` is what each other round will add or take away."""
+    """A limit that `change` would pass. `awaited` is what each other round will add or take away.
+
+    `on_roster` leaves out `shown`: the net change of the round's own transfers that the roster has already.
+    """
 
     bound: Bound
     on_roster: int
+    shown: int
     offset: int
     awaited: dict[Round, int]
     change: int
@@ -171,6 +186,8 @@ class Breach:
             sentences.append(_("The round counts %(enrolled)s, and the roster has %(roster)s."))
         else:
             sentences.append(_("The round counts %(enrolled)s."))
+        if self.shown:
+            sentences.append(_("The roster is counted as it was before this round's own transfers."))
         if self.awaited:
             sentences.append(_("Announced in other rounds and not yet on the roster: %(rounds)s."))
         return " ".join(sentence % values for sentence in sentences)
@@ -185,10 +202,22 @@ class Census:
         return Counter({(major, cohort): count for major, cohort, count in rows.annotate(Count("pk"))})
 
     @cached_property
+    def _transfers(self) -> dict[Round, Transfers]:
+        versions = newest_versions().filter(round__finalised_at=None).order_by("pk")
+        return {one.round: transfers_in(one) for one in versions}
+
+    @cached_property
     def announced(self) -> dict[Round, list[Move]]:
         """By unfinished round, in order of announcement. A version that is being corrected still counts."""
-        versions = newest_versions().filter(round__finalised_at=None).order_by("pk")
-        return {one.round: awaited_moves(one) for one in versions}
+        return {round: transfers.awaited for round, transfers in self._transfers.items()}
+
+    def shown(self, round: Round) -> dict[int, Move]:
+        """The round's transfers that a roster has made ahead of finalising, by the student's id."""
+        return self._transfers[round].shown if round in self._transfers else {}
+
+    def outcome(self, round: Round) -> list[Move]:
+        """All its announced transfers, to hold against its own limits."""
+        return [*self.announced.get(round, []), *self.shown(round).values()]
 
     @cached_property
     def _earlier_rosters(self) -> list[Tally]:
@@ -204,6 +233,15 @@ class Census:
     def _awaited(self) -> dict[Round, Tally]:
         return {round: tally_of(moves) for round, moves in self.announced.items()}
 
+    @cached_property
+    def _shown(self) -> dict[int, Tally]:
+        return {round.pk: tally_of(self.shown(round).values()) for round in self.announced}
+
+    def _counts(self, bound: Bound) -> tuple[int, int]:
+        """The roster's count before the round's own transfers, and what those have changed it by."""
+        shown = bound.count(self._shown.get(bound.holder.round_id, Counter()))
+        return bound.count(self.roster) - shown, shown
+
     def offset(self, bound: Bound) -> int:
         """How many students the head count has, on purpose, beyond the roster.
 
@@ -212,7 +250,7 @@ class Census:
         """
         if bound.holder.roster_offset is not None:
             return bound.holder.roster_offset
-        extra = bound.enrolled - bound.count(self.roster)
+        extra = bound.enrolled - self._counts(bound)[0]
         if extra <= 0:
             return 0
         others = (tally for round, tally in self._awaited.items() if round.pk != bound.holder.round_id)
@@ -232,7 +270,7 @@ class Census:
                 changes = [max(min(arriving, room_in), 0), -min(leaving, room_out)]
             awaited = {other: shift for other, tally in others.items() if (shift := bound.count(tally))}
             for change in filter(None, changes):
-                breach = Breach(bound, bound.count(self.roster), self.offset(bound), awaited, change)
+                breach = Breach(bound, *self._counts(bound), self.offset(bound), awaited, change)
                 if breach.is_real:
                     yield breach
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import takewhile
 
+from django.db.models import F
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -12,6 +13,7 @@ from transfer_portal.applications.models import Application
 from transfer_portal.core.language import join_names
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.head_counts import Breach, Census, Move, Tally, tally_of
+from transfer_portal.publication.models import Result
 from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
@@ -117,7 +119,7 @@ class RosterCheck:
         told = {breach.bound.major for breach in self.breaches}
         for other in self._earlier if self._outcomes else ():
             rest = self._tallies(one for one in self._earlier if one != other)
-            theirs = self.census.announced[other]
+            theirs = self.census.outcome(other)
             broken_anyway = {breach.bound.key for breach in self.census.breaches(other, theirs, rest)}
             for moves in self._outcomes:
                 for breach in self.census.breaches(other, theirs, rest | {self.round: tally_of(moves)}):
@@ -130,14 +132,19 @@ class RosterCheck:
         applications = self.round.applications.standing().with_choices().defer("statement")
         applications = applications.select_related("student__major", "home_major").order_by("student__number")
         if self.is_announced and self.latest:
-            return list(applications.filter(student__in=self.latest.results.winners().values("student")))
+            # Finalising would not move back one whom the roster moved and a correction has since dropped.
+            moved = Result.objects.winners().filter(
+                announcement__round=self.round, student__is_enrolled=True, student__major=F("to_major")
+            )
+            counted = moved | self.latest.results.winners()
+            return list(applications.filter(student__in=counted.values("student")))
         excluded = standings(self.round).exclusions
         return [one for one in applications if one.pk not in excluded]
 
     @cached_property
     def _outcomes(self) -> list[list[Move]]:
         if self.is_announced:
-            return [self.census.announced.get(self.round, [])]
+            return [self.census.outcome(self.round)]
         runs = candidate_runs(self.round) if self.round.runs.exists() else []
         winners = [set(run.outcome.transferred) for run in runs if run.is_verified]
         return [self._moves(one for one in self._applicants if one.code in codes) for codes in winners]
@@ -154,12 +161,13 @@ class RosterCheck:
 
     def _moves(self, applications: Iterable[Application]) -> list[Move]:
         plans = {plan.pk: plan for plan in self.round.plans.with_terms()}
-        moves = []
+        moves, shown = [], self.census.shown(self.round)
         for one in applications:
             student, plan = one.student, plans[one.choice.plan_id]
             target, joined = destination_of(one, plan)
+            home, cohort = (
+                shown[student.pk][:2] if student.pk in shown else (student.major_id, student.cohort)
+            )
             if student.is_enrolled:
-                moves.append(
-                    Move(student.major_id, student.cohort, target, joined or student.cohort, plan.number)
-                )
+                moves.append(Move(home, cohort, target, joined or student.cohort, plan.number))
         return moves
