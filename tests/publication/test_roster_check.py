@@ -3,16 +3,18 @@
 from decimal import Decimal
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from tests.publication.plan_steps import words
-from tests.publication.steps import announce_correction, both_runs, rows, url, visitor
+from tests.publication.steps import announce_correction, both_runs, edit, rows, url, visitor
 from tests.uploads.sheets import ROSTER_HEADER, load, roster_line
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.models import Entry
-from transfer_portal.catalog import services as catalog
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.publication.services import announce
 from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.services import save_marks
@@ -30,11 +32,6 @@ STRICT = {
 @pytest.fixture(params=["world", "plan_world"])
 def either(request):
     return request.getfixturevalue(request.param)
-
-
-def edit(world, application, **values):
-    student = Student.objects.get(pk=application.student_id)
-    catalog.save(world.officer, student, values, revision=catalog.revision_of(student), reason="学籍异动")
 
 
 def add_rule(world, major=None, **values):
@@ -173,3 +170,12 @@ def test_a_roster_that_already_shows_the_announced_transfer_is_no_obstacle(world
     add_rule(world, top_percent=100)
     edit(world.reach("announced"), world.applications[3], major=world.computing)
     world.reach("final")
+
+
+def test_a_rule_on_the_top_percent_costs_no_query_for_each_class(plan_world, django_assert_num_queries):
+    round = plan_world.round
+    with CaptureQueriesContext(connection) as without_rule:
+        assert RosterCheck(round).conflicts == []
+    add_rule(plan_world, top_percent=100)
+    with django_assert_num_queries(len(without_rule) + 2):
+        assert RosterCheck(round).conflicts == []

@@ -1,6 +1,7 @@
 """Who may apply, and to which major."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
@@ -105,12 +106,25 @@ class Eligibility:
         return found
 
     def _class_gpas(self, student: Student) -> list[Decimal]:
+        """One student's check reads only their class. A second class brings all the others with it."""
         key = (student.major_id, student.cohort)
-        if key not in self._classes:
-            classmates = Student.objects.filter(major=key[0], cohort=key[1], is_enrolled=True).order_by()
-            gpas = classmates.values_list("gpa", flat=True)
-            self._classes[key] = sorted(gpa for gpa in gpas if gpa is not None)
-        return self._classes[key]
+        if not self._classes:
+            self._classes[key] = _gpas_by_class(major=key[0], cohort=key[1])[key]
+        return self._classes[key] if key in self._classes else self._every_class[key]
+
+    @cached_property
+    def _every_class(self) -> dict[tuple[int, str], list[Decimal]]:
+        return _gpas_by_class()
+
+
+def _gpas_by_class(**conditions: object) -> dict[tuple[int, str], list[Decimal]]:
+    """Lowest first, by the major's id and the cohort."""
+    students = Student.objects.filter(is_enrolled=True, **conditions).order_by("gpa")
+    found = defaultdict(list)
+    for major_id, cohort, gpa in students.values_list("major", "cohort", "gpa"):
+        if gpa is not None:
+            found[major_id, cohort].append(gpa)
+    return found
 
 
 def missing_subjects(rule: EligibilityRule, subjects: Iterable[str]) -> list[str]:
