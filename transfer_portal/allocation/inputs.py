@@ -108,7 +108,10 @@ def method_of(round: Round) -> dict[str, object]:
 
 
 def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
-    """The runs, newest first, whose input and mechanism are still the round's. All others are stale."""
+    """The runs, newest first, whose input and mechanism are still the round's. All others are stale.
+
+    So is a search that has been repeated.
+    """
     state = state or standings(round)
     if input_blockers(round, state):
         return []
@@ -116,4 +119,7 @@ def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
         problem_fingerprint=fingerprint(build_problem(round, state).to_json().encode()),
         **method_of(round),
     )
-    return list(runs.select_related("job"))
+    newest: dict[int | None, Run] = {}
+    for run in runs.select_related("job"):
+        newest.setdefault(run.keeps_winners_of_id, run)
+    return list(newest.values())

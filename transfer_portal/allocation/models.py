@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from mechanisms import Outcome, Problem
 from transfer_portal.accounts.models import User
 from transfer_portal.jobs.models import Job
-from transfer_portal.rounds.models import Mechanism, Round, describe_mechanism
+from transfer_portal.rounds.models import Mechanism, Round, Stage, describe_mechanism
 
 STARVED_BELOW_PERCENT = 70
 
@@ -55,6 +55,21 @@ class Run(models.Model):
     def was_starved(self) -> bool:
         """Whether other work on the machine took so much of the time limit that the outcome may be poorer."""
         return self.cpu_percent is not None and self.cpu_percent < STARVED_BELOW_PERCENT
+
+    @property
+    def may_be_repeated(self) -> bool:
+        """Only a starved search may, and not once the public has seen its list."""
+        return (
+            self.was_starved
+            and self.round.stage == Stage.ALLOCATING
+            and not self.round.announcements.filter(run=self).exists()
+        )
+
+    def searches(self) -> models.QuerySet["Run"]:
+        """The runs of its input and method, newest first. There are several only after a starved one."""
+        same = ("problem_fingerprint", "mechanism", "keeps_todays_winners", "needs_mechanism")
+        runs = self.round.runs.filter(keeps_winners_of=self.keeps_winners_of_id)
+        return runs.filter(**{name: getattr(self, name) for name in same})
 
     @property
     def method_label(self) -> str:

@@ -1,5 +1,6 @@
 from django.db import transaction
 from django.urls import reverse
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
@@ -10,7 +11,7 @@ from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 from transfer_portal.jobs.services import enqueue
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.standings import Standings, standings
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import move, require_stage, run_blockers
@@ -41,6 +42,30 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
     for run in current_runs(round, state):
         if run.keeps_winners_of_id == (keep_winners_of.pk if keep_winners_of else None):
             return run
+    return _queue(actor, round, state, keep_winners_of)
+
+
+@transaction.atomic
+def repeat_run(actor: User, run: Run) -> Run:
+    """Search again after a starved search. The new run replaces it, so nobody chooses between two lists."""
+    require(actor, Role.OFFICER)
+    round = lock_round(run.round_id)
+    run = round.runs.get(pk=run.pk)
+    if later := run.searches().filter(number__gt=run.number).first():
+        return later
+    state = standings(round)
+    if not run.may_be_repeated or run not in current_runs(round, state):
+        text = gettext(
+            "%(run)s cannot be repeated. That is only for a search on the present input "
+            "that was short of computing time and has not been announced."
+        )
+        raise Refusal(text % {"run": run})
+    if found := run_blockers(round):
+        raise Refusal(*(blocker.text for blocker in found))
+    return _queue(actor, round, state, run.keeps_winners_of)
+
+
+def _queue(actor: User, round: Round, state: Standings, keep_winners_of: Run | None) -> Run:
     problem_json = build_problem(round, state).to_json()
     plans = round.plans.with_terms() if round.has_plan_table else ()
     run = Run.objects.create(

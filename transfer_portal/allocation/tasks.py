@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Collection
+from dataclasses import replace
 
 from django.conf import settings
 from django.utils.translation import gettext as _
@@ -61,6 +62,8 @@ def _solve(run: Run, work: Work) -> Outcome:
     elif run.keeps_todays_winners:
         keep = solve(run.problem, Mechanism.CMT_EC.value).transferred
     outcome = solve(run.problem, mechanism, keep=keep, time_limit=seconds, progress=show)
+    if earlier := run.searches().filter(number__lt=run.number).first():
+        outcome = _better_of(earlier.outcome, outcome, set(keep))
     # The engine keeps as many as it can. A correction asks no more, but the round has promised them all.
     if not run.keeps_winners_of and (dropped := set(keep) - set(outcome.transferred)):
         text = _(
@@ -69,3 +72,11 @@ def _solve(run: Run, work: Work) -> Outcome:
         )
         raise Refusal(text % {"count": len(dropped)})
     return outcome
+
+
+def _better_of(earlier: Outcome, outcome: Outcome, keep: set[str]) -> Outcome:
+    """The earlier list stays unless it is beaten, so that searching again is no second draw."""
+    was, now = ((len(keep.intersection(one.transferred)), len(one.transferred)) for one in (earlier, outcome))
+    if now == was:
+        return replace(earlier, bound=outcome.bound, optimal=outcome.optimal)
+    return outcome if now > was else earlier

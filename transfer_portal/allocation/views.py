@@ -54,6 +54,17 @@ def start(request: SignedInRequest, round_id: int) -> HttpResponse:
     return redirect("allocation:run", round_id, run.number)
 
 
+@require_POST
+@allow(Role.OFFICER)
+def repeat(request: SignedInRequest, round_id: int, number: int) -> HttpResponse:
+    run = get_object_or_404(Run, round=round_id, number=number)
+    try:
+        run = services.repeat_run(request.user, run)
+    except Refusal as refusal:
+        messages.error(request, refusal.reasons[0])
+    return redirect("allocation:run", round_id, run.number)
+
+
 @allow(*OFFICE)
 def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBase:
     run = get_object_or_404(Run.objects.select_related("round", "job"), round=round_id, number=number)
@@ -63,6 +74,7 @@ def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBas
         "round": run.round,
         "run": run,
         "is_current": is_current,
+        "later": None if is_current else run.searches().filter(number__gt=run.number).first(),
         "status": run_status(run, is_current),
     }
     if not run.is_verified:
