@@ -41,6 +41,7 @@ def record_of(world):
             *([reverse("rounds:plans", args=of_round)] if world.round.has_plan_table else []),
             reverse("applications:list", args=of_round) + "?export=csv",
             reverse("allocation:run", args=[*of_round, 1]),
+            *(reverse("planning:report", args=[*of_round, 1]) + query for query in ("", "?export=csv")),
             url(world, "final_list"),
             url(world, "slips"),
         ],

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from django.utils.translation import gettext as _
 
 from transfer_portal.intake.labels import cohorts_label
+from transfer_portal.rounds import names
 from transfer_portal.rounds.models import Round
 
 
@@ -12,8 +13,11 @@ class Names:
     """`plan_numbers` are a run's, whose ids may have changed since. An unknown id stands for itself."""
 
     def __init__(self, round: Round, plan_numbers: Mapping[str, int] | None = None) -> None:
-        majors = {quota.major.code: str(quota) for quota in round.quotas.select_related("major")}
-        plans = {plan.number: plan for plan in round.plans.with_terms()} if round.has_plan_table else {}
+        called = names.Names(round)
+        quotas = called.quotas(round.quotas.select_related("major"))
+        majors = {quota.major.code: str(quota) for quota in quotas}
+        table = called.plans(round.plans.with_terms()) if round.has_plan_table else []
+        plans = {plan.number: plan for plan in table}
         numbers = plan_numbers or {plan.engine_id: number for number, plan in plans.items()}
         self.plans = {key: str(plans[number]) for key, number in numbers.items() if number in plans}
         self.homes = dict(majors)
