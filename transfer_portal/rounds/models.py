@@ -1,6 +1,5 @@
 import secrets
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -155,9 +154,7 @@ class Round(models.Model):
 
     def in_force(self, terms: Terms) -> Terms:
         """The terms to show: where no seat is used again, a table's ceiling amounts to fixed seats."""
-        if terms.limit == Limit.CEILING and self.has_plan_table and not self.reuses_seats:
-            return replace(terms, limit=Limit.SEATS.value)
-        return terms
+        return terms.without_reuse() if self.has_plan_table and not self.reuses_seats else terms
 
     def leaving_by_major(self) -> dict[int, str]:
         """Each major's rule on leaving, by the major's id."""
