@@ -31,7 +31,9 @@ EXAMPLE = re.compile(r"(例如|比如|示例|样?例|如(?!有|果)|e\.g\.).+")
 # 专业排名/专业人数 heads cells such as 2/69.
 OUT_OF = re.compile(r"(?<=排名|名次)[(/]+(排名/|名次/)?(专业|年级)?总?人数\)?$")
 # Columns that bear a weight but are no part of the sum, among them those to which it has been applied.
-NOT_A_PART = re.compile("参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|率|前\\d")
+NOT_A_PART = re.compile(
+    "参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|备注|remark|前\\d"
+)
 LATER_CHOICE = re.compile(
     "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?![\\d选])|备选(专业|志愿)|"
     "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
