@@ -215,7 +215,9 @@ class TableFinder:
         for column in table.columns:
             filled = [*filter(None, table.cells(column))]
             column.samples = tuple(str(cell[:40]) for cell in islice(dict.fromkeys(filled), 3))
-            column.has_figures = any(FIGURE.match(squeezed(cell[:20])) for cell in filled)
+            column.has_figures = self.kind.has_marks and any(
+                FIGURE.match(squeezed(cell[:20])) for cell in filled
+            )
         columns = [column for column in table.columns if column.header or column.samples or column.field]
         return replace(table, columns=columns)
 

@@ -120,11 +120,12 @@ def confirm(
         raise Refusal(gettext("This preview cannot be confirmed. Preview the file again."))
     if upload.needs_reason:
         require_reason(reason)
-    if not acknowledged and (warnings := importer.to_acknowledge(upload.load_plan())):
+    plan = upload.load_plan()
+    if not acknowledged and (warnings := importer.to_acknowledge(plan)):
         raise Refusal(gettext("Tick each warning when you have checked it."), *map(str, warnings))
     upload.reason = reason
     if wait or upload.change_count <= MANY_CHANGES:
-        write(upload, upload.load_plan())
+        write(upload, plan)
     else:
         upload.status = Upload.Status.WRITING
         _hand_to_worker(upload, WRITE_JOB)
