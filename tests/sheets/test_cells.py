@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from transfer_portal.sheets import cells, plan_cells, verdicts
+from transfer_portal.sheets import cells, fields, plan_cells, verdicts
 
 
 @pytest.mark.parametrize(
@@ -151,7 +151,7 @@ FIGURES = [
     (cells.cohort, "2"),
     (cells.identifier, "0251"),
     (cells.login, "t01"),
-    (plan_cells.seats, "1"),
+    (fields.SEATS.parse, "1"),
     (plan_cells.years, "202"),
     (plan_cells.receiving_cohort, "202"),
 ]

@@ -71,6 +71,10 @@ class Run(models.Model):
         runs = self.round.runs.filter(keeps_winners_of=self.keeps_winners_of_id)
         return runs.filter(**{name: getattr(self, name) for name in same})
 
+    def replacement(self) -> "Run | None":
+        """The newest run that has searched again after this one."""
+        return self.searches().filter(number__gt=self.number).first()
+
     @property
     def method_label(self) -> str:
         if self.keeps_winners_of_id:

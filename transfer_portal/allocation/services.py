@@ -51,7 +51,7 @@ def repeat_run(actor: User, run: Run) -> Run:
     require(actor, Role.OFFICER)
     round = lock_round(run.round_id)
     run = round.runs.get(pk=run.pk)
-    if later := run.searches().filter(number__gt=run.number).first():
+    if later := run.replacement():
         return later
     state = standings(round)
     if not run.may_be_repeated or run not in current_runs(round, state):

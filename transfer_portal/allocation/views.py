@@ -74,7 +74,7 @@ def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBas
         "round": run.round,
         "run": run,
         "is_current": is_current,
-        "later": None if is_current else run.searches().filter(number__gt=run.number).first(),
+        "later": None if is_current else run.replacement(),
         "status": run_status(run, is_current),
     }
     if not run.is_verified:

@@ -151,11 +151,12 @@ class NewRoster:
         if self.rows.setdefault(number, row) is not row:
             report_repeat(row, self.rows[number], "number", self.messages)
             return
-        cohort = self._cohort(row, self.stored.get(number))
+        student = self.stored.get(number)
+        cohort = self._cohort(row, student)
         record = {"number": number, "name": row.name, "major_id": major.pk, "cohort": cohort}
         record.update(self._optional_values(row))
-        record.update(self._enrolment(row, self.stored.get(number)))
-        if student := self.stored.get(number):
+        record.update(self._enrolment(row, student))
+        if student:
             self._compare(row, student, record)
         self.records[number] = record
 

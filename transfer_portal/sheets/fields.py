@@ -328,7 +328,7 @@ SEATS = Field(
     "seats",
     "Seats",
     "接收计划数",
-    plan_cells.seats,
+    cells.upper_bound,
     f"{MOST_IN.usual} |转专业+|拟|可+接收|接受|招收+人数|学生数|学生人数|名额|名额数|计划|计划数|计划人数 "
     "接收|接纳+数量 拟|计划+录取人数 录取名额 计划数 计划人数 名额 |numberof+seats|places quota",
     weak="|拟+转入人数 招生+计划|计划数|人数 人数 计划 capacity intake",
@@ -336,7 +336,7 @@ SEATS = Field(
     context=f"{q.LIMIT} 转入 接收 合计 总计?",
     tail=f"{q.LIMIT_TAIL} 合计 总[计数]",
 )
-YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", plan_cells.seats, repeats=True)
+YEAR_SEATS = Field("year_seats", "Seats for one year", "分年级接收计划数", cells.upper_bound, repeats=True)
 LIMIT = Field("limit", "Kind of limit", "限额方式", plan_cells.limit, "名额|限额|限制+方式|类型 limittype")
 PLAN_COHORTS = Field(
     "cohorts",

@@ -43,7 +43,7 @@ class Layout:
             for column in ordering_columns(each for each in table.columns if each.field not in table.dropped)
         }
         dropped = {field for table in self.tables for field in table.dropped}
-        shown = ("key", "letter", "header", "field", "label", "lasting_key")
+        shown = ("key", "letter", "header", "field", "label")
         flags = ("is_asked", "is_answered", "is_remembered")
         columns = [
             {name: getattr(column, name) for name in shown + flags}

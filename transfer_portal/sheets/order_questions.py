@@ -38,12 +38,18 @@ def about_the_order(table: Table, direction: Direction | None) -> Iterator[Quest
     text = _(
         "It is not clear whether this column decides the order. Say what it is, or that it is not to be read."
     )
-    order = order_by(table, basis)
-    for column in open_columns(table):
-        if column.is_asked or not column.has_figures or is_only(column, q.BACKGROUND, COMMON_WORDS):
-            continue
+    unclear = [
+        column
+        for column in open_columns(table)
+        if column.has_figures
+        and not column.is_asked
+        and not is_only(column, q.BACKGROUND, COMMON_WORDS)
+        and not is_only(column, q.PARTICULARS, q.PERSON)
+    ]
+    order = order_by(table, basis) if unclear else []
+    for column in unclear:
         is_rank = _is_rank(table, column)
-        if is_only(column, q.PARTICULARS, q.PERSON) or not _competes(column, is_rank, basis):
+        if not _competes(column, is_rank, basis):
             continue
         if same_order(table, order, merits_in(table, column, is_rank), direction):
             # The same order from other scores still matters where there is a pass mark.

@@ -21,11 +21,8 @@ def lists_students(kind: Kind[Any], columns: list[Column]) -> bool:
     return (ROSTER.field("number"), USUAL) in found
 
 
-def describe_other_kind(grid: Grid, kind: Kind[Any], columns: list[Column]) -> str:
-    """A sentence that names the kind which the sheet's header fits better, or nothing."""
-    names = {"kind": kind.label}
-    if course_column(columns):
-        return _("This looks like course marks, with a row for each course, and not like “%(kind)s”.") % names
+def other_kinds_that_fit(grid: Grid, kind: Kind[Any]) -> dict[Kind[Any], int]:
+    """The other kinds that the sheet has all the columns for, each with the number of its fields found."""
     others: tuple[Kind[Any], ...] = (ROSTER, APPLICATIONS, STAFF, QUOTAS, PLANS, MAJORS, RANKINGS)
     fits = {}
     for other in others:
@@ -36,6 +33,14 @@ def describe_other_kind(grid: Grid, kind: Kind[Any], columns: list[Column]) -> s
             is_ranking = not other.has_marks or not fields.isdisjoint(("rank", "score", "parts"))
             if not lacking(other, found) and not lists_students(other, found) and is_ranking:
                 fits[other] = len(fields)
+    return fits
+
+
+def describe_other_kind(fits: dict[Kind[Any], int], kind: Kind[Any], columns: list[Column]) -> str:
+    """A sentence that names the kind which the table's header fits better, or nothing."""
+    names = {"kind": kind.label}
+    if course_column(columns):
+        return _("This looks like course marks, with a row for each course, and not like “%(kind)s”.") % names
     own = {column.field or column.resembles for column in columns} - {""}
     best = max(fits, key=fits.__getitem__, default=None)
     if best and (fits[best] >= len(own) or lists_students(kind, columns)):

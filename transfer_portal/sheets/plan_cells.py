@@ -6,8 +6,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo
 
-from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, unmarked, upper_bound, words
-from .rows import Bound
+from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, unmarked, words
 from .spelling import heading_key
 
 LAST_YEAR_OF_STUDY = 6
@@ -79,10 +78,6 @@ def unwrapped(text: str) -> str:
 def lines(text: str) -> str:
     """With its line breaks, which may part two names or fall within one."""
     return "\n".join(filter(None, map(words, text.splitlines())))
-
-
-def seats(text: str) -> Bound:
-    return upper_bound(text)
 
 
 def _plain(text: str) -> str:

@@ -74,8 +74,8 @@ SUBJECTS = (
     r"calculus"
 )
 _PAST = "供?仅?供?参考 (for)?reference [去上往]一?学?年度? 历年 上一?[届次轮] lastyears?"
-# Given for information: it decides nothing in a change of major.
 CREDITS = "(获得|已[修获]|所得|取得|修读|[必选应]修|不及格|总)*学分$"
+# Given for information: it decides nothing in a change of major.
 BACKGROUND = (
     f"{_PAST} {CREDITS} cet[46]? (大学)?(英语)?[四六]+级 雅思 托福 ielts toefl 高考 中考 入学 全?省 "
     "体测 体育 体能 德育 普通话 班级内? 班内? 宿舍 志愿 (面试|考试|出场|报名|提交)(顺序|次序|序号) "

@@ -227,7 +227,7 @@ class RecordReader(Generic[R]):
         values |= {"excluded": str(excluded), "parts": tuple(parts), "remark": remark}
         if points:
             self._add_up(number, points, values)
-        if not stated and not refusals:
+        if excluded and not stated and not refusals:
             self._warn_of_remarks(number, cells, values)
         return values
 
@@ -268,7 +268,7 @@ class RecordReader(Generic[R]):
         has_parts = any(part.value is not None for part in values.get("parts", ()))
         has_order = "rank" in self.origin.columns or "score" in self.origin.columns
         marks = ("rank", "score") if has_order else ("gpa",)
-        if not values["excluded"] or (values.keys().isdisjoint(marks) and (has_order or not has_parts)):
+        if values.keys().isdisjoint(marks) and (has_order or not has_parts):
             return
         for column, field, _seen in self.plan:
             if field.name == "remark" and cells.get(column.index) == values["excluded"]:

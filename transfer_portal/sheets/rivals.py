@@ -29,7 +29,7 @@ def settle_rivals(kind: Kind[Any], table: Table, direction: Direction | None) ->
         decides = field in (*ORDERING, *LIMITING)
         winner = min(filled or columns, key=lambda column: (column.tier, not column.is_exact))
         others = [each for each in filled if each is not winner and table.cells(each) != table.cells(winner)]
-        if field == "rank":
+        if field == "rank" and others:
             order = merits_in(table, winner, is_rank=True)
             others = [
                 each

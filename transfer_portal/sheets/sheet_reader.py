@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
-from typing import Generic
+from typing import Any, Generic
 
 from django.utils.translation import gettext as _
 
@@ -16,7 +17,7 @@ from .kinds import Kind, R
 from .lines import looks_like_data, own
 from .messages import Messages, Severity
 from .order_questions import about_the_order
-from .other_kinds import describe_other_kind, lists_students
+from .other_kinds import describe_other_kind, lists_students, other_kinds_that_fit
 from .questions import Question, about_bare_verdicts, about_limits, about_other_fields
 from .records import RecordReader
 from .rivals import settle_rivals
@@ -62,11 +63,14 @@ class SheetReader(Generic[R]):
     def is_other_direction(self) -> bool:
         return all(map(self._is_other_direction, self.tables))
 
+    @cached_property
+    def _other_kinds(self) -> dict[Kind[Any], int]:
+        return other_kinds_that_fit(self.grid, self.kind)
+
     def _direction(self, table: Table) -> Direction | None:
-        ranks = [column for column in table.columns if column.field == "rank" and not column.is_answered]
-        rank = min(ranks, key=lambda column: column.tier).header if ranks else ""
-        if any(column.field == "rank" and column.is_answered for column in table.columns):
-            rank = ""
+        ranks = (column for column in table.columns if column.field == "rank")
+        best = min(ranks, key=lambda column: column.tier, default=None)
+        rank = best.header if best and not best.is_answered else ""
         return stated_direction(self.grid.name, " ".join(table.titles), rank)
 
     def _is_other_direction(self, table: Table) -> bool:
@@ -91,7 +95,7 @@ class SheetReader(Generic[R]):
 
     def say_what_is_lacking(self, severity: Severity, table: Table) -> None:
         row = table.header_row or None
-        other_kind = describe_other_kind(self.grid, self.kind, table.columns)
+        other_kind = describe_other_kind(self._other_kinds, self.kind, table.columns)
         if other_kind:
             self.say(severity, other_kind, row)
         if lists_students(self.kind, table.columns):

@@ -34,7 +34,7 @@ class HeaderForm(forms.Form):
         self.columns = [self._together(at) for at in range(len(layouts[0]["columns"]))]
         meanings = [("", _("Do not read")), *importer.sheet_kind.choices]
         for column in self.columns:
-            is_open = column["is_asked"] and not column["is_answered"]
+            is_open = column["is_open"]
             self.fields[column["letter"]] = forms.ChoiceField(
                 choices=[(UNANSWERED, _("Please choose"))] * is_open + meanings,
                 initial=UNANSWERED if is_open else column["field"],
@@ -54,6 +54,7 @@ class HeaderForm(forms.Form):
         column = {**next((one for one in each if one["samples"]), each[0])}
         for flag in ("is_asked", "is_answered", "is_remembered"):
             column[flag] = any(one.get(flag) for one in each)
+        column["is_open"] = column["is_asked"] and not column["is_answered"]
         column.setdefault("use", Use.READ if column["field"] else Use.IGNORED)
         ordering = [layout for layout in self.layouts if layout["columns"][at].get("use") == Use.ORDERS]
         if ordering:
@@ -72,7 +73,7 @@ class HeaderForm(forms.Form):
             Use.IGNORED: _("Not read"),
         }
         always = (Use.ORDERS, Use.EXCLUDES) if self.has_marks else ()
-        settled = [column for column in self.columns if column["letter"] not in self._open()]
+        settled = [column for column in self.columns if not column["is_open"]]
         groups = [
             Group(use.value, label, [column for column in settled if column["use"] == use])
             for use, label in labels.items()
@@ -84,20 +85,11 @@ class HeaderForm(forms.Form):
             else groups
         )
 
-    def _open(self) -> list[str]:
-        return [name for name, field in self.fields.items() if field.initial == UNANSWERED]
-
     def questions(self) -> list[tuple[dict[str, Any], forms.BoundField]]:
-        return [
-            (column, self[column["letter"]]) for column in self.columns if column["letter"] in self._open()
-        ]
+        return [(column, self[column["letter"]]) for column in self.columns if column["is_open"]]
 
     def others(self) -> list[tuple[dict[str, Any], forms.BoundField]]:
-        return [
-            (column, self[column["letter"]])
-            for column in self.columns
-            if column["letter"] not in self._open()
-        ]
+        return [(column, self[column["letter"]]) for column in self.columns if not column["is_open"]]
 
     def header_choices(self) -> dict[str, str]:
         """The earlier corrections and these. A column that was left alone stays with the reader."""
