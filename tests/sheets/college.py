@@ -17,6 +17,7 @@ ECONOMICS = RankingList(Direction.IN, "020101", [SUN])
 HEADER = ["学号", "姓名", "排名"]
 BODY = [[WANG.number, "王芳", 2], [LI.number, "李明轩", 3], [ZHAO.number, "赵磊", 1]]
 ORDER = (ZHAO.number, WANG.number, LI.number)
+ASKS_ORDER = "It is not clear whether this column decides the order"
 
 
 def table(header, *marks):
