@@ -8,6 +8,7 @@ from tests.publication.steps import edit, url
 from tests.publication.two_rounds import rivals
 from tests.rankings.conftest import Clerk
 from tests.support.browser import PHONE
+from tests.support.office import click_through
 from tests.uploads.sheets import csv
 from transfer_portal.uploads.services import import_file
 
@@ -58,5 +59,5 @@ def test_a_column_that_is_asked_about(world, page):
     page.locator("input[type=file]").set_input_files(
         {"name": "转入排名.csv", "mimeType": "text/csv", "buffer": content}
     )
-    page.locator("main form button").first.click()
+    click_through(page.locator("main form button").first)
     assert_shown_whole(page, "3 · 1 · 2")

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.planning.universities import random_problem, round_of, stored_problem
 from tests.support.browser import PHONE
+from tests.support.office import follow, press
 from tests.support.site import running_worker
 from tests.support.world import World, run_jobs
 from transfer_portal.allocation.services import start_run
@@ -37,15 +38,6 @@ def figure(page, name):
     return int(page.locator(".stats > div", has=term).locator("dd").inner_text())
 
 
-def go(page, *links):
-    for link in links:
-        page.get_by_role("link", name=link, exact=True).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
 def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, live_server, open_page):
     round = round_of(world, stored_problem("ten-percent"))
     page = open_page(live_server, world.officer)
@@ -60,14 +52,14 @@ def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, 
     assert all(quota.ceiling == quota.enrolled * 112 // 100 for quota in round.quotas.all())
 
     with running_worker(PORTAL_SOLVER_SECONDS=3):
-        go(page, "Planning", "Compare mechanisms")
+        follow(page, "Planning", "Compare mechanisms")
         press(page, "Run the exact solver")
         rows = page.locator("#mechanisms tbody tr")
         expect(rows).to_have_count(7)
         today, declared = (int(rows.nth(n).locator("td").nth(2).inner_text()) for n in (0, 1))
         assert today < declared <= figure(page, "Most transfers")
 
-        go(page, "Where a seat helps most")
+        follow(page, "Where a seat helps most")
         press(page, "Work out the list")
         promised = figure(page, "Extra transfers")
         assert promised > 0
@@ -76,10 +68,10 @@ def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, 
         page.get_by_label("Reason").fill("按试算建议增加名额")
         press(page, "Adopt this scenario")
 
-        go(page, "Next: the run")
+        follow(page, "Next: the run")
         press(page, "Start the run")
         assert figure(page, "Transfers") == declared + promised
-        go(page, "Report by major")
+        follow(page, "Report by major")
         expect(page.locator("tr.total td").nth(3)).to_have_text(str(declared + promised))
 
 
@@ -93,7 +85,7 @@ def test_the_exact_solver_shows_progress_and_stops_when_told(world, live_server,
         press(page, "Stop")
         expect(page.get_by_text("Cancelled")).to_be_visible()
         # The one worker can only do this once it has given the search up.
-        go(page, "Where a seat helps most")
+        follow(page, "Where a seat helps most")
         press(page, "Work out the list")
         expect(page.get_by_text("Top suggestion")).to_be_visible()
     assert Study.objects.get(kind="comparison").result is None

@@ -7,13 +7,10 @@ from playwright.sync_api import expect
 
 from tests.support import campus
 from tests.support.browser import PHONE
+from tests.support.office import press
 from tests.support.sign_in import PASSWORD, give_password
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-def press(page, name):
-    page.get_by_role("main").get_by_role("button", name=name, exact=True).click()
 
 
 def test_administrator_adds_a_clerk_who_activates_on_a_phone_in_chinese(world, live_server, open_page):

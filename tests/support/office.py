@@ -12,13 +12,22 @@ from tests.support.services import wait_until
 PASSWORD = "a long phrase for testing"
 
 
+def click_through(control):
+    """Click, and wait for all of the next page.
+
+    A click returns at that page's first bytes, and `all`, `inner_text` and `evaluate` read what is there.
+    """
+    control.click()
+    control.page.wait_for_load_state()
+
+
 def follow(page, *names):
     for name in names:
-        page.get_by_role("link", name=name, exact=True).first.click()
+        click_through(page.get_by_role("link", name=name, exact=True).first)
 
 
 def press(page, name):
-    page.get_by_role("main").get_by_role("button", name=name, exact=True).click()
+    click_through(page.get_by_role("main").get_by_role("button", name=name, exact=True))
 
 
 def sees(page, words):
