@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 import mechanisms
 from tests.support.browser import PHONE
+from tests.support.office import click_through
 from tests.support.site import running_worker
 from transfer_portal.catalog.models import Student
 
@@ -111,8 +112,7 @@ def test_from_objection_to_final(live_server, world, open_page, tmp_path):
             college.get_by_label(f"{student}: Rank given").fill(str(rank))
         college.get_by_role("button", name="Save").click()
         college.get_by_role("link", name="Sign off").click()
-        college.get_by_role("button", name="Sign off").click()
-        college.wait_for_load_state()
+        click_through(college.get_by_role("button", name="Sign off"))
 
         compare(officer, manage)
         announce(administrator, manage, "With the declared mechanism", "一项面试成绩录入有误。")

@@ -230,7 +230,8 @@ class Census:
         return rosters[1:]
 
     @cached_property
-    def _awaited(self) -> dict[Round, Tally]:
+    def awaited(self) -> dict[Round, Tally]:
+        """What each round's announced transfers will still change on the roster."""
         return {round: tally_of(moves) for round, moves in self.announced.items()}
 
     @cached_property
@@ -253,7 +254,7 @@ class Census:
         extra = bound.enrolled - self._counts(bound)[0]
         if extra <= 0:
             return 0
-        others = (tally for round, tally in self._awaited.items() if round.pk != bound.holder.round_id)
+        others = (tally for round, tally in self.awaited.items() if round.pk != bound.holder.round_id)
         if extra == sum(map(bound.count, others)):
             return 0
         return 0 if bound.enrolled in map(bound.count, self._earlier_rosters) else extra

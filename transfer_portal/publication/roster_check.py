@@ -157,7 +157,7 @@ class RosterCheck:
         return [other for other in self.census.announced if other != self.round]
 
     def _tallies(self, rounds: Iterable[Round]) -> dict[Round, Tally]:
-        return {other: tally_of(self.census.announced[other]) for other in rounds}
+        return {other: self.census.awaited[other] for other in rounds}
 
     def _moves(self, applications: Iterable[Application]) -> list[Move]:
         plans = {plan.pk: plan for plan in self.round.plans.with_terms()}

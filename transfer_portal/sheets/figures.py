@@ -25,6 +25,11 @@ def values_in(table: Table, column: Column, parse: Callable[[str], Decimal | int
     return [*map(value, table.cells(column))]
 
 
+def figures_in(table: Table, column: Column) -> list[Decimal]:
+    """The column's numbers, without the cells that hold none."""
+    return [value for value in values_in(table, column, cells.decimal) if value is not None]
+
+
 def merits_in(table: Table, column: Column, is_rank: bool) -> Values:
     """The column's figures, so that higher is better."""
     if is_rank:

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
-from . import cells
 from . import qualifiers as q
-from .figures import merits_in, order_by, same_order, values_in
+from .figures import figures_in, merits_in, order_by, same_order
 from .headers import ORDERING, Column, ordering_columns
 from .meanings import words_of
 from .messages import Severity
@@ -65,10 +64,9 @@ def about_the_order(table: Table, direction: Direction | None) -> Iterator[Quest
 def _doubt_weak_headers(table: Table, direction: Direction | None) -> None:
     """Stop reading columns whose cells show that their headers may mislead."""
     for column in table.columns:
-        if column.field == "remark" and column.has_figures and not column.is_answered:
-            figures = [value for value in values_in(table, column, cells.decimal) if value is not None]
-            if len(figures) * 2 > len(table.body):
-                column.doubt()
+        is_open_remark = column.field == "remark" and column.has_figures and not column.is_answered
+        if is_open_remark and len(figures_in(table, column)) * 2 > len(table.body):
+            column.doubt()
     basis = ordering_columns(table.columns)
     gpa = next((column for column in table.columns if column.field == "gpa" and column.has_figures), None)
     # Leavers mostly go by GPA, and a student system prints other sums and averages beside it.
@@ -96,7 +94,7 @@ def _is_rank(table: Table, column: Column) -> bool:
     name = words_of(column.header)
     if RANK_WORDS.search(name):
         return True
-    figures = set(values_in(table, column, cells.decimal)) - {None}
+    figures = set(figures_in(table, column))
     is_series = len(figures) >= min(5, len(table.body)) and figures == set(range(1, len(figures) + 1))
     return bool(name) and len(figures) > 2 and is_series and not re.search("成绩|分|试$", name)
 
@@ -107,7 +105,7 @@ def _is_score(column: Column) -> bool:
 
 
 def _looks_like_marks(table: Table, column: Column) -> bool:
-    figures = [value for value in values_in(table, column, cells.decimal) if value is not None]
+    figures = figures_in(table, column)
     return len(set(figures)) > 1 and max(figures) <= 1000 and figures != list(range(1, len(figures) + 1))
 
 

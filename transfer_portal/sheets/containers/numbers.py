@@ -114,7 +114,7 @@ def _section(tokens: list[str]) -> Render:
         return _as_date
     places = [index for index, token in enumerate(tokens) if _is_place(token)]
     if not places:
-        return partial(_in_words, "".join(map(_literal, tokens)))
+        return partial(as_shown, shown="".join(map(_literal, tokens)))
     before, within, after = (
         "".join(map(_literal, part))
         for part in (tokens[: places[0]], tokens[places[0] : places[-1]], tokens[places[-1] + 1 :])
@@ -128,10 +128,6 @@ def _section(tokens: list[str]) -> Render:
     if width < 2 and not (before + after).strip():
         return plain
     return partial(_dressed, before, width, after)
-
-
-def _in_words(words: str, stored: str) -> str:
-    return as_shown(stored, words)
 
 
 def _sections(number_format: str) -> list[list[str]]:
