@@ -67,6 +67,7 @@ class Problem:
     """Checked on construction: every `Problem` that exists can be solved."""
 
     majors: tuple[Major, ...]
+    choices: dict[str, list[str]] = field(default_factory=dict, hash=False, repr=False)
     _market: Market = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -65,3 +65,11 @@ def plan_world(db):
     from tests.support.plan_world import PlanWorld
 
     return PlanWorld()
+
+
+@pytest.fixture
+def choice_world(db):
+    """The same university, whose round takes two choices in turn."""
+    from tests.support.choice_world import ChoiceWorld
+
+    return ChoiceWorld()

@@ -38,7 +38,7 @@ def random_round(seed, rules=tuple(Leaving.values), limits=("seats", "seats", "n
 
 
 def winners(homes, intakes, mechanism):
-    problem = build_problem(homes, intakes)
+    problem = build_problem(homes, intakes, "in-turn")
     outcome = solve(problem, mechanism)
     assert verify(problem, outcome) == []
     return set(outcome.transferred)
@@ -87,7 +87,7 @@ def test_with_free_exit_reusing_seats_costs_nobody_their_transfer():
 
 def test_a_free_list_does_not_tell_who_applied_first():
     homes = [Home("a", 9, 9, None, "free", {"s2": "2025", "s1": "2025"})]
-    problem = build_problem(homes, [Intake(7, Terms(("b",), seats=1), ["s2", "s1"])])
+    problem = build_problem(homes, [Intake(7, Terms(("b",), seats=1), ["s2", "s1"])], "in-turn")
     assert [(m.id, m.floor, m.ceiling, m.out_ranking) for m in problem.majors] == [
         ("a", 0, None, ("s1", "s2")),
         ("plan:7", 0, 1, ()),
@@ -98,5 +98,7 @@ def test_parts_counted_larger_than_their_major_let_no_more_leave_than_its_cap():
     plans = [
         Terms(("A",), seats=1, limit="ceiling", cohorts=(one,), enrolled=100) for one in ("2024", "2025")
     ]
-    problem = build_problem([Home("A", 100, 90, None)], [Intake(n, plan) for n, plan in enumerate(plans)])
+    problem = build_problem(
+        [Home("A", 100, 90, None)], [Intake(n, plan) for n, plan in enumerate(plans)], "in-turn"
+    )
     assert [major.enrolled - major.floor for major in problem.majors] == [5, 5, 0]

@@ -96,9 +96,9 @@ def test_with_free_exit_nobody_loses_whatever_the_rankings_and_the_mechanism():
             intakes.append(Intake(number, plan, ranking))
         reused = reuse_seats([one.terms for one in intakes], lambda plan: 10)
         converted = [replace(one, terms=plan) for one, plan in zip(intakes, reused, strict=True)]
-        after = set(EXCHANGE.solve(build_problem(homes, converted)).transferred)
+        after = set(EXCHANGE.solve(build_problem(homes, converted, "in-turn")).transferred)
         for method in QUICK_METHODS:
-            before = set(method.solve(build_problem(homes, intakes)).transferred)
+            before = set(method.solve(build_problem(homes, intakes, "in-turn")).transferred)
             assert before <= after
             gains += len(after - before)
     assert gains

@@ -114,17 +114,24 @@ class World:
         defaults = {"username": student.number, "name": student.name}
         return User.objects.get_or_create(student=student, defaults=defaults)[0]
 
-    def add_application(self, home, target):
-        return self.application_of(self.add_student(home), target)
+    def add_application(self, home, *chosen):
+        return self.application_of(self.add_student(home), *chosen)
 
-    def application_of(self, student, target):
+    def application_of(self, student, *chosen):
         written = {"statement": "我对该专业有浓厚兴趣。", "accepts_lower_year": False}
         application = Application.objects.create(
             round=self.round, student=student, home_major=student.major, cohort=student.cohort, **written
         )
-        Choice.objects.create(application=application, plan=self.plan_of(target), major=target)
+        for position, major in enumerate(chosen, 1):
+            Choice.objects.create(
+                application=application, position=position, plan=self.plan_of(major), major=major
+            )
         Version.objects.create(
-            application=application, number=1, status=application.status, major_ids=[target.pk], **written
+            application=application,
+            number=1,
+            status=application.status,
+            major_ids=[major.pk for major in chosen],
+            **written,
         )
         return application
 

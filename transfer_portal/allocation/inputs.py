@@ -80,16 +80,17 @@ def _homes(round: Round, quotas: Mapping[str, Quota], state: Standings) -> list[
 
 
 def homes_and_intakes(round: Round, state: Standings) -> tuple[list[Home], list[Intake]]:
-    intakes = [
-        Intake(plan.number, plan.terms, [state.codes[pk] for pk in state.ranked(plan.pk, Direction.IN)])
-        for plan in round.plans.with_terms()
-    ]
+    intakes = []
+    for plan in round.plans.with_terms():
+        ranked = state.ranked(plan.pk, Direction.IN)
+        positions = {state.codes[pk]: state.choices[pk][plan.pk].position for pk in ranked}
+        intakes.append(Intake(plan.number, plan.terms, list(positions), positions))
     return _homes(round, _quotas(round), state), intakes
 
 
 def build_problem(round: Round, state: Standings) -> Problem:
     """Needs complete rankings."""
-    return problems.build_problem(*homes_and_intakes(round, state))
+    return problems.build_problem(*homes_and_intakes(round, state), round.choice_rule)
 
 
 def method_of(round: Round) -> dict[str, object]:

@@ -18,6 +18,22 @@ def plan_name(terms: Terms, major_names: Iterable[str]) -> str:
     return " · ".join([join_all(major_names), *filter(None, narrowing)])
 
 
+def choice_label(position: int) -> str:
+    """The name of a place on a form, counted from 1."""
+    return [
+        _("First choice"),
+        _("Second choice"),
+        _("Third choice"),
+        _("Fourth choice"),
+        _("Fifth choice"),
+        _("Sixth choice"),
+        _("Seventh choice"),
+        _("Eighth choice"),
+        _("Ninth choice"),
+        _("Tenth choice"),
+    ][position - 1]
+
+
 def cohorts_label(cohorts: Iterable[str]) -> str:
     years = join_all(sorted(cohorts))
     return years and _("cohort %(years)s") % {"years": years}

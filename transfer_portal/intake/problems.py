@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mechanisms import Major, Problem
-from transfer_portal.intake.terms import Leaving, Limit, Terms
+from mechanisms import Major, Outcome, Problem
+from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, Terms
 
 PLAN_PREFIX = "plan:"
 
@@ -24,7 +24,7 @@ class Home:
 
 
 class Leaver(NamedTuple):
-    """An applicant, with their home major's code. `is_excluded` if either of their lists says so."""
+    """An applicant, with their home major's code. `is_excluded` by their home, or from every choice."""
 
     id: str
     home: str
@@ -34,15 +34,22 @@ class Leaver(NamedTuple):
 
 @dataclass(frozen=True)
 class Intake:
-    """A plan with its ranking, best first. `number` tells it from the round's other plans."""
+    """A plan with its college's ranking, best first. `number` tells it from the round's other plans.
+
+    `positions` gives the plan's place on each applicant's form, from 1. Those left out put it first.
+    """
 
     number: int
     terms: Terms
     ranking: Sequence[str] = ()
+    positions: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def id(self) -> str:
         return engine_id(self.number, self.terms)
+
+    def position(self, student: str) -> int:
+        return self.positions.get(student, 1)
 
 
 def engine_id(number: int, terms: Terms) -> str:
@@ -79,11 +86,14 @@ def overdrawn(homes: Iterable[Home], *, has_plan_table: bool) -> list[Home]:
     return [home for home in counted if len(home.leavers) > home.enrolled]
 
 
-def build_problem(homes: Sequence[Home], intakes: Sequence[Intake]) -> Problem:
+def build_problem(homes: Sequence[Home], intakes: Sequence[Intake], rule: str) -> Problem:
     """The homes in the order given, then the plans that have no head-count ceiling.
 
     Such a plan is a major with nobody in it: no leaver frees a seat there, and no mechanism can overfill it.
+    `rule` is a `ChoiceRule`. In turn, a plan takes all who put it first before any who put it second.
     """
+    if rule == ChoiceRule.IN_TURN:
+        intakes = [replace(one, ranking=sorted(one.ranking, key=one.position)) for one in intakes]
     counted: dict[str, list[Intake]] = {home.code: [] for home in homes}
     apart = []
     for intake in intakes:
@@ -92,7 +102,28 @@ def build_problem(homes: Sequence[Home], intakes: Sequence[Intake]) -> Problem:
         else:
             seats = None if intake.terms.limit == Limit.NONE else intake.terms.seats
             apart.append(Major(intake.id, 0, 0, seats, (), tuple(intake.ranking)))
-    return Problem((*(part for home in homes for part in _parts(home, counted[home.code])), *apart))
+    majors = (*(part for home in homes for part in _parts(home, counted[home.code])), *apart)
+    return Problem(majors, _choices(intakes))
+
+
+def placements(problem: Problem, outcome: Outcome) -> dict[str, str]:
+    """The engine major that each transferring student joins. An outcome of format 1 does not say."""
+    if outcome.placed is not None:
+        return outcome.placed
+    moved = set(outcome.transferred)
+    return {student: major.id for major in problem.majors for student in major.in_ranking if student in moved}
+
+
+def _choices(intakes: Sequence[Intake]) -> dict[str, list[str]]:
+    """The engine majors of each student who is ranked by several plans, in the order of their form."""
+    forms = defaultdict(list)
+    for intake in intakes:
+        name = intake.id
+        for student in intake.ranking:
+            forms[student].append((intake.position(student), name))
+    return {
+        student: [name for _position, name in sorted(form)] for student, form in forms.items() if form[1:]
+    }
 
 
 def _parts(home: Home, intakes: Sequence[Intake]) -> Iterator[Major]:

@@ -13,6 +13,7 @@ from transfer_portal.intake.wording import join_all
 # As a receiving cohort: the college sets one for each student.
 BY_COLLEGE = "by-college"
 MAX_SEATS = 1_000_000
+MAX_CHOICES = 10
 
 
 class Limit(models.TextChoices):
@@ -31,6 +32,11 @@ class Leaving(models.TextChoices):
     FREE = "free", _("Anybody may leave")
     APPROVAL = "approval", _("The home college approves each leaver")
     RANKED = "ranked", _("The home college ranks its leavers, and their number is limited")
+
+
+class ChoiceRule(models.TextChoices):
+    IN_TURN = "in-turn", _("Choices in turn")
+    PARALLEL = "parallel", _("Parallel choices")
 
 
 def is_lower(cohort: str, than: str) -> bool:
@@ -72,6 +78,10 @@ class Terms:
     def takes_origin(self, home_college: str) -> bool:
         is_own = home_college == self.college
         return self.open_to == OpenTo.ANYONE or is_own == (self.open_to == OpenTo.OWN_COLLEGE)
+
+    def takes_position(self, position: int) -> bool:
+        """Whether it may stand at this place on a form, counted from 1."""
+        return position == 1 or self.takes_later_choices
 
     def fits(self, major: str, cohort: str, home_college: str, route: str) -> bool:
         is_offered = major in self.majors and route == self.route

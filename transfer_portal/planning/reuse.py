@@ -53,8 +53,8 @@ def work_out(round: Round, state: Standings) -> Reuse:
         drawn_homes = [_draw_home(home, leavers, chance) for home in homes]
         drawn = [replace(one, ranking=_draw(tuple(one.ranking), arrivals, chance)) for one in intakes]
         converted = [replace(one, terms=terms) for one, terms in zip(drawn, reused, strict=True)]
-        old = actual or method.quick.solve(build_problem(drawn_homes, drawn))
-        problem = build_problem(drawn_homes, converted)
+        old = actual or method.quick.solve(build_problem(drawn_homes, drawn, round.choice_rule))
+        problem = build_problem(drawn_homes, converted, round.choice_rule)
         new = EXCHANGE.solve(problem)
         before.append(sample(problem, old, old))
         after.append(sample(problem, new, old))

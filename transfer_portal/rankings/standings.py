@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db.models import F, Q
 
@@ -31,7 +32,8 @@ class ListStanding:
     ranked: list[int] = field(default_factory=list)
     unranked: list[int] = field(default_factory=list)
     excluded: list[int] = field(default_factory=list)
-    # Those of the excluded whom their other list excludes, whatever this one says.
+    # Those of the excluded whom the other side excludes, whatever this list says: their home college, or
+    # the colleges of all their choices.
     excluded_elsewhere: set[int] = field(default_factory=set)
     # Looked for only while lists can change: what is announced stands until the round is taken back.
     disagreements: list[Disagreement] = field(default_factory=list)
@@ -46,16 +48,26 @@ class ListStanding:
         return self.has_signature and not self.unranked and not self.disagreements
 
 
+class ChoiceStanding(NamedTuple):
+    """One choice on a form, with the reason for which its plan's college excluded it, if it did."""
+
+    position: int
+    exclusion: str
+
+
 @dataclass(frozen=True)
 class Standings:
-    # Only lists that have applicants. Excluded applicants are ranked on neither of theirs.
+    # Only lists that have applicants. Exclusion from one choice leaves the others.
     lists: dict[ListKey, ListStanding] = field(default_factory=dict)
-    # By application id: the list that excluded it, and why. Show the reason through `exclusions.worded`.
+    # The applications that are ranked nowhere, by id: the side that excluded each, and why. Where every
+    # choice is excluded, the reason is the first one's. Show it through `exclusions.worded`.
     exclusions: dict[int, tuple[str, str]] = field(default_factory=dict)
     # By application id: the receipt code, the cohort and the home major's id of every standing application.
     codes: dict[int, str] = field(default_factory=dict)
     cohorts: dict[int, str] = field(default_factory=dict)
     homes: dict[int, int] = field(default_factory=dict)
+    # By application id, then by plan id in the order of the form.
+    choices: dict[int, dict[int, ChoiceStanding]] = field(default_factory=dict)
 
     def ranked(self, subject_id: int, direction: str) -> list[int]:
         standing = self.lists.get((subject_id, direction))
@@ -67,8 +79,11 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     choices = Choice.objects.standing().filter(application__round=round)
     entries = RankingEntry.objects.filter(ranking_list__round=round).exclude(position=None, exclusion="")
     if only is not None:
-        choices = choices.filter(on_lists(only))
-        entries = entries.filter(application__in=choices.values("application"))
+        applicants = choices.filter(on_lists(only)).values("application")
+        choices, entries = (
+            choices.filter(application__in=applicants),
+            entries.filter(application__in=applicants),
+        )
     stored, scorings = {}, {}
     for pk, major, plan, direction, signed_at, scoring in round.ranking_lists.values_list(
         "pk", "major", "plan", "direction", "signed_off_at", "scoring"
@@ -89,27 +104,44 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     marks = {(stored[held][0], pk): (place, reason) for held, pk, place, reason in rows if held in stored}
 
     result = Standings()
-    for pk, code, cohort, home, plan in choices.order_by("application").values_list(
-        "application", "application__code", "application__cohort", "application__home_major", "plan"
+
+    def exclusion(key: ListKey, pk: int) -> str:
+        return marks.get((key, pk), (None, ""))[1]
+
+    def enter(key: ListKey, pk: int, is_excluded_elsewhere: bool) -> None:
+        if only is not None and key not in only:
+            return
+        standing = result.lists.setdefault(key, ListStanding(key[1], has_signature=key in signed))
+        if is_excluded_elsewhere:
+            standing.excluded_elsewhere.add(pk)
+        if is_excluded_elsewhere or exclusion(key, pk):
+            standing.excluded.append(pk)
+        else:
+            (standing.ranked if (key, pk) in marks else standing.unranked).append(pk)
+
+    for pk, code, cohort, home, plan, position in choices.order_by("application", "position").values_list(
+        "application",
+        "application__code",
+        "application__cohort",
+        "application__home_major",
+        "plan",
+        "position",
     ):
         result.codes[pk], result.cohorts[pk], result.homes[pk] = code, cohort, home
-        is_free = leaving.get(home) == Leaving.FREE
-        keys = [*([] if is_free else [(home, Direction.OUT.value)]), (plan, Direction.IN.value)]
-        excluded_by = []
-        for key in keys:
-            if reason := marks.get((key, pk), (None, ""))[1]:
-                result.exclusions[pk] = (key[1], reason)
-                excluded_by.append(key)
-        for key in keys:
-            if only is not None and key not in only:
-                continue
-            standing = result.lists.setdefault(key, ListStanding(key[1], has_signature=key in signed))
-            if excluded_by:
-                standing.excluded.append(pk)
-                if excluded_by != [key]:
-                    standing.excluded_elsewhere.add(pk)
-            else:
-                (standing.ranked if (key, pk) in marks else standing.unranked).append(pk)
+        chosen = ChoiceStanding(position, exclusion((plan, Direction.IN.value), pk))
+        result.choices.setdefault(pk, {})[plan] = chosen
+    for pk, home in result.homes.items():
+        reasons = [chosen.exclusion for chosen in result.choices[pk].values()]
+        at_home = ""
+        if leaving.get(home) != Leaving.FREE:
+            at_home = exclusion((home, Direction.OUT.value), pk)
+            enter((home, Direction.OUT.value), pk, all(reasons))
+        for plan in result.choices[pk]:
+            enter((plan, Direction.IN.value), pk, bool(at_home))
+        if all(reasons):
+            result.exclusions[pk] = (Direction.IN.value, reasons[0])
+        elif at_home:
+            result.exclusions[pk] = (Direction.OUT.value, at_home)
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
     if round.stage in OPEN_STAGES:

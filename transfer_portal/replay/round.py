@@ -6,7 +6,7 @@ from functools import cached_property
 
 from mechanisms import Problem
 from transfer_portal.intake.problems import Home, Intake, Leaver, build_problem, with_leavers
-from transfer_portal.intake.terms import Leaving, Limit, Terms
+from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, Terms
 from transfer_portal.sheets import Applicant, CheckedPlan, Direction, Majors, Quota, Ranking
 
 
@@ -61,7 +61,8 @@ class Round:
     def problem(self, terms: Sequence[Terms] | None = None) -> Problem:
         """`terms` stand in for the plans' own, one for one."""
         pairs = enumerate(zip(terms or self.terms, self.in_rankings, strict=True), 1)
-        return build_problem(self.homes, [Intake(n, plan, ranking.order) for n, (plan, ranking) in pairs])
+        intakes = [Intake(n, plan, ranking.order) for n, (plan, ranking) in pairs]
+        return build_problem(self.homes, intakes, ChoiceRule.IN_TURN)
 
     @cached_property
     def homes(self) -> list[Home]:

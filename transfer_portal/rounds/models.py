@@ -14,7 +14,7 @@ from transfer_portal.core.files import fingerprint
 from transfer_portal.core.language import in_language
 from transfer_portal.intake.labels import plan_name
 from transfer_portal.intake.problems import engine_id
-from transfer_portal.intake.terms import BY_COLLEGE, Leaving, Limit, OpenTo, Terms
+from transfer_portal.intake.terms import BY_COLLEGE, MAX_CHOICES, ChoiceRule, Leaving, Limit, OpenTo, Terms
 
 
 class Stage(models.TextChoices):
@@ -83,6 +83,19 @@ class Round(models.Model):
     )
     # For the majors whose quotas name no rule of their own.
     leaving = models.CharField(_("Rule on leaving"), max_length=10, choices=Leaving, default=Leaving.RANKED)
+    max_choices = models.PositiveSmallIntegerField(_("Choices for each student"), default=1)
+    choice_rule = models.CharField(
+        _("Order of admission"), max_length=10, choices=ChoiceRule, default=ChoiceRule.IN_TURN
+    )
+    # Students see its applicants and cut-offs beside each major.
+    earlier_round = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("Show applicants and cut-offs of"),
+    )
     mechanism = models.CharField(_("Mechanism"), max_length=20, choices=Mechanism, default=Mechanism.EAEM_TIE)
     keeps_todays_winners = models.BooleanField(
         _("Keep all who would transfer under fixed caps"), default=False
@@ -108,6 +121,9 @@ class Round(models.Model):
                 condition=Q(opens_at__lte=F("apply_deadline"), apply_deadline__lte=F("ranking_deadline")),
             ),
             models.CheckConstraint(
+                name="choices_within_range", condition=Q(max_choices__range=(1, MAX_CHOICES))
+            ),
+            models.CheckConstraint(
                 name="only_max_transfers_keeps_winners",
                 condition=Q(keeps_todays_winners=False) | Q(mechanism="max-transfers"),
             ),
@@ -119,6 +135,15 @@ class Round(models.Model):
     @property
     def has_plan_table(self) -> bool:
         return self.arrivals == Arrivals.PLANS
+
+    @property
+    def has_several_choices(self) -> bool:
+        return self.max_choices > 1
+
+    @property
+    def takes_choices_in_turn(self) -> bool:
+        """Whether a choice's position counts before the college's ranking, so that colleges may see it."""
+        return self.has_several_choices and self.choice_rule == ChoiceRule.IN_TURN
 
     @property
     def ranks_leavers(self) -> bool:

@@ -41,6 +41,7 @@ RUN_SETTINGS = {"leaving", "mechanism", "keeps_todays_winners", "tie_rule"}
 PROMISED = RUN_SETTINGS | {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
 SETTINGS = PROMISED | {
     *("name", "name_en", "notice", "cohorts", "arrivals"),
+    *("max_choices", "choice_rule", "earlier_round"),
     *("archive_after_days", "name_masking", "number_masking"),
 }
 # Lists that are already in must be put in order again. Rankings adds its function here.
