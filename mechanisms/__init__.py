@@ -4,7 +4,7 @@ The names below are the public API; see docs/engine.md.
 """
 
 from mechanisms.errors import InputError
-from mechanisms.explanation import Breach, Explanation, explain, explain_all
+from mechanisms.explanation import Breach, Explanation, explain, explain_all, explain_choices
 from mechanisms.outcome import Outcome
 from mechanisms.permissibility import Fault
 from mechanisms.problem import Major, Problem
@@ -29,6 +29,7 @@ __all__ = [
     "exchange",
     "explain",
     "explain_all",
+    "explain_choices",
     "solve",
     "trace",
     "verify",

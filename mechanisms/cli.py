@@ -16,7 +16,7 @@ from mechanisms.explanation import explain
 from mechanisms.outcome import Outcome
 from mechanisms.problem import Problem
 from mechanisms.progress import Progress
-from mechanisms.solving import solve
+from mechanisms.solving import kept, solve
 from mechanisms.verification import claims_efficiency, verify
 
 DONE, FAULT, BAD_INPUT = 0, 1, 2
@@ -35,18 +35,19 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _solve(options: Namespace) -> int:
     problem = _read(options.problem, Problem.from_json)
-    keep: set[str] = set()
+    keep: dict[str, str | None] = {}
     if options.keep:
         if options.mechanism != "max-transfers":
             raise InputError("--keep needs --mechanism max-transfers")
-        keep = set(_read(options.keep, Outcome.from_json).transferred)
+        earlier = _read(options.keep, Outcome.from_json)
+        keep = {student: (earlier.placed or {}).get(student) for student in earlier.transferred}
     outcome = solve(
         problem, options.mechanism, keep=keep, time_limit=options.time_limit, progress=_progress_printer()
     )
     if options.keep:
-        gone = keep.difference(*(major.out_ranking for major in problem.majors))
-        kept = keep.intersection(outcome.transferred)
-        _say(f"kept {len(kept)} of {len(keep)} transfers; not in this problem: {len(gone)}")
+        gone = set(keep).difference(*(major.out_ranking for major in problem.majors))
+        count = len(kept(problem, outcome, keep))
+        _say(f"kept {count} of {len(keep)} transfers; not in this problem: {len(gone)}")
     if outcome.bound is not None:
         verdict = "proven optimal" if outcome.optimal else f"not proven optimal; at most {outcome.bound}"
         _say(f"{len(outcome.transferred)} transfers, {verdict}")
@@ -72,7 +73,10 @@ def _verify(options: Namespace) -> int:
 
 def _explain(options: Namespace) -> int:
     problem, outcome = _read(options.problem, Problem.from_json), _read(options.outcome, Outcome.from_json)
-    print(json.dumps(asdict(explain(problem, outcome, options.student)), ensure_ascii=False, indent=2))
+    told = asdict(explain(problem, outcome, options.student))
+    if chosen := problem.choices.get(options.student):
+        told["choices"] = [asdict(explain(problem, outcome, options.student, major)) for major in chosen]
+    print(json.dumps(told, ensure_ascii=False, indent=2))
     return DONE
 
 

@@ -1,60 +1,120 @@
-"""Eligibility maximisation: `em` grants on the in side and revokes on the out side, `em-alt` the reverse."""
+"""Eligibility maximisation: `em` grants on the in side and revokes on the out side, `em-alt` the reverse.
+
+Both are linear: cut-offs move one way, so each student runs through their options once, and each option
+wakes one major at most twice.
+"""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-from mechanisms.market import IN, Cuts, Market
+from mechanisms.market import IN, Cuts, Market, offers
 
 # Told the side, the major, and its cut-off there before and after.
 OnMove = Callable[[int, int, int, int], None]
 
 
 def maximise_eligibility(market: Market, granting: int, on_move: OnMove | None = None) -> Cuts:
-    """Linear: each student is granted and revoked at most once, and each time wakes one major."""
-    grant, revoke = market[granting], market[1 - granting]
-    grant_cut, revoke_cut = list(grant.start), list(revoke.end)
-    grant_position, grant_major = grant.other_position, grant.other_major
-    revoke_position, revoke_major = revoke.other_position, revoke.other_major
-    # Transfers on the granting side less those on the revoking side.
-    net = [0] * len(grant_cut)
-    queue = deque(range(len(net)))
-    asleep = [False] * len(net)
+    leaving, arriving = market
+    if granting == IN:
+        cuts = list(leaving.end), list(arriving.start)
+    else:
+        cuts = list(leaving.start), list(arriving.end)
+    acts = (_admit_and_hold_back if granting == IN else _release_and_turn_away)(market, cuts)
+    for major, *before in acts:
+        if on_move:
+            for side in (granting, 1 - granting):
+                on_move(side, major, before[side], cuts[side][major])
+    return cuts
+
+
+def _admit_and_hold_back(market: Market, cuts: Cuts) -> Iterator[tuple[int, int, int]]:
+    """`em`. Yields each major after it has acted, with its cut-offs before."""
+    leaving, arriving = market
+    student_at, home_at, option_at, first, major_of, _ = market.links
+    out_cut, in_cut = cuts
+    # Kept up only for those who may leave.
+    offer = offers(market, in_cut)
+    net = [0] * len(in_cut)
+    queue, asleep = deque(range(len(net))), [False] * len(net)
 
     while queue:
         major = queue.popleft()
-        asleep[major] = True
-        balance, most, least = net[major], grant.slack[major], -revoke.slack[major]
-
-        cut, end = grant_cut[major], grant.end[major]
+        before = major, out_cut[major], in_cut[major]
+        cut, end, most = in_cut[major], arriving.end[major], arriving.slack[major]
         while cut < end:
-            other = grant_major[cut]
-            if grant_position[cut] < revoke_cut[other]:
-                if balance >= most:
+            student = student_at[cut]
+            if student < out_cut[home_at[cut]] and (option := option_at[cut]) < (held := offer[student]):
+                if net[major] >= most:
                     break
-                balance += 1
-                net[other] -= 1
+                offer[student] = option
+                net[major] += 1
+                net[major_of[held]] -= 1
+                # The majors in between can now pass over this student, even if they are full.
+                while held > option:
+                    if asleep[other := major_of[held]]:
+                        asleep[other] = False
+                        queue.append(other)
+                    held -= 1
+            cut += 1
+        in_cut[major] = cut
+
+        student, least = out_cut[major], -leaving.slack[major]
+        while net[major] < least:
+            student -= 1
+            held, best = offer[student], first[student]
+            net[major] += 1
+            net[major_of[held]] -= 1
+            while held >= best:
+                if asleep[other := major_of[held]]:
+                    asleep[other] = False
+                    queue.append(other)
+                held -= 1
+        out_cut[major] = student
+        asleep[major] = True
+        yield before
+
+
+def _release_and_turn_away(market: Market, cuts: Cuts) -> Iterator[tuple[int, int, int]]:
+    """`em-alt`. Yields each major after it has acted, with its cut-offs before."""
+    leaving, arriving = market
+    student_at, home_at, option_at, _, major_of, position_of = market.links
+    out_cut, in_cut = cuts
+    offer = offers(market, in_cut)
+    net = [0] * len(in_cut)
+    queue, asleep = deque(range(len(net))), [False] * len(net)
+
+    while queue:
+        major = queue.popleft()
+        before = major, out_cut[major], in_cut[major]
+        student, end, least = out_cut[major], leaving.end[major], -leaving.slack[major]
+        while student < end:
+            if (other := major_of[offer[student]]) != major:
+                if net[major] <= least:
+                    break
+                net[major] -= 1
+                net[other] += 1
                 if asleep[other]:
                     asleep[other] = False
                     queue.append(other)
-            cut += 1
-        if on_move:
-            on_move(granting, major, grant_cut[major], cut)
-        grant_cut[major] = cut
+            student += 1
+        out_cut[major] = student
 
-        cut = revoke_cut[major]
-        while balance < least:
+        cut, most = in_cut[major], arriving.slack[major]
+        while net[major] > most:
             cut -= 1
-            other = revoke_major[cut]
-            if revoke_position[cut] < grant_cut[other]:
-                balance += 1
-                net[other] -= 1
-            # Even if not yet granted there: a full major can now pass over this student.
-            if asleep[other]:
-                asleep[other] = False
-                queue.append(other)
-        if on_move:
-            on_move(1 - granting, major, revoke_cut[major], cut)
-        revoke_cut[major] = cut
-        net[major] = balance
-
-    return (revoke_cut, grant_cut) if granting == IN else (grant_cut, revoke_cut)
+            student = student_at[cut]
+            if offer[student] == (option := option_at[cut]):
+                option += 1
+                while position_of[option] >= in_cut[other := major_of[option]]:
+                    option += 1
+                offer[student] = option
+                if student < out_cut[home_at[cut]]:
+                    net[major] -= 1
+                    net[other] += 1
+                # If that is their home, it can now pass over this student, even at its floor.
+                if asleep[other]:
+                    asleep[other] = False
+                    queue.append(other)
+        in_cut[major] = cut
+        asleep[major] = True
+        yield before

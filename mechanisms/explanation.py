@@ -1,18 +1,20 @@
 """Why a student did or did not transfer, as counts that name no other student."""
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from mechanisms.errors import InputError, quote
-from mechanisms.market import IN, OUT, tally
+from mechanisms.market import IN, OUT, offers, tally
 from mechanisms.outcome import Outcome, cuts_of
 from mechanisms.permissibility import require_permissible
 from mechanisms.problem import Problem
 
-Reason = Literal["transferred", "ceiling", "floor", "out-cap", "in-cap", "out-cutoff", "in-cutoff"]
+Reason = Literal[
+    "transferred", "better-choice", "ceiling", "floor", "out-cap", "in-cap", "out-cutoff", "in-cutoff"
+]
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Breach:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Ranks start at 1. A cut-off is the last eligible rank, or 0 when nobody is eligible."""
+    """One choice of one student. Ranks start at 1, and a cut-off is the last eligible rank, or 0."""
 
     student: str
     home: str
@@ -48,52 +50,76 @@ class Explanation:
     cap: int | None  # for "out-cap" and "in-cap"
 
 
-def explain(problem: Problem, outcome: Outcome, student: str) -> Explanation:
+def explain(problem: Problem, outcome: Outcome, student: str, major: str | None = None) -> Explanation:
+    """The student's choice of `major`. By default, the choice that they get, or else their first."""
     try:
-        position = problem._market.leaving.students.index(student)
+        number = problem._market.leaving.students.index(student)
     except ValueError:
         raise InputError(f"student {quote(student)} is not in the problem") from None
-    return _Explainer(problem, outcome).explain(position)
+    explainer = _Explainer(problem, outcome)
+    if major is None:
+        return explainer.result(number)
+    for told in explainer.choices(number):
+        if told.target == major:
+            return told
+    raise InputError(f"student {quote(student)} did not choose major {quote(major)}")
 
 
 def explain_all(problem: Problem, outcome: Outcome) -> dict[str, Explanation]:
-    """Every applicant's explanation, far faster than one by one."""
+    """What `explain` gives for every applicant, far faster than one by one."""
     explainer = _Explainer(problem, outcome)
-    return {student: explainer.explain(p) for p, student in enumerate(problem._market.leaving.students)}
+    return {student: explainer.result(n) for n, student in enumerate(problem._market.leaving.students)}
+
+
+def explain_choices(problem: Problem, outcome: Outcome) -> dict[str, tuple[Explanation, ...]]:
+    """For every applicant, an explanation of each choice, best first."""
+    explainer = _Explainer(problem, outcome)
+    return {student: explainer.choices(n) for n, student in enumerate(problem._market.leaving.students)}
 
 
 class _Explainer:
     def __init__(self, problem: Problem, outcome: Outcome) -> None:
         require_permissible(problem, outcome)
-        self.majors, self.market = problem.majors, problem._market
+        self.majors, self.market, self.links = problem.majors, problem._market, problem._market.links
         self.capped = outcome.mechanism == "cmt-ec"
-        self.cuts = cuts_of(self.market, outcome)
+        self.cuts = cuts_of(problem, outcome)
+        self.offer = offers(self.market, self.cuts[IN])
         _, self.net = tally(self.market, self.cuts)
-        # Below each cut-off, the students who hold the other eligibility: their positions and other majors.
-        self.waiting = [[self._waiting(side, m) for m in range(len(self.majors))] for side in (OUT, IN)]
+        # By side and major, the students whom extending that cut-off alone would move: their positions, and
+        # the majors that they would go to or come from.
+        self.waiting: list[list[tuple[list[int], list[int]]]] = [
+            [([], []) for _ in self.majors] for _ in (OUT, IN)
+        ]
+        # By home and target, the in positions of those who want the target and lack both eligibilities.
+        self.lacking_both: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for major in range(len(self.majors)):
+            self._note_waiting(major)
 
-    def explain(self, out_position: int) -> Explanation:
-        leaving, arriving = self.market
-        in_position = leaving.other_position[out_position]
-        home, target = arriving.other_major[in_position], leaving.other_major[out_position]
+    def result(self, student: int) -> Explanation:
+        staying = self.links.first[student + 1] - 1
+        moves = student < self.cuts[OUT][self.links.major[staying]] and self.offer[student] < staying
+        return self._explain(self.offer[student] if moves else self.links.first[student])
+
+    def choices(self, student: int) -> tuple[Explanation, ...]:
+        return tuple(map(self._explain, range(self.links.first[student], self.links.first[student + 1] - 1)))
+
+    def _explain(self, option: int) -> Explanation:
+        (leaving, arriving), links = self.market, self.links
+        position, target = links.position[option], links.major[option]
+        student, home = links.student[position], links.home[position]
         out_cut, in_cut = self.cuts[OUT][home], self.cuts[IN][target]
-        out_eligible, in_eligible = out_position < out_cut, in_position < in_cut
-
-        # Extending both cut-offs moves the student, those waiting above on either list, and those
-        # between the same two majors who gain both eligibilities at once.
-        targets = self._waiting_above(OUT, home, out_position)
-        homes = self._waiting_above(IN, target, in_position)
-        both = sum(in_cut <= twin < in_position for twin in leaving.other_position[out_cut:out_position])
-        direct = both + (not (out_eligible and in_eligible))
-        arrivals, departures = Counter(targets), Counter(homes)
-        arrivals[target] += len(homes) + direct
-        departures[home] += len(targets) + direct
-        breaches = tuple(self._breaches(arrivals, departures, target, home))
+        out_eligible, offer = student < out_cut, self.offer[student]
+        transferred = out_eligible and option == offer
 
         reason: Reason
-        cap = None
-        if out_eligible and in_eligible:
+        cap, ahead, breaches = None, (0, 0), list[Breach]()
+        if not transferred and option <= offer:
+            ahead, arrivals, departures = self._extend(position, target)
+            breaches += self._breaches(arrivals, departures, target, home)
+        if transferred:
             reason = "transferred"
+        elif option > offer:
+            reason = "better-choice"
         elif breaches:
             reason = breaches[0].kind
         elif not self.capped:
@@ -104,28 +130,58 @@ class _Explainer:
             reason, cap = "out-cap", leaving.slack[home]
 
         return Explanation(
-            student=leaving.students[out_position],
+            student=leaving.students[student],
             home=self.majors[home].id,
             target=self.majors[target].id,
-            out_rank=out_position - leaving.start[home] + 1,
-            in_rank=in_position - arriving.start[target] + 1,
+            out_rank=student - leaving.start[home] + 1,
+            in_rank=position - arriving.start[target] + 1,
             out_cutoff=out_cut - leaving.start[home],
             in_cutoff=in_cut - arriving.start[target],
             out_eligible=out_eligible,
-            in_eligible=in_eligible,
-            transferred=out_eligible and in_eligible,
+            in_eligible=position < in_cut,
+            transferred=transferred,
             reason=reason,
-            out_ahead=len(targets) + both,
-            in_ahead=len(homes) + both,
-            breaches=breaches,
+            out_ahead=ahead[OUT],
+            in_ahead=ahead[IN],
+            breaches=tuple(breaches),
             cap=cap,
         )
 
-    def _waiting(self, side: int, major: int) -> tuple[list[int], list[int]]:
-        own, other_cut = self.market[side], self.cuts[1 - side]
-        below = range(self.cuts[side][major], own.end[major])
-        positions = [p for p in below if own.other_position[p] < other_cut[own.other_major[p]]]
-        return positions, [own.other_major[position] for position in positions]
+    def _extend(self, position: int, target: int) -> tuple[tuple[int, int], Counter[int], Counter[int]]:
+        """What follows if both cut-offs reach a student: who moves ahead on each list, and the flows."""
+        links = self.links
+        student, home = links.student[position], links.home[position]
+        targets = self._waiting_above(OUT, home, student)
+        origins = self._waiting_above(IN, target, position)
+        arrivals, departures = Counter(targets), Counter(origins)
+        # Those who gain both eligibilities at once go to the target, instead of where they would have gone.
+        lacking = self.lacking_both.get((home, target), [])
+        both = [links.student[p] for p in lacking[: bisect_left(lacking, position)]]
+        instead = [links.major[self.offer[other]] for other in both if other < student]
+        arrivals -= Counter(instead)
+        arrivals[target] += len(origins) + len(instead) + 1
+        leavers = len(targets) + instead.count(home)
+        departures[home] += leavers
+        departures[links.major[self.offer[student]] if student < self.cuts[OUT][home] else home] += 1
+        return (leavers, len(origins) + len(instead)), arrivals, departures
+
+    def _note_waiting(self, major: int) -> None:
+        links, offer = self.links, self.offer
+        students, targets = self.waiting[OUT][major]
+        for student in range(self.cuts[OUT][major], self.market.leaving.end[major]):
+            if links.major[offer[student]] != major:
+                students.append(student)
+                targets.append(links.major[offer[student]])
+        positions, origins = self.waiting[IN][major]
+        for position in range(self.cuts[IN][major], self.market.arriving.end[major]):
+            student, home = links.student[position], links.home[position]
+            if links.option[position] > offer[student]:
+                continue
+            if student < self.cuts[OUT][home]:
+                positions.append(position)
+                origins.append(links.major[offer[student]])
+            else:
+                self.lacking_both[home, major].append(position)
 
     def _waiting_above(self, side: int, major: int, position: int) -> list[int]:
         positions, others = self.waiting[side][major]

@@ -1,22 +1,21 @@
 """A problem as flat integer arrays, which is what the mechanisms work on.
 
-Transfer-out and transfer-in are mirror images, so both are a `Side`, and each rule is written once
-for "this side" and "the other side".
+A student is numbered by their position on the out side. Their *options* are their choices, best first, and
+then staying at home. Options are numbered end to end, so of two that one student has, the lower is better.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from mechanisms.errors import InputError, quote
+from mechanisms.inconsistency import inconsistency
 
 if TYPE_CHECKING:
     from mechanisms.problem import Major
 
 OUT, IN = 0, 1
 SIDE_NAMES = ("out", "in")
-ONE_CHOICE = "a student can apply to only one major"
 
 # For each side and major, the first position that is not eligible.
 Cuts = tuple[list[int], list[int]]
@@ -31,50 +30,97 @@ class Side:
     end: list[int]  # by major: one past its last position
     least: list[int]  # by major: its least cut-off, which is `start`, or `end` where exit is free
     slack: list[int]  # by major: the most by which transfers on this side may exceed those on the other
+    # Only for the exact search, which knows one choice.
     other_position: Sequence[int]  # by position: where the same student stands on the other side
     other_major: Sequence[int]  # by position: whose ranking that is
 
 
-class Market(NamedTuple):
+class Links(NamedTuple):
+    """How the two sides hang together."""
+
+    student: Sequence[int]  # by in position
+    home: Sequence[int]  # by in position: the student's major
+    option: Sequence[int]  # by in position: which of the student's options it is
+    first: Sequence[int]  # by student: their best option; one more entry ends the last student's
+    major: Sequence[int]  # by option
+    position: Sequence[int]  # by option: its in position, or -1 for staying, which no cut-off refuses
+
+
+@dataclass(frozen=True, slots=True)
+class Market:
     leaving: Side
     arriving: Side
+    links: Links
+
+    def __getitem__(self, side: int) -> Side:
+        return (self.leaving, self.arriving)[side]
+
+    def __iter__(self) -> Iterator[Side]:
+        return iter((self.leaving, self.arriving))
+
+
+def offers(market: Market, in_cut: list[int]) -> MutableSequence[int]:
+    """By student: the best option that admits them, whether or not they may leave."""
+    # Imported late, here and below, so that importing the package does not load NumPy.
+    from mechanisms.arrays import first_admitting
+
+    return first_admitting(market.links, in_cut)
+
+
+def last_leaver(market: Market, offer: Sequence[int], major: int, cut: int) -> int:
+    """The least out cut-off, at most `cut`, that is allowed and keeps everyone who has somewhere to go."""
+    least, position = market.leaving.least[major], market.links.position
+    while cut > least and position[offer[cut - 1]] < 0:
+        cut -= 1
+    return cut
+
+
+def last_arrival(market: Market, offer: Sequence[int], major: int, cuts: Cuts) -> int:
+    """The least in cut-off that keeps everyone who transfers to the major."""
+    student, home, option, *_ = market.links
+    out_cut, start = cuts[OUT], market.arriving.start[major]
+    for position in range(cuts[IN][major] - 1, start - 1, -1):
+        if student[position] < out_cut[home[position]] and offer[student[position]] == option[position]:
+            return position + 1
+    return start
+
+
+def tally(market: Market, cuts: Cuts) -> tuple[list[int], list[int]]:
+    """The students who transfer, and each major's change in head count."""
+    offer, links = offers(market, cuts[IN]), market.links
+    students, net = [], [0] * len(cuts[OUT])
+    for home, (start, cut) in enumerate(zip(market.leaving.start, cuts[OUT], strict=True)):
+        for student in range(start, cut):
+            if (target := links.major[offer[student]]) != home:
+                students.append(student)
+                net[home] -= 1
+                net[target] += 1
+    return students, net
 
 
 def transferring(market: Market, cuts: Cuts, side: int, major: int) -> Iterator[int]:
-    """The positions in one ranking of the students who transfer, worst first."""
+    """The positions in one ranking of the students who transfer, worst first. For one choice only."""
     own, other_cut = market[side], cuts[1 - side]
     for position in range(cuts[side][major] - 1, own.start[major] - 1, -1):
         if own.other_position[position] < other_cut[own.other_major[position]]:
             yield position
 
 
-def tally(market: Market, cuts: Cuts) -> tuple[list[int], list[int]]:
-    """The students who transfer, and each major's change in head count."""
-    students, net = [], [0] * len(cuts[OUT])
-    for home in range(len(net)):
-        for student in transferring(market, cuts, OUT, home):
-            students.append(student)
-            net[home] -= 1
-            net[market.leaving.other_major[student]] += 1
-    return students, net
-
-
 def tight_cut(market: Market, cuts: Cuts, side: int, major: int) -> int:
-    """The least cut-off that keeps every transfer and is allowed."""
+    """The least cut-off that keeps every transfer and is allowed. For one choice only."""
     return max(market[side].least[major], next(transferring(market, cuts, side, major), -1) + 1)
 
 
-def build_market(majors: Sequence["Major"]) -> Market:
-    # Imported here so that importing the package does not load NumPy.
-    from mechanisms.pairing import pair
+def build_market(majors: Sequence["Major"], choices: Mapping[str, Sequence[str]]) -> Market:
+    from mechanisms.arrays import link, pick
 
     out_sizes = [len(major.out_ranking) for major in majors]
     in_sizes = [len(major.in_ranking) for major in majors]
     leavers = list(chain.from_iterable(major.out_ranking for major in majors))
     arrivals = list(chain.from_iterable(major.in_ranking for major in majors))
-    links = pair((leavers, arrivals), (out_sizes, in_sizes))
+    links = link([major.id for major in majors], (leavers, arrivals), (out_sizes, in_sizes), choices)
     if links is None:
-        raise _inconsistency(majors)
+        raise inconsistency(majors, choices)
 
     count = len(leavers)
     out_slack = [min(m.enrolled - m.floor, count) for m in majors]
@@ -82,38 +128,14 @@ def build_market(majors: Sequence["Major"]) -> Market:
     out_start, out_end = _spans(out_sizes)
     in_start, in_end = _spans(in_sizes)
     out_least = [out_end[index] if m.free_exit else out_start[index] for index, m in enumerate(majors)]
+    first_choices = pick(links.position, links.first), pick(links.major, links.first)
     return Market(
-        Side(leavers, out_start, out_end, out_least, out_slack, *links[OUT]),
-        Side(arrivals, in_start, in_end, in_start, in_slack, *links[IN]),
+        Side(leavers, out_start, out_end, out_least, out_slack, *first_choices),
+        Side(arrivals, in_start, in_end, in_start, in_slack, links.student, links.home),
+        links,
     )
 
 
 def _spans(sizes: list[int]) -> tuple[list[int], list[int]]:
     edges = list(accumulate(sizes, initial=0))
     return edges[:-1], edges[1:]
-
-
-def _inconsistency(majors: Sequence["Major"]) -> InputError:
-    """Go over rankings known to be wrong, slowly, to name the student and majors at fault."""
-    listed: tuple[dict[str, str], dict[str, str]] = ({}, {})
-    for major in majors:
-        for side, ranking in enumerate((major.out_ranking, major.in_ranking)):
-            for student in ranking:
-                if student in listed[side]:
-                    first = listed[side][student]
-                    where = " and ".join(map(quote, dict.fromkeys((first, major.id))))
-                    rule = f": {ONE_CHOICE}" if side == IN and first != major.id else ""
-                    return InputError(
-                        f'student {quote(student)} is listed twice in "{SIDE_NAMES[side]}", '
-                        f"at major {where}{rule}"
-                    )
-                listed[side][student] = major.id
-    for side in (OUT, IN):
-        for student, major_id in listed[side].items():
-            if student not in listed[1 - side]:
-                return InputError(
-                    f'student {quote(student)} is in the "{SIDE_NAMES[side]}" list of major '
-                    f'{quote(major_id)} but in no "{SIDE_NAMES[1 - side]}" list'
-                )
-    student, major_id = next(item for item in listed[OUT].items() if listed[IN][item[0]] == item[1])
-    return InputError(f"student {quote(student)} applies to their own major {quote(major_id)}")

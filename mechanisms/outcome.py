@@ -1,13 +1,14 @@
 """A round's result: who is eligible to leave, who is eligible to arrive, and who is both."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import compress
-from operator import lt, sub
+from operator import sub
 from typing import Any
 
 from mechanisms.documents import dump_document, is_id, load_document, repr_without, required, student_ids
 from mechanisms.errors import InputError, quote
-from mechanisms.market import IN, OUT, Cuts, Market
+from mechanisms.market import IN, OUT, Cuts, Side
 from mechanisms.problem import Problem
 
 LISTS = ("out_eligible", "in_eligible", "transferred")
@@ -80,43 +81,45 @@ def _read_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def outcome_at(problem: Problem, cuts: Cuts, mechanism: str) -> Outcome:
-    leaving, arriving = problem._market
-    out_eligible: list[str] = []
-    in_eligible: list[str] = []
-    transferred: list[str] = []
-    for start, cut in zip(arriving.start, cuts[IN], strict=True):
-        in_eligible += arriving.students[start:cut]
-    for start, cut in zip(leaving.start, cuts[OUT], strict=True):
-        students = leaving.students[start:cut]
-        in_cuts = map(cuts[IN].__getitem__, leaving.other_major[start:cut])
-        out_eligible += students
-        transferred += compress(students, map(lt, leaving.other_position[start:cut], in_cuts))
-    added = _format_2_at(problem, cuts) if problem._format > 1 else {}
-    return Outcome(mechanism, tuple(out_eligible), tuple(in_eligible), tuple(transferred), **added)
+    from mechanisms.arrays import moves
+
+    market = problem._market
+    out_eligible, in_eligible = (_above(market[side], cuts[side]) for side in (OUT, IN))
+    if problem.choices:
+        in_eligible = tuple(dict.fromkeys(in_eligible))
+    is_moving, options = moves(market, cuts)
+    transferred = tuple(compress(market.leaving.students, is_moving))
+    added = _format_2_at(problem, cuts, options) if problem._format > 1 else {}
+    return Outcome(mechanism, out_eligible, in_eligible, transferred, **added)
 
 
-def _format_2_at(problem: Problem, cuts: Cuts) -> dict[str, Any]:
-    ids = [major.id for major in problem.majors]
+def _above(side: Side, cut: list[int]) -> tuple[str, ...]:
+    students: list[str] = []
+    for start, stop in zip(side.start, cut, strict=True):
+        students += side.students[start:stop]
+    return tuple(students)
+
+
+def _format_2_at(problem: Problem, cuts: Cuts, taken: Sequence[int]) -> dict[str, Any]:
+    market, ids = problem._market, [major.id for major in problem.majors]
     added: dict[str, Any] = {
         key: dict(zip(ids, map(sub, cut, side.start), strict=True))
-        for key, side, cut in zip(CUTOFFS, problem._market, cuts, strict=True)
+        for key, side, cut in zip(CUTOFFS, market, cuts, strict=True)
     }
-    arriving = problem._market.arriving
-    added["placed"] = {
-        arriving.students[position]: major_id
-        for major_id, start, cut in zip(ids, arriving.start, cuts[IN], strict=True)
-        for position in range(start, cut)
-        if arriving.other_position[position] < cuts[OUT][arriving.other_major[position]]
-    }
+    students, position, major = market.arriving.students, market.links.position, market.links.major
+    added["placed"] = {students[position[option]]: ids[major[option]] for option in taken}
     return added
 
 
-def cuts_of(market: Market, outcome: Outcome) -> Cuts:
+def cuts_of(problem: Problem, outcome: Outcome) -> Cuts:
     """The cut-offs of an outcome that is known to be permissible."""
     cuts: Cuts = ([], [])
-    for side, eligible, cut in zip(
-        market, (set(outcome.out_eligible), set(outcome.in_eligible)), cuts, strict=True
-    ):
-        for start, end in zip(side.start, side.end, strict=True):
-            cut.append(start + sum(map(eligible.__contains__, side.students[start:end])))
+    for index, side in enumerate(problem._market):
+        eligible = set(getattr(outcome, LISTS[index]))
+        cutoffs = getattr(outcome, CUTOFFS[index])
+        for major, start, end in zip(problem.majors, side.start, side.end, strict=True):
+            count = (
+                cutoffs[major.id] if cutoffs else sum(map(eligible.__contains__, side.students[start:end]))
+            )
+            cuts[index].append(start + count)
     return cuts

@@ -1,11 +1,12 @@
 """A round's input: majors with their limits and their two rankings."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from mechanisms.documents import dump_document, is_id, load_document, repr_without, required, student_ids
 from mechanisms.errors import InputError, quote
-from mechanisms.market import ONE_CHOICE, Market, build_market
+from mechanisms.market import Market, build_market
 
 _KEYS = ("id", "enrolled", "floor", "ceiling", "out", "in")
 
@@ -64,10 +65,13 @@ class Major:
 
 @dataclass(frozen=True)
 class Problem:
-    """Checked on construction: every `Problem` that exists can be solved."""
+    """Checked on construction: every `Problem` that exists can be solved.
+
+    `choices` orders, best first, the majors of each student who stands in several `in_ranking`s.
+    """
 
     majors: tuple[Major, ...]
-    choices: dict[str, list[str]] = field(default_factory=dict, hash=False, repr=False)
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
     _market: Market = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -79,7 +83,15 @@ class Problem:
             if major.id in seen:
                 raise InputError(f"major {quote(major.id)} is listed twice")
             seen.add(major.id)
-        object.__setattr__(self, "_market", build_market(self.majors))
+        if not isinstance(self.choices, Mapping):
+            raise InputError(f'"choices" must be a JSON object, not {quote(self.choices)}')
+        student_ids(list(self.choices), "choices")
+        object.__setattr__(self, "_market", build_market(self.majors, self.choices))
+        several = {student: tuple(chosen) for student, chosen in self.choices.items() if len(chosen) > 1}
+        object.__setattr__(self, "choices", several)
+
+    def __repr__(self) -> str:
+        return repr_without(self, "_market") if self.choices else repr_without(self, "_market", "choices")
 
     @classmethod
     def from_json(cls, data: str | bytes) -> "Problem":
@@ -88,18 +100,19 @@ class Problem:
         if not isinstance(items, list):
             raise InputError(f'"majors" must be a list, not {quote(items)}')
         majors = tuple(_read_major(item, number, version) for number, item in enumerate(items, 1))
-        if version > 1 and "choices" in document:
-            _check_choices(document["choices"], majors)
-        return cls(majors)
+        return cls(majors, document.get("choices", {}) if version > 1 else {})
 
     def to_json(self) -> str:
         """The canonical text: equal problems give equal text, in every release."""
-        return dump_document(self._format, {"majors": [_write_major(major) for major in self.majors]})
+        content: dict[str, Any] = {"majors": [_write_major(major) for major in self.majors]}
+        if self.choices:
+            content["choices"] = dict(sorted(self.choices.items()))
+        return dump_document(self._format, content)
 
     @property
     def _format(self) -> int:
         """The oldest format that can hold the problem. Its outcomes have the same."""
-        return 2 if any(major.free_exit for major in self.majors) else 1
+        return 2 if self.choices or any(major.free_exit for major in self.majors) else 1
 
 
 def _write_major(major: Major) -> dict[str, Any]:
@@ -120,25 +133,6 @@ def _read_major(item: Any, number: int, version: int) -> Major:
     if version > 1:
         values.append(item.get("free_exit", False))
     return Major(*values)
-
-
-def _check_choices(choices: Any, majors: tuple[Major, ...]) -> None:
-    """Each entry must name the one major whose "in" list holds the student."""
-    if not isinstance(choices, dict):
-        raise InputError(f'"choices" must be a JSON object, not {quote(choices)}')
-    targets = {student: major.id for major in majors for student in major.in_ranking if student in choices}
-    for student, chosen in choices.items():
-        if not isinstance(chosen, list):
-            cause = "it must be a list of major ids"
-        elif len(chosen) > 1:
-            cause = ONE_CHOICE
-        elif student not in targets:
-            cause = 'the student is in no "in" list'
-        elif chosen != [targets[student]]:
-            cause = f'the student is in the "in" list of major {quote(targets[student])}'
-        else:
-            continue
-        raise InputError(f'"choices" gives student {quote(student)} {quote(chosen)}, but {cause}')
 
 
 def _check_count(name: str, value: object) -> None:

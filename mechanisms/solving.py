@@ -1,12 +1,12 @@
 """Run a mechanism by name."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 from mechanisms.cycles import exchange_cycles
 from mechanisms.deterministic import DETERMINISTIC, EAEM, PROCESSES, run
 from mechanisms.errors import InputError, quote
-from mechanisms.market import IN, OUT
+from mechanisms.market import IN, OUT, Cuts, offers, tally
 from mechanisms.outcome import Outcome, cuts_of, outcome_at
 from mechanisms.permissibility import require_permissible
 from mechanisms.problem import Problem
@@ -26,6 +26,7 @@ def solve(
     """Run a mechanism. `keep`, `time_limit` and `progress` serve `max-transfers`.
 
     It first keeps as many as it can of the students in `keep`, ignoring ids that are not in the problem.
+    Where `keep` maps a student to one of their choices, only that major or a better one keeps them.
     It calls `progress` on the caller's thread, and an exception raised there cancels the search.
     """
     if mechanism not in MECHANISMS:
@@ -41,7 +42,20 @@ def solve(
 
     from mechanisms.exact.search import maximise_transfers
 
-    return maximise_transfers(problem, frozenset(keep), time_limit, progress)
+    if problem.choices:
+        raise InputError("max-transfers takes one choice for each student")
+    wanted: Mapping[str, str | None] = keep if isinstance(keep, Mapping) else dict.fromkeys(keep)
+    return maximise_transfers(problem, frozenset(wanted), time_limit, progress)
+
+
+def kept(problem: Problem, outcome: Outcome, keep: Mapping[str, str | None]) -> set[str]:
+    """The students in `keep` who get their major or a better one. Any will do if it is not their choice."""
+    students = set(keep).intersection(outcome.transferred)
+    for student in students.intersection(problem.choices):
+        chosen, major = problem.choices[student], keep[student]
+        if major in chosen and chosen.index((outcome.placed or {})[student]) > chosen.index(major):
+            students.remove(student)
+    return students
 
 
 def exchange(problem: Problem, outcome: Outcome, process: str) -> Outcome:
@@ -49,30 +63,29 @@ def exchange(problem: Problem, outcome: Outcome, process: str) -> Outcome:
     if process not in PROCESSES:
         raise InputError(f"unknown process {quote(process)}: choose from {', '.join(PROCESSES)}")
     require_permissible(problem, outcome)
+    cuts = cuts_of(problem, outcome)
     if process in EAEM:
-        _require_maximal_eligibility(problem, outcome)
-    market = problem._market
-    cuts = cuts_of(market, outcome)
+        _require_maximal_eligibility(problem, cuts)
     for side in PROCESSES[process]:
-        exchange_cycles(market, cuts, side)
+        exchange_cycles(problem._market, cuts, side)
     return outcome_at(problem, cuts, f"{process}-after-{outcome.mechanism}")
 
 
-def _require_maximal_eligibility(problem: Problem, outcome: Outcome) -> None:
+def _require_maximal_eligibility(problem: Problem, cuts: Cuts) -> None:
     """No major could, within its own limits, make more students eligible."""
-    eligible = set(outcome.out_eligible), set(outcome.in_eligible)
-    moved = set(outcome.transferred)
-    for major in problem.majors:
-        rankings = major.out_ranking, major.in_ranking
-        count = (
-            major.enrolled + len(moved.intersection(rankings[IN])) - len(moved.intersection(rankings[OUT]))
-        )
-        at_limit = count == major.floor, count == major.ceiling
-        waiting = [next((s for s in rankings[side] if s not in eligible[side]), None) for side in (OUT, IN)]
-        blocked = (
-            student is None or (at_limit[side] and student in eligible[1 - side])
-            for side, student in enumerate(waiting)
-        )
+    market, links = problem._market, problem._market.links
+    offer, (_, net) = offers(market, cuts[IN]), tally(market, cuts)
+    for index, major in enumerate(problem.majors):
+        leaver, position = cuts[OUT][index], cuts[IN][index]
+        count = major.enrolled + net[index]
+        has_leaver, has_applicant = leaver < market.leaving.end[index], position < market.arriving.end[index]
         # With someone waiting on both sides, granting both leaves the head count as it is.
-        if all(waiting) or not all(blocked):
+        is_blocked = not (has_leaver and has_applicant)
+        if has_leaver:
+            is_blocked &= count == major.floor and links.major[offer[leaver]] != index
+        if has_applicant:
+            student = links.student[position]
+            may_leave = student < cuts[OUT][links.home[position]]
+            is_blocked &= count == major.ceiling and may_leave and links.option[position] < offer[student]
+        if not is_blocked:
             raise InputError(f"not an EM outcome: major {quote(major.id)} could make more students eligible")

@@ -24,7 +24,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Cycle:
-    """`students[k]` moves from `majors[k]` to the next major, and the last student to the first."""
+    """`students[k]` moves from `majors[k]` to the next major, and the last student to the first.
+
+    With several choices, a student may already have moved, and then leaves that major and not their home.
+    """
 
     process: Literal["tie", "toe"]
     majors: tuple[str, ...]
@@ -52,13 +55,10 @@ def trace(problem: Problem, mechanism: str = "eaem-tie") -> Trace:
         steps.extend(Step("grant", name, ids[major], s) for s in students[before:after])
         steps.extend(Step("revoke", name, ids[major], s) for s in reversed(students[after:before]))
 
-    def on_cycle(side: int, pointers: list[tuple[int, int]]) -> None:
-        own = market[side]
-        if side == IN:  # TiE points against the direction in which students move.
-            pointers = [(own.other_major[position], position) for _, position in reversed(pointers)]
-        homes = tuple(ids[home] for home, _ in pointers)
-        students = tuple(own.students[position] for _, position in pointers)
-        cycles.append(Cycle("tie" if side == IN else "toe", homes, students))
+    def on_cycle(side: int, moves: list[tuple[int, int]]) -> None:
+        majors = tuple(ids[major] for major, _ in moves)
+        students = tuple(market.leaving.students[student] for _, student in moves)
+        cycles.append(Cycle("tie" if side == IN else "toe", majors, students))
 
     cuts = maximise_eligibility(market, GRANTING[mechanism], on_move)
     classes: dict[str, Demand] = {}

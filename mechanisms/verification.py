@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from mechanisms.deterministic import DETERMINISTIC, EAEM
-from mechanisms.market import OUT, SIDE_NAMES
+from mechanisms.market import IN, OUT, SIDE_NAMES
 from mechanisms.outcome import Outcome, cuts_of, outcome_at
-from mechanisms.permissibility import Fault, fault, permissibility_faults
+from mechanisms.permissibility import Fault, arrivals_of, eligible_at, fault, permissibility_faults
 from mechanisms.problem import Problem
 from mechanisms.solving import solve
 
@@ -36,25 +36,25 @@ def claims_efficiency(outcome: Outcome) -> bool:
 
 def _differences(problem: Problem, outcome: Outcome) -> Iterator[Fault]:
     expected = solve(problem, outcome.mechanism)
-    differing = (
-        set(expected.out_eligible).symmetric_difference(outcome.out_eligible),
-        set(expected.in_eligible).symmetric_difference(outcome.in_eligible),
-    )
+    right, given = eligible_at(problem, expected), eligible_at(problem, outcome)
     for major in problem.majors:
         for side, ranking in enumerate((major.out_ranking, major.in_ranking)):
-            if students := [student for student in ranking if student in differing[side]]:
+            differing = right[side][major.id] ^ given[side][major.id]
+            if students := [student for student in ranking if student in differing]:
                 text = f"transfer-{SIDE_NAMES[side]} eligibility differs from what {outcome.mechanism} gives"
                 yield fault("differs", major, text, students)
 
 
 def _overlong_lists(problem: Problem, outcome: Outcome) -> Iterator[Fault]:
-    eligible, moved = (set(outcome.out_eligible), set(outcome.in_eligible)), set(outcome.transferred)
+    eligible, leavers = eligible_at(problem, outcome), set(outcome.transferred)
+    arrivals = arrivals_of(problem, leavers, eligible[IN])
     for major in problem.majors:
         for side, ranking in enumerate((major.out_ranking, major.in_ranking)):
             if side == OUT and major.free_exit:
                 continue
+            moved = leavers if side == OUT else set(arrivals[major.id])
             last = max((rank for rank, student in enumerate(ranking, 1) if student in moved), default=0)
-            if students := [student for student in ranking[last:] if student in eligible[side]]:
+            if students := [student for student in ranking[last:] if student in eligible[side][major.id]]:
                 text = f"transfer-{SIDE_NAMES[side]} eligibility goes past the last student who transfers"
                 yield fault("overlong", major, text, students)
 
@@ -70,13 +70,13 @@ def _false_claims(outcome: Outcome) -> Iterator[Fault]:
 def _inefficiency(problem: Problem, outcome: Outcome, *, recomputed: bool) -> Iterator[Fault]:
     market = problem._market
     applicants = len(market.leaving.students)
-    if recomputed and applicants > _SECOND_OPINION_APPLICANTS:
+    if problem.choices or (recomputed and applicants > _SECOND_OPINION_APPLICANTS):
         return
 
     from mechanisms.exact.improvement import find_improvement
 
     seconds = _SECOND_OPINION_SECONDS if recomputed else _EFFICIENCY_SECONDS
-    best, efficient = find_improvement(market, cuts_of(market, outcome), seconds)
+    best, efficient = find_improvement(market, cuts_of(problem, outcome), seconds)
     gained = set(outcome_at(problem, best.cuts, "").transferred).difference(outcome.transferred)
     for major in problem.majors:
         if students := [student for student in major.in_ranking if student in gained]:

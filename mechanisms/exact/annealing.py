@@ -68,7 +68,9 @@ def anneal(
 
 def _repair(market: Market, cuts: Cuts) -> Cuts:
     """EAEM on rankings that end at these cut-offs is permissible, and loses little if they nearly were."""
-    shortened = Market(replace(market.leaving, end=cuts[OUT]), replace(market.arriving, end=cuts[IN]))
+    shortened = Market(
+        replace(market.leaving, end=cuts[OUT]), replace(market.arriving, end=cuts[IN]), market.links
+    )
     return run(shortened, "eaem-tie")
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from mechanisms import InputError, Major, Outcome, Problem, documents, pairing, solve
+from mechanisms import InputError, Major, Outcome, Problem, arrays, documents, solve
 from tests.mechanisms.samples import stored
 
 CANONICAL = (
@@ -91,7 +91,7 @@ def test_a_round_without_applicants(majors, mechanism):
 
 def test_ids_whose_hashes_collide_are_still_paired(monkeypatch):
     expected = solve(stored("net"))
-    monkeypatch.setattr(pairing, "hash", len, raising=False)
+    monkeypatch.setattr(arrays, "hash", len, raising=False)
     assert solve(stored("net")) == expected
 
 
