@@ -54,7 +54,7 @@ def test_the_run_lists_the_major_and_cohort_joined_whatever_the_engine_calls_the
     assert transfer_of(world, 0) == ["2025", "Finance", "Computer Science", "2025"]
     assert transfer_of(world, 1) == ["2024", "History", "Software Engineering", "2025"]
     assert transfer_of(world, 5) == ["2025", "History", "Finance", "2025"]
-    form = (world.applications[0].student, Answers(world.history, "", True))
+    form = (world.applications[0].student, Answers([world.history], "", True))
     enter_paper_applications(world.officer, world.round, [form], reason="更正")
     assert transfer_of(world, 0) == ["2025", "Finance", "Computer Science, Software Engineering", "—"]
 

@@ -123,9 +123,9 @@ def test_a_form_sent_too_late_says_so_and_keeps_the_statement(world, client, url
 def test_a_college_reads_neither_earlier_versions_nor_the_receipt_code(world, client):
     evidence = [{"name": "a.pdf", "digest": files.store(b"%PDF-")}]
     services.submit(
-        world.student, world.round, Answers(world.history, "写给文学院", False, evidence), version=1
+        world.student, world.round, Answers([world.history], "写给文学院", False, evidence), version=1
     )
-    services.submit(world.student, world.round, Answers(world.software, "写给信息学院"), version=2)
+    services.submit(world.student, world.round, Answers([world.software], "写给信息学院"), version=2)
     client.force_login(world.college)
     ids = [world.round.pk, world.application.pk]
     page = client.get(reverse("applications:detail", args=ids)).text
@@ -152,7 +152,7 @@ def test_after_the_deadline_nothing_offers_to_withdraw_or_to_apply_again(world, 
 
 def test_a_notice_says_when_it_was_the_office_that_acted(world):
     student = world.add_student(world.history)
-    services.enter_paper_applications(world.officer, world.round, [(student, Answers(world.finance))])
+    services.enter_paper_applications(world.officer, world.round, [(student, Answers([world.finance]))])
     services.withdraw_late(world.officer, student.applications.get(), "误录")
     withdrawn, entered = student.notices.all()
     assert "the office has entered your paper application" in entered.body_en

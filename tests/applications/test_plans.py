@@ -52,11 +52,11 @@ def test_origin_picks_the_plan_and_its_college_reads_the_application(plan_world)
         reason="增设",
     )
     with pytest.raises(Refusal, match="only students of its own college"):
-        submit(newcomer(world, world.software), world.round, Answers(physics))
+        submit(newcomer(world, world.software), world.round, Answers([physics]))
     world.set_table(
         *world.table()[:5], Wanted(6, replace(world.table()[5].terms, open_to="anyone")), reason="放开"
     )
-    application = submit(newcomer(world, world.finance), world.round, Answers(physics))
+    application = submit(newcomer(world, world.finance), world.round, Answers([physics]))
     assert application in visible_to(world.other_college)
     assert application not in visible_to(world.college)
 
@@ -72,14 +72,14 @@ def test_origin_picks_the_plan_and_its_college_reads_the_application(plan_world)
 def test_an_application_that_no_plan_takes_is_refused(plan_world, cohort, answers, cause):
     user = newcomer(plan_world, plan_world.history, cohort)
     with pytest.raises(Refusal, match=cause):
-        submit(user, plan_world.round, Answers(plan_world.computing, **answers))
+        submit(user, plan_world.round, Answers([plan_world.computing], **answers))
     assert not user.student.applications.exists()
 
 
 def test_a_change_of_route_moves_the_choice_and_keeps_the_old_version(plan_world):
     world, user = plan_world, newcomer(plan_world, plan_world.history)
-    submit(user, world.round, Answers(world.software))
-    submit(user, world.round, Answers(world.computing, evidence=PROOF, route=VETERAN), version=1)
+    submit(user, world.round, Answers([world.software]))
+    submit(user, world.round, Answers([world.computing], evidence=PROOF, route=VETERAN), version=1)
     application = user.student.applications.get()
     assert list(application.choices.values_list("position", "plan", "major")) == [
         (1, world.veterans.pk, world.computing.pk)
@@ -94,7 +94,7 @@ def test_a_change_of_route_moves_the_choice_and_keeps_the_old_version(plan_world
 def test_a_lower_cohort_set_by_the_college_lapses_with_the_consent(plan_world, accepts, joined):
     application = plan_world.applications[3]
     application.choices.update(to_cohort="2025")
-    answers = Answers(plan_world.finance, "改写", accepts)
+    answers = Answers([plan_world.finance], "改写", accepts)
     assert (
         submit(
             plan_world.account_of(application.student), plan_world.round, answers, version=1

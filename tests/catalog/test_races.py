@@ -26,7 +26,7 @@ def test_of_two_rosters_confirmed_at_once_the_later_is_refused(world):
 
 def test_a_roster_does_not_slip_past_an_application_under_way(world):
     student = world.add_student(world.history)
-    applying = partial(submit, world.account_of(student), world.round, Answers(world.finance))
+    applying = partial(submit, world.account_of(student), world.round, Answers([world.finance]))
     _application, outcome = overlap(applying, confirming(world, student, "2"))
     assert is_refusal(outcome)
     assert Student.objects.get(pk=student.pk).gpa == student.gpa

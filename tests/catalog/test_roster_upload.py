@@ -129,7 +129,7 @@ def test_a_change_that_touches_no_round_needs_no_reason(world):
 def test_a_student_who_applies_after_the_preview_is_not_changed_unannounced(world):
     student = world.add_student(world.history)
     upload = preview(world.officer, "roster", f"{ROSTER_HEADER},绩点", roster_line(student, gpa="2.0"))
-    submit(world.account_of(student), world.round, Answers(world.finance))
+    submit(world.account_of(student), world.round, Answers([world.finance]))
     with pytest.raises(Refusal, match="changed after this preview"):
         confirm(world.officer, upload, acknowledged=True)
 

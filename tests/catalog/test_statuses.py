@@ -26,7 +26,7 @@ def test_a_student_who_has_left_the_university_cannot_apply(world):
     upload = load(world.officer, "roster", HEADER, "0251999,林晓,历史学,2025,退学", reason="更新")
     student = Student.objects.get(number="0251999")
     with pytest.raises(Refusal, match="enrolment status “退学”"):
-        submit(world.account_of(student), world.round, Answers(world.computing))
+        submit(world.account_of(student), world.round, Answers([world.computing]))
     paper = ["学号,姓名,原专业,拟转入专业", "0251999,林晓,历史学,金融学"]
     assert "“退学”" in errors(preview(world.officer, "applications", *paper, round_id=world.round.pk))
     assert "林晓 (0251999) 退学" in warnings(upload)

@@ -52,7 +52,7 @@ def test_an_application_changed_during_a_correction_has_no_result_yet(world):
         deadline = timezone.now() + timedelta(days=1)
         step_back(world.officer, world.round, "补报", from_stage=stage, deadline=deadline)
     assert "You can still change" in home_of(world.student)
-    submit(world.student, world.round, Answers(world.history), version=1)
+    submit(world.student, world.round, Answers([world.history]), version=1)
     with days_later(2):
         assert "You have applied to History. You will get a notice" in home_of(world.student)
 
@@ -63,7 +63,7 @@ def test_a_student_in_a_second_round_sees_each_rounds_own_state(world):
     times = {"opens_at": now, "apply_deadline": now + timedelta(1), "ranking_deadline": now + timedelta(2)}
     second = create_round(world.officer, {"name": "第二批", "cohorts": ["2025"], **times})
     open_round(world.officer, second, confirmed=True)
-    application = submit(world.student, Round.objects.get(pk=second.pk), Answers(world.history))
+    application = submit(world.student, Round.objects.get(pk=second.pk), Answers([world.history]))
     assert application.home_major == world.computing
     page = home_of(world.student)
     assert "You have applied to History. You can still change" in page

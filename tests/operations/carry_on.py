@@ -45,7 +45,7 @@ def carry_on(round, officer, administrator):
     if is_at("draft"):
         open_round(officer, round)
         student = Student.objects.filter(cohort__in=round.cohorts, major__code="060101").earliest("pk")
-        enter_paper_applications(officer, round, [(student, Answers(Major.objects.get(code="080901")))])
+        enter_paper_applications(officer, round, [(student, Answers([Major.objects.get(code="080901")]))])
     if is_at("applying"):
         close_applications(officer, round, "提前截止")
     if is_at("ranking"):

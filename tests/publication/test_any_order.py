@@ -90,12 +90,12 @@ class Machine(RuleBasedStateMachine):
     @action(who=PICK, where=PICK)
     def apply(self, who, where):
         version = self.round.applications.get(student=self.applicant(who).student).version
-        answers = applications.Answers(self.major(where))
+        answers = applications.Answers([self.major(where)])
         applications.submit(self.applicant(who), self.round, answers, version=version)
 
     @action(who=PICK, where=PICK)
     def enter_on_paper(self, who, where):
-        form = (self.applicant(who).student, applications.Answers(self.major(where)))
+        form = (self.applicant(who).student, applications.Answers([self.major(where)]))
         applications.enter_paper_applications(self.officer, self.round, [form], reason="补录")
 
     @action(who=PICK, is_late=EITHER)

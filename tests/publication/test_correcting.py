@@ -42,7 +42,7 @@ def test_a_winner_who_now_applies_elsewhere_has_no_transfer_to_keep(world):
     world.reach("announced")
     mover, stayer = world.application, world.applications[1]
     withdraw_late(world.officer, mover, "专业录入有误")
-    form = (mover.student, Answers(world.history))
+    form = (mover.student, Answers([world.history]))
     enter_paper_applications(world.officer, world.round, [form], reason="按纸质申请表更正")
     world.rank_everyone()
     for run in both_runs(world):

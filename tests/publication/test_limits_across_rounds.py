@@ -117,7 +117,7 @@ def test_a_head_count_typed_before_the_roster_came_is_not_counted_twice(world):
     lines = ["0261001,林晓,历史学,2026", "0261002,林岚,历史学,2026", "0261003,林川,金融学,2026"]
     load(world.officer, "roster", ROSTER_HEADER, *lines, reason="新生名册")
     open_round(world.officer, round)
-    forms = [(Student.objects.get(number="0261003"), Answers(world.history))]
+    forms = [(Student.objects.get(number="0261003"), Answers([world.history]))]
     enter_paper_applications(world.officer, round, forms)
     world.round = round
     assert world.reach("final").run.transfer_count == 1
@@ -201,7 +201,7 @@ def test_a_correction_cannot_take_a_seat_that_another_round_has_announced(world)
     student = first.reach("announced").round.applications.get().student
     withdraw_late(world.officer, first.round.applications.get(), "放弃")
     second.reach("announced")
-    enter_paper_applications(world.officer, first.round, [(student, Answers(world.history))], reason="恢复")
+    enter_paper_applications(world.officer, first.round, [(student, Answers([world.history]))], reason="恢复")
     first.rank_everyone()
     with pytest.raises(Refusal, match=OVER):
         announce_correction(first)
@@ -211,7 +211,7 @@ def test_a_student_cannot_win_in_two_rounds_at_once(world):
     first, second = rivals(world)
     winner = first.reach("announced").round.applications.get().student
     with pytest.raises(Refusal, match="only one can stand"):
-        enter_paper_applications(world.officer, second.round, [(winner, Answers(world.computing))])
+        enter_paper_applications(world.officer, second.round, [(winner, Answers([world.computing]))])
 
 
 def move_on_roster(world, *applications):

@@ -189,7 +189,8 @@ class Office:
             self.book.wishes[number] = Wish(home, target, *self.random.choices(SCORES, k=2))
         students = Student.objects.in_bulk(self.book.wishes, field_name="number")
         forms = [
-            (students[number], Answers(self.majors[wish.target])) for number, wish in self.book.wishes.items()
+            (students[number], Answers([self.majors[wish.target]]))
+            for number, wish in self.book.wishes.items()
         ]
         enter_paper_applications(self.officer, self.round, forms)
 

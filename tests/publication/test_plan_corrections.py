@@ -90,7 +90,7 @@ def test_a_change_of_major_within_a_plan_keeps_the_seat_and_is_announced(plan_wo
     world = plan_world.reach("announced")
     application = world.applications[0]
     reopen(world.officer, world.round, world.shared, "in", "专业录入有误")
-    form = (application.student, Answers(world.software, "", True))
+    form = (application.student, Answers([world.software], "", True))
     enter_paper_applications(world.officer, world.round, [form], reason="按纸质申请表更正")
     world.rank_everyone()
     assert both_runs(world) == (world.run,)

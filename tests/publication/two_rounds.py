@@ -28,7 +28,7 @@ def another_round(world, *wishes, cohorts=("2025",), room=1, plan=None, typed=No
             limits[world.history.pk] = limits[world.history.pk].resized(typed)
         set_quotas(world.officer, round, limits, revision=round.revision)
     open_round(world.officer, round)
-    forms = [(student, Answers(major, accepts_lower_year=True)) for student, major in wishes]
+    forms = [(student, Answers([major], accepts_lower_year=True)) for student, major in wishes]
     enter_paper_applications(world.officer, round, forms)
     return other
 

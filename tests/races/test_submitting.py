@@ -17,7 +17,7 @@ def newcomer(world):
 
 
 def applying(world, user, major=None, round=None):
-    return partial(submit, user, round or world.round, Answers(major or world.finance, "申请理由"))
+    return partial(submit, user, round or world.round, Answers([major or world.finance], "申请理由"))
 
 
 def closing(world):

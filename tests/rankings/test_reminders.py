@@ -75,7 +75,7 @@ def test_a_college_is_told_once_of_each_lapse_of_its_signature(clerk):
     tell_of_lapses()
     assert not notices_of(world.college)
     for lapses in (1, 2):
-        form = (world.add_student(world.history), Answers(world.computing))
+        form = (world.add_student(world.history), Answers([world.computing]))
         enter_paper_applications(world.officer, world.round, [form], reason="病假补交")
         tell_of_lapses()
         tell_of_lapses()

@@ -117,7 +117,7 @@ def test_the_marks_of_one_excluded_elsewhere_disturb_nobody(clerk):
 
 def test_a_paper_application_lapses_the_signature(signed):
     world = signed.world
-    form = (world.add_student(world.history), Answers(world.computing))
+    form = (world.add_student(world.history), Answers([world.computing]))
     enter_paper_applications(world.officer, world.round, [form], reason="病假补交")
     assert signed.state.status == "lapsed"
     with pytest.raises(Refusal, match=form[0].number):
@@ -138,7 +138,7 @@ def test_a_change_of_major_after_a_step_back_leaves_the_old_exclusion_behind(cle
     sign_off_several(world.college, world.round, [(world.computing, "in", 1), (world.software, "in", 1)])
     later = timezone.now() + timedelta(days=1)
     step_back(world.officer, world.round, "补报名", from_stage="ranking", deadline=later)
-    submit(world.student, world.round, Answers(world.software, "改报"), version=1)
+    submit(world.student, world.round, Answers([world.software], "改报"), version=1)
     close_applications(world.officer, world.round, "补报名结束")
     assert (clerk.state.status, clerk.state.standing.applicant_count) == ("signed-off", 2)
     assert (software.state.status, software.state.standing.unranked) == ("lapsed", [world.application.pk])

@@ -120,7 +120,7 @@ class Files:
         if self.has_plans:
             upload("plans", "plans")
         open_round(officer, round)
-        enter_paper_applications(officer, round, [(one, Answers(to)) for one, to in self.wishes])
+        enter_paper_applications(officer, round, [(one, Answers([to])) for one, to in self.wishes])
         close_applications(officer, round, "提前截止")
         round.refresh_from_db()
         self.approve(round)

@@ -29,7 +29,7 @@ class PlanWorld(World):
         wishes = [
             (
                 self.add_student(home, cohort=cohort),
-                Answers(target, "我对该专业有浓厚兴趣。", True, route=route),
+                Answers([target], "我对该专业有浓厚兴趣。", True, route=route),
             )
             for home, cohort, target, route in [
                 (self.finance, "2025", self.computing, ""),
@@ -81,6 +81,6 @@ class PlanWorld(World):
 
     def add_application(self, home, target, cohort="2025", route="", accepts_lower_year=True):
         student = self.add_student(home, cohort=cohort)
-        forms = [(student, Answers(target, "", accepts_lower_year, route=route))]
+        forms = [(student, Answers([target], "", accepts_lower_year, route=route))]
         enter_paper_applications(self.officer, self.round, forms, reason="补录")
         return self.round.applications.get(student=student)

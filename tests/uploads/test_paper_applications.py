@@ -47,14 +47,14 @@ def test_eligibility_rules_hold_for_paper_too(world, student):
 
 
 def test_replacing_an_online_application_is_pointed_out(world, student):
-    submit(world.account_of(student), world.round, Answers(world.finance, "自述"))
+    submit(world.account_of(student), world.round, Answers([world.finance], "自述"))
     assert papers(world, "0251000001,林晓,历史学,金融学").status == "unchanged"
     assert "replaces the student's application" in warnings(papers(world, "0251000001,林晓,历史学,软件工程"))
 
 
 def test_only_an_application_by_someone_in_the_file_makes_the_preview_stale(world, student):
     first, second = (papers(world, f"0251000001,林晓,历史学,{major}") for major in ("金融学", "软件工程"))
-    submit(world.account_of(world.add_student(world.history)), world.round, Answers(world.finance))
+    submit(world.account_of(world.add_student(world.history)), world.round, Answers([world.finance]))
     confirm(world.officer, first)
     with pytest.raises(Refusal, match="changed after this preview"):
         confirm(world.officer, second)

@@ -1,7 +1,7 @@
-"""Whether one student may apply to one major now. The form, the service and paper uploads all ask here."""
+"""Whether one student may apply to these majors now. The form, the service and paper uploads all ask here."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from django.db.models import Q
@@ -9,6 +9,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.models import Application
+from transfer_portal.applications.wording import about_choice
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.intake.terms import why_none_fits
 from transfer_portal.rounds.eligibility import Eligibility
@@ -26,14 +27,16 @@ def timing_obstacle(round: Round) -> str:
 
 
 class Admission:
-    """What decides on these students' applications, read once. With `only`, for that major alone."""
+    """What decides on these students' applications, read once. With `only`, for those majors alone."""
 
-    def __init__(self, round: Round, students: Collection[Student], *, only: Major | None = None) -> None:
+    def __init__(self, round: Round, students: Collection[Student], *, only: Collection[Major] = ()) -> None:
         self.round, self.only = round, only
         self.eligibility = Eligibility(round)
         quotas = round.quotas.order_by().values_list("major", "takes_applications", "major__college__name")
         if only:
-            quotas = quotas.filter(major__in=[only.pk, *(student.major_id for student in students)])
+            quotas = quotas.filter(
+                major__in=[*(major.pk for major in only), *(one.major_id for one in students)]
+            )
         self.open_majors = {pk: is_open for pk, is_open, _college in quotas}
         self.colleges = {pk: college for pk, _is_open, college in quotas}
         applications = Application.objects.filter(Q(round=round) | Q(is_live=True), student__in=students)
@@ -46,7 +49,7 @@ class Admission:
         """Each major's plans, by the major's id."""
         plans = self.round.plans.with_terms()
         found = defaultdict(list)
-        for plan in plans.filter(majors=self.only) if self.only else plans:
+        for plan in plans.filter(majors__in=self.only).distinct() if self.only else plans:
             for major in plan.majors.all():
                 found[major.pk].append(plan)
         return dict(found)
@@ -79,13 +82,56 @@ class Admission:
             return [unfit]
         return self.eligibility.major_obstacles(student, major.pk)
 
-    def obstacles(self, student: Student, major: Major, route: str, accepts_lower_year: bool) -> list[str]:
-        if found := self.student_obstacles(student) or self.major_obstacles(student, major, route):
+    def choice_obstacles(
+        self, student: Student, majors: Sequence[Major], route: str, accepts_lower_year: bool
+    ) -> list[list[str]]:
+        """For each choice in order, what keeps it off the list. Route and consent hold for all of them."""
+        plans = [self.plan_for(student, major, route) for major in majors]
+        found = []
+        for index, (major, plan) in enumerate(zip(majors, plans, strict=True)):
+            if major in majors[:index]:
+                found.append([_("This major is on the list already.")])
+            elif (obstacles := self.major_obstacles(student, major, route)) or not plan:
+                found.append(obstacles)
+            elif plan in plans[:index]:
+                text = _("It shares its seats and its ranking with %(major)s. Choose one of the two.")
+                found.append([text % {"major": majors[plans.index(plan)]}])
+            elif misplaced := position_obstacle(self.round, plan, index + 1):
+                found.append([misplaced])
+            elif plan.terms.drops_a_year(student.cohort) and not accepts_lower_year:
+                found.append([must_drop_a_year(plan)])
+            else:
+                found.append([])
+        return found
+
+    def obstacles(
+        self, student: Student, majors: Sequence[Major], route: str, accepts_lower_year: bool
+    ) -> list[str]:
+        if found := self.student_obstacles(student):
             return found
-        plan = self.plan_for(student, major, route)
-        if plan and plan.terms.drops_a_year(student.cohort) and not accepts_lower_year:
-            return [must_drop_a_year(plan)]
-        return []
+        if not majors:
+            return [_("Choose at least one major.")]
+        if len(majors) > self.round.max_choices:
+            return [too_many_choices(self.round)]
+        return [
+            about_choice(majors, position, text)
+            for position, texts in enumerate(
+                self.choice_obstacles(student, majors, route, accepts_lower_year), 1
+            )
+            for text in texts
+        ]
+
+
+def position_obstacle(round: Round, plan: AdmissionPlan, position: int) -> str:
+    if position > round.max_choices:
+        return too_many_choices(round)
+    return "" if plan.terms.takes_position(position) else _("This major can only be a first choice.")
+
+
+def too_many_choices(round: Round) -> str:
+    if not round.has_several_choices:
+        return _("This round allows only one choice.")
+    return _("This round allows at most %(most)s choices.") % {"most": round.max_choices}
 
 
 def missing_evidence(route: str, evidence: Collection[object]) -> str:

@@ -92,7 +92,7 @@ class ApplicationForm(EvidenceForm):
     def answers(self, major: Major) -> Answers:
         data = self.cleaned_data
         accepts = data.get("accepts_lower_year", False)
-        return Answers(major, data["statement"], accepts, data["evidence"], data.get("route", ""))
+        return Answers([major], data["statement"], accepts, data["evidence"], data.get("route", ""))
 
 
 class MajorSearch(SearchForm):

@@ -162,7 +162,7 @@ class PaperApplicationsImporter(RoundImporter):
         for change in plan.changes:
             target, statement, accepts_lower_year = (change.after[name] for name in ANSWERS)
             answers = Answers(
-                majors[target], statement, accepts_lower_year, route=change.after.get("route", "")
+                [majors[target]], statement, accepts_lower_year, route=change.after.get("route", "")
             )
             forms.append((students[change.key], answers))
         enter_paper_applications(self.actor, self.round, forms, reason=reason)
@@ -171,7 +171,7 @@ class PaperApplicationsImporter(RoundImporter):
         self, row: ApplicationRow, student: Student, target: Major, admission: Admission, messages: Messages
     ) -> Answers:
         if not self.round.has_plan_table:
-            return Answers(target, row.statement, bool(row.accepts_lower_year))
+            return Answers([target], row.statement, bool(row.accepts_lower_year))
         messages.add_deferred(row, "cohort", "route")
         if row.cohort and str(row.cohort) != student.cohort:
             text = gettext(
@@ -182,7 +182,7 @@ class PaperApplicationsImporter(RoundImporter):
         if "accepts_lower_year" not in row.origin.columns:
             fitting = admission.plan_for(student, target, route)
             accepts = fitting is not None and fitting.terms.drops_a_year(student.cohort)
-        return Answers(target, row.statement, accepts, route=route)
+        return Answers([target], row.statement, accepts, route=route)
 
     def _seen(self, ids: Collection[int]) -> list[list[Any]]:
         versions = dict(self.round.applications.values_list("student", "version"))
@@ -204,7 +204,7 @@ def _add(
     plan: Plan, row: ApplicationRow, student: Student, home: Major, answers: Answers, admission: Admission
 ) -> None:
     messages, existing = plan.messages, admission.existing.get(student.pk)
-    if existing and existing.stands_for(answers.target_major, answers.route):
+    if existing and existing.stands_for(answers.majors, answers.route):
         plan.unchanged += 1
         if row.statement not in ("", existing.statement) or row.accepts_lower_year not in (
             None,
@@ -220,7 +220,7 @@ def _add(
         messages.error(text % {"major": student.major}, row, "from_major")
     for obstacle in admission.obstacles(student, *answers.request):
         messages.error(obstacle, row, "number", student)
-    given = (answers.target_major.pk, answers.statement, answers.accepts_lower_year)
+    given = (answers.majors[0].pk, answers.statement, answers.accepts_lower_year)
     after = {"home_major_id": student.major_id, **dict(zip(ANSWERS, given, strict=True))}
     if answers.route or (existing and existing.route):
         after["route"] = answers.route
@@ -263,7 +263,7 @@ def transfers_undone(changes: Sequence[Change]) -> Iterator[Effect]:
     ):
         student = application.student
         if (
-            student.major_id == application.choice.major_id
+            any(choice.major_id == student.major_id for choice in application.choices.all())
             and moved.get(student.number) == application.home_major_id
         ):
             yield Effect(text % {"round": application.round}, str(student), student.number, "major")

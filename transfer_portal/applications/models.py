@@ -4,11 +4,13 @@ from functools import cached_property
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import Major, Student
-from transfer_portal.intake.labels import receiving_label
+from transfer_portal.intake.labels import choice_label, receiving_label
+from transfer_portal.intake.terms import MAX_CHOICES
 from transfer_portal.rounds.models import AdmissionPlan, Round
 from transfer_portal.rounds.names import Names
 
@@ -32,12 +34,23 @@ def cohort_label(plan: AdmissionPlan, own: str) -> str:
     return ""
 
 
+def choice_keys(round: Round, count: int) -> list[str]:
+    """The keys under which the audit log and an upload's preview show this many choices."""
+    if count == 1 and not round.has_several_choices:
+        return ["target_major"]
+    return [f"choice_{position}" for position in range(1, count + 1)]
+
+
+def ordered_choices() -> "models.Prefetch[str]":
+    return models.Prefetch("choices", Choice.objects.select_related("major"))
+
+
 class ApplicationQuerySet(models.QuerySet["Application"]):
     def standing(self) -> "ApplicationQuerySet":
         return self.filter(status=Application.Status.SUBMITTED)
 
     def with_choices(self) -> "ApplicationQuerySet":
-        return self.prefetch_related(models.Prefetch("choices", Choice.objects.select_related("major")))
+        return self.prefetch_related(ordered_choices())
 
 
 class Application(models.Model):
@@ -52,7 +65,7 @@ class Application(models.Model):
     # Copied from the roster, which may change while the round runs and does change when it ends.
     home_major = models.ForeignKey(Major, models.PROTECT, related_name="+", verbose_name=_("Current major"))
     cohort = models.CharField(_("Cohort"), max_length=20)
-    # Empty for the ordinary one.
+    # Empty for the ordinary one. It holds for every choice, as does the consent to dropping a year.
     route = models.CharField(_("Route"), max_length=50, blank=True)
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"), default=False)
@@ -68,7 +81,10 @@ class Application(models.Model):
 
     objects = ApplicationQuerySet.as_manager()
 
-    other_labels = {"target_major": _("Applied major")}
+    other_labels = {
+        "target_major": _("Applied major"),
+        **{f"choice_{n}": lazy(choice_label, str)(n) for n in range(1, MAX_CHOICES + 1)},
+    }
 
     class Meta:
         constraints = [
@@ -103,18 +119,26 @@ class Application(models.Model):
         return cohort_label(self.choice.plan, self.cohort)
 
     @property
+    def majors(self) -> list[Major]:
+        """Those chosen, in order."""
+        return [choice.major for choice in self.choices.all()]
+
+    @property
     def is_standing(self) -> bool:
         return self.status == self.Status.SUBMITTED
 
     def history(self) -> list["Version"]:
         """Its versions, newest first. They and its home major get the names that its round shows."""
         names, versions = Names(self.round), list(self.versions.all())
-        for major in (self.home_major, *(version.target_major for version in versions)):
+        majors = Major.objects.in_bulk({pk for version in versions for pk in version.major_ids})
+        for major in (self.home_major, *majors.values()):
             names.major(major)
+        for version in versions:
+            version.majors = [majors[pk] for pk in version.major_ids]
         return versions
 
-    def stands_for(self, major: Major, route: str) -> bool:
-        return self.is_standing and (self.choice.major_id, self.route) == (major.pk, route)
+    def stands_for(self, majors: list[Major], route: str) -> bool:
+        return self.is_standing and (self.majors, self.route) == (majors, route)
 
     @property
     def tone(self) -> str:
@@ -177,5 +201,10 @@ class Version(models.Model):
         return f"{self.application} v{self.number}"
 
     @cached_property
+    def majors(self) -> list[Major]:
+        found = Major.objects.in_bulk(self.major_ids)
+        return [found[pk] for pk in self.major_ids]
+
+    @property
     def target_major(self) -> Major:
-        return Major.objects.get(pk=self.major_ids[0])
+        return self.majors[0]

@@ -1,5 +1,6 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.checks import Admission, missing_evidence, timing_obstacle
-from transfer_portal.applications.models import Application, Choice, Version
+from transfer_portal.applications.models import Application, Choice, Version, choice_keys
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
@@ -23,13 +24,15 @@ from transfer_portal.rounds.stages import before_input_changes, require_stage
 SUBMITTED = Action("application.submit", _("Submitted an application"))
 CHANGED = Action("application.change", _("Changed an application"))
 WITHDRAWN = Action("application.withdraw", _("Withdrew an application"))
-LOGGED = ["home_major", "target_major", "route", "accepts_lower_year", "status", "statement", "version"]
+LOGGED = ["home_major", "route", "accepts_lower_year", "status", "statement", "version"]
 PAPER_STAGES = (Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING)
 
 
 @dataclass(frozen=True)
 class Answers:
-    target_major: Major
+    """What a student fills in. `majors` are their choices, best first; the rest holds for all of them."""
+
+    majors: list[Major]
     statement: str = ""
     accepts_lower_year: bool = False
     evidence: list[Evidence] = field(default_factory=list)
@@ -38,14 +41,12 @@ class Answers:
     @classmethod
     def of(cls, application: Application) -> "Answers":
         latest = application.versions.get(number=application.version)
-        return cls(
-            latest.target_major, latest.statement, latest.accepts_lower_year, latest.evidence, latest.route
-        )
+        return cls(latest.majors, latest.statement, latest.accepts_lower_year, latest.evidence, latest.route)
 
     @property
-    def request(self) -> tuple[Major, str, bool]:
-        """What decides whether a plan takes the application."""
-        return self.target_major, self.route, self.accepts_lower_year
+    def request(self) -> tuple[list[Major], str, bool]:
+        """What decides whether the plans take the application."""
+        return self.majors, self.route, self.accepts_lower_year
 
 
 @transaction.atomic
@@ -54,7 +55,7 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
     require(actor, Role.STUDENT)
     round = lock_round(round.pk, shared=True)
     student = _lock_student(actor)
-    admission = Admission(round, [student], only=answers.target_major)
+    admission = Admission(round, [student], only=answers.majors)
     existing = admission.existing.get(student.pk)
     if existing and existing.is_standing and Answers.of(existing) == answers:
         return existing
@@ -101,7 +102,7 @@ def enter_paper_applications(
 ) -> int:
     """Enter all of them or none, and return how many changed. After the deadline it needs a reason.
 
-    A form that names the major already applied for changes nothing, so it never erases an online statement.
+    A form that repeats the student's choices changes nothing, so it never erases an online statement.
     """
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
@@ -114,7 +115,7 @@ def enter_paper_applications(
     written, faults = [], []
     for student, answers in ((students[given.pk], answers) for given, answers in forms):
         existing = admission.existing.get(student.pk)
-        if existing and existing.stands_for(answers.target_major, answers.route):
+        if existing and existing.stands_for(answers.majors, answers.route):
             continue
         if obstacles := admission.obstacles(student, *answers.request):
             faults += [f"{student}: {obstacle}" for obstacle in obstacles]
@@ -143,17 +144,16 @@ def _write(
     reason: str = "",
 ) -> Application:
     application = admission.existing.get(student.pk) or Application(round=admission.round)
-    before = values_of(application, LOGGED) if application.pk else {}
+    before = _logged(admission.round, application, application.choices.all()) if application.pk else {}
     application.student, application.home_major = student, student.major
     application.cohort, application.route = student.cohort, answers.route
     application.statement, application.accepts_lower_year = answers.statement, answers.accepts_lower_year
     application.status, application.is_live = Application.Status.SUBMITTED, True
     application.on_paper = on_paper
     _save_version(application, answers)
-    plan = admission.plan_for(student, answers.target_major, answers.route)
-    assert plan is not None
-    _choose(application, application.choice if before else Choice(application=application), plan, answers)
-    after = values_of(application, LOGGED)
+    plans = [admission.plan_for(student, major, answers.route) for major in answers.majors]
+    choices = _choose(application, answers.majors, list(filter(None, plans)))
+    after = _logged(admission.round, application, choices)
     if before:
         before, after = differences(before, after)
     action = CHANGED if application.version > 1 else SUBMITTED
@@ -163,14 +163,34 @@ def _write(
     return application
 
 
-def _choose(application: Application, choice: Choice, plan: AdmissionPlan, answers: Answers) -> None:
-    is_declined = is_lower(choice.to_cohort, application.cohort) and not answers.accepts_lower_year
-    # A cohort that the college had set holds only for its plan, and only with the student's consent.
-    if choice.plan_id != plan.pk or is_declined:
-        choice.to_cohort = ""
-    choice.plan, choice.major = plan, answers.target_major
-    choice.save()
-    application.choice = choice
+def _logged(round: Round, application: Application, choices: Iterable[Choice]) -> dict[str, Any]:
+    names = [values_of(choice, ["major"])["major"] for choice in choices]
+    return dict(zip(choice_keys(round, len(names)), names, strict=True)) | values_of(application, LOGGED)
+
+
+def _choose(
+    application: Application, majors: Sequence[Major], plans: Sequence[AdmissionPlan]
+) -> list[Choice]:
+    """Replace the choices. A cohort that a college has set stays with its plan, if the student consents."""
+    cohorts = {}
+    if application.version > 1:
+        cohorts = {
+            choice.plan_id: choice.to_cohort
+            for choice in application.choices.all()
+            if application.accepts_lower_year or not is_lower(choice.to_cohort, application.cohort)
+        }
+        application.choices.all().delete()
+        application.refresh_from_db(fields=["choices"])
+    return Choice.objects.bulk_create(
+        Choice(
+            application=application,
+            position=position,
+            plan=plan,
+            major=major,
+            to_cohort=cohorts.get(plan.pk, ""),
+        )
+        for position, (major, plan) in enumerate(zip(majors, plans, strict=True), 1)
+    )
 
 
 def _withdraw(actor: User, application: Application, reason: str) -> None:
@@ -193,7 +213,7 @@ def _save_version(application: Application, answers: Answers) -> None:
         number=application.version,
         at=application.updated_at,
         status=application.status,
-        major_ids=[answers.target_major.pk],
+        major_ids=[major.pk for major in answers.majors],
         route=application.route,
         statement=application.statement,
         accepts_lower_year=application.accepts_lower_year,

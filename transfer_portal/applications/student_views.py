@@ -80,7 +80,7 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
     # Only a table of plans changes what the form asks.
     if round.has_plan_table:
         student = _student(request)
-        plans = Admission(round, [student], only=major).open_plans(student, major)
+        plans = Admission(round, [student], only=[major]).open_plans(student, major)
         options |= {"plans": plans, "cohort": student.cohort}
     form = bind(ApplicationForm, request, **options)
     step = request.POST.get("step") if form.is_valid() else "edit"
@@ -95,7 +95,7 @@ def apply(request: SignedInRequest, round_id: int, major_id: int) -> HttpRespons
             return redirect("applications:receipt", round_id)
 
     student = _student(request)
-    admission = Admission(round, [student], only=major)
+    admission = Admission(round, [student], only=[major])
     offer = offer_of(get_object_or_404(round.quotas, major=major), admission, student)
     context: dict[str, Any] = {
         "round": round,

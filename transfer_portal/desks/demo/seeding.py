@@ -180,7 +180,9 @@ class Demo:
                 and plan.drops_a_year(student.cohort)
                 for plan in table
             )
-            answers = Answers(majors[target], statement, self.random.random() < 0.4 or must_drop, route=route)
+            answers = Answers(
+                [majors[target]], statement, self.random.random() < 0.4 or must_drop, route=route
+            )
             if route:
                 # On paper, so that no evidence has to be made up.
                 enter_paper_applications(self.officer, round, [(student, answers)])
