@@ -108,7 +108,7 @@ def test_a_stale_run_lists_the_transfers_that_it_made(world, client):
 def test_a_search_that_drops_one_of_todays_winners_does_not_count(world, monkeypatch):
     def cut_short(problem, mechanism, keep=(), **options):
         outcome = solve(problem, mechanism, keep=keep, **options)
-        return replace(outcome, transferred=tuple(set(outcome.transferred) - set(keep[:1])))
+        return replace(outcome, transferred=tuple(set(outcome.transferred) - set(list(keep)[:1])))
 
     monkeypatch.setattr(tasks, "solve", cut_short)
     world.round.quotas.update(floor=18, ceiling=22)

@@ -9,6 +9,7 @@ from mechanisms import Problem
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.files import fingerprint
 from transfer_portal.intake import problems
+from transfer_portal.intake.preferences import later_positions
 from transfer_portal.intake.problems import Home, Intake, Leaver
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.models import Direction
@@ -93,6 +94,13 @@ def build_problem(round: Round, state: Standings) -> Problem:
     return problems.build_problem(*homes_and_intakes(round, state), round.choice_rule)
 
 
+def frozen_input(round: Round, state: Standings) -> tuple[str, dict[str, object]]:
+    """The problem file, and the fields of a run that tell one input from another."""
+    homes, intakes = homes_and_intakes(round, state)
+    text = problems.build_problem(homes, intakes, round.choice_rule).to_json()
+    return text, {"problem_fingerprint": fingerprint(text.encode()), "positions": later_positions(intakes)}
+
+
 def method_of(round: Round) -> dict[str, object]:
     """The fields of a run that say how it is solved. With no mechanism to choose, a stored one is ignored."""
     if not round.needs_mechanism:
@@ -116,10 +124,8 @@ def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
     state = state or standings(round)
     if input_blockers(round, state):
         return []
-    runs = round.runs.filter(
-        problem_fingerprint=fingerprint(build_problem(round, state).to_json().encode()),
-        **method_of(round),
-    )
+    _problem_json, same_input = frozen_input(round, state)
+    runs = round.runs.filter(**same_input, **method_of(round))
     newest: dict[int | None, Run] = {}
     for run in runs.select_related("job"):
         newest.setdefault(run.keeps_winners_of_id, run)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from mechanisms import Outcome, Problem
 from transfer_portal.accounts.models import User
+from transfer_portal.intake.problems import placements
 from transfer_portal.jobs.models import Job
 from transfer_portal.rounds.models import Mechanism, Round, Stage, describe_mechanism
 
@@ -25,6 +26,8 @@ class Run(models.Model):
     needs_mechanism = models.BooleanField(default=True)
     # Under a table of plans: the plan's number for each id in the files that has a transfer-in list.
     plan_numbers = models.JSONField(default=dict)
+    # Where each later choice stood on its form, as `intake.preferences.Positions`. It is part of the input.
+    positions = models.JSONField(default=dict)
     # For a correction that keeps announced winners, with max-transfers, instead of the declared mechanism.
     keeps_winners_of = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     problem_json = models.TextField()
@@ -67,7 +70,7 @@ class Run(models.Model):
 
     def searches(self) -> models.QuerySet["Run"]:
         """The runs of its input and method, newest first. There are several only after a starved one."""
-        same = ("problem_fingerprint", "mechanism", "keeps_todays_winners", "needs_mechanism")
+        same = ("problem_fingerprint", "positions", "mechanism", "keeps_todays_winners", "needs_mechanism")
         runs = self.round.runs.filter(keeps_winners_of=self.keeps_winners_of_id)
         return runs.filter(**{name: getattr(self, name) for name in same})
 
@@ -89,19 +92,26 @@ class Run(models.Model):
     def outcome(self) -> Outcome:
         return Outcome.from_json(self.outcome_json)
 
-    def winners_still_applying_in(self, later: "Run") -> set[str]:
-        """The winners who stand in the same plan's list in both runs. The others have no seat to keep.
+    @cached_property
+    def placements(self) -> dict[str, str]:
+        """The engine major that each winner joins, by receipt code."""
+        return placements(self.problem, self.outcome)
 
-        A seat belongs to the plan, so it survives a change to another of the plan's majors.
+    def plan_key(self, major_id: str) -> int | str:
+        """What names an engine major's plan in every run of the round."""
+        key: int | str = self.plan_numbers.get(major_id, major_id)
+        return key
+
+    def winners_still_applying_in(self, later: "Run") -> dict[str, str]:
+        """The seat that each winner has to keep, as an engine major of the later run, by receipt code.
+
+        A seat belongs to the plan, so it survives a change to another of the plan's majors. A winner who is
+        no longer on that plan's list has none.
         """
-        winners = set(self.outcome.transferred)
-        then, now = (
-            {
-                (code, run.plan_numbers.get(major.id, major.id))
-                for major in run.problem.majors
-                for code in major.in_ranking
-                if code in winners
-            }
-            for run in (self, later)
-        )
-        return {code for code, _plan in then & now}
+        seats = {code: self.plan_key(major_id) for code, major_id in self.placements.items()}
+        return {
+            code: major.id
+            for major in later.problem.majors
+            for code in major.in_ranking
+            if seats.get(code) == later.plan_key(major.id)
+        }

@@ -4,10 +4,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.allocation.inputs import build_problem, current_runs, method_of
+from transfer_portal.allocation.inputs import current_runs, frozen_input, method_of
 from transfer_portal.allocation.models import Run
 from transfer_portal.audit.log import Action, values_of
-from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 from transfer_portal.jobs.services import enqueue
@@ -66,7 +65,7 @@ def repeat_run(actor: User, run: Run) -> Run:
 
 
 def _queue(actor: User, round: Round, state: Standings, keep_winners_of: Run | None) -> Run:
-    problem_json = build_problem(round, state).to_json()
+    problem_json, input_fields = frozen_input(round, state)
     plans = round.plans.with_terms() if round.has_plan_table else ()
     run = Run.objects.create(
         round=round,
@@ -75,7 +74,7 @@ def _queue(actor: User, round: Round, state: Standings, keep_winners_of: Run | N
         plan_numbers={plan.engine_id: plan.number for plan in plans},
         keeps_winners_of=keep_winners_of,
         problem_json=problem_json,
-        problem_fingerprint=fingerprint(problem_json.encode()),
+        **input_fields,
         applicant_count=len(state.codes) - len(state.exclusions),
         started_by=actor,
     )

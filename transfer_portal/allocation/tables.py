@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER
+from transfer_portal.intake.labels import choice_label
 
 
 def run_status(run: Run, is_current: bool) -> SafeString:
@@ -48,8 +49,12 @@ class TransferTable(tables.Table):
     cohort = tables.Column(verbose_name=_("Cohort"))
     home = tables.Column(verbose_name=_("Current major"))
     target = tables.Column(verbose_name=_("Applied major"))
+    position = tables.Column(verbose_name=_("Choice obtained"))
     to_cohort = tables.Column(verbose_name=_("Cohort joined"))
 
     class Meta:
         order_by = "number"
         empty_text = _("Nobody transfers in this run.")
+
+    def render_position(self, value: int) -> str:
+        return choice_label(value)

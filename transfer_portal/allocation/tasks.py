@@ -1,18 +1,20 @@
 """The worker's side of a run."""
 
 import time
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import replace
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from mechanisms import InputError, Outcome, Progress, solve, verify
+from mechanisms import InputError, Outcome, Problem, Progress, solve, verify
 from transfer_portal.allocation.models import Run
 from transfer_portal.allocation.services import FINISHED, RUN_JOB
 from transfer_portal.audit.log import values_of
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.intake.preferences import worse_off
+from transfer_portal.intake.problems import placements
 from transfer_portal.jobs.work import Priority, Work, handles
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Mechanism, Stage
@@ -56,16 +58,16 @@ def _solve(run: Run, work: Work) -> Outcome:
         work.report(percent, text % {"best": progress.best, "bound": progress.bound})
 
     mechanism = run.mechanism
-    keep: Collection[str] = ()
+    keep: dict[str, str] = {}
     if run.keeps_winners_of:
         mechanism, keep = Mechanism.MAX_TRANSFERS.value, run.keeps_winners_of.winners_still_applying_in(run)
     elif run.keeps_todays_winners:
-        keep = solve(run.problem, Mechanism.CMT_EC.value).transferred
+        keep = placements(run.problem, solve(run.problem, Mechanism.CMT_EC.value))
     outcome = solve(run.problem, mechanism, keep=keep, time_limit=seconds, progress=show)
     if earlier := run.searches().filter(number__lt=run.number).first():
-        outcome = _better_of(earlier.outcome, outcome, set(keep))
+        outcome = _better_of(run.problem, earlier.outcome, outcome, keep)
     # The engine keeps as many as it can. A correction asks no more, but the round has promised them all.
-    if not run.keeps_winners_of and (dropped := set(keep) - set(outcome.transferred)):
+    if not run.keeps_winners_of and (dropped := _dropped(run.problem, outcome, keep)):
         text = _(
             "The search ended without keeping all who would transfer under fixed caps (left out: %(count)s). "
             "Try again, or ask for the solver's time limit to be raised."
@@ -74,9 +76,14 @@ def _solve(run: Run, work: Work) -> Outcome:
     return outcome
 
 
-def _better_of(earlier: Outcome, outcome: Outcome, keep: set[str]) -> Outcome:
+def _dropped(problem: Problem, outcome: Outcome, keep: Mapping[str, str]) -> set[str]:
+    """Those of `keep` who get neither their seat nor one that they prefer."""
+    return worse_off(problem, keep, placements(problem, outcome))
+
+
+def _better_of(problem: Problem, earlier: Outcome, outcome: Outcome, keep: Mapping[str, str]) -> Outcome:
     """The earlier list stays unless it is beaten, so that searching again is no second draw."""
-    was, now = ((len(keep.intersection(one.transferred)), len(one.transferred)) for one in (earlier, outcome))
+    was, now = ((-len(_dropped(problem, one, keep)), len(one.transferred)) for one in (earlier, outcome))
     if now == was:
         return replace(earlier, bound=outcome.bound, optimal=outcome.optimal)
     return outcome if now > was else earlier

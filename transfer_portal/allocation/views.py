@@ -1,3 +1,6 @@
+from collections import Counter
+from typing import Any
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +17,8 @@ from transfer_portal.core.files import download
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.labels import choice_label
+from transfer_portal.intake.preferences import position_of
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
@@ -79,12 +84,19 @@ def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBas
     }
     if not run.is_verified:
         return render(request, "allocation/run.html", context)
-    table = TransferTable(_transfers(run), exclude=() if run.round.has_plan_table else ("to_cohort",))
+    rows = _transfers(run)
+    unused = [] if run.round.has_plan_table else ["to_cohort"]
+    if run.round.has_several_choices:
+        counts = Counter(row["position"] for row in rows)
+        context["by_choice"] = [(choice_label(position), counts[position]) for position in sorted(counts)]
+    else:
+        unused.append("position")
+    table = TransferTable(rows, exclude=unused)
     return table_page(request, table, context, template="allocation/run.html")
 
 
-def _transfers(run: Run) -> list[dict[str, str]]:
-    """The home major and the plan are those of the frozen input: an application may have changed since.
+def _transfers(run: Run) -> list[dict[str, Any]]:
+    """The home major, the plan and its position are the frozen input's: an application may have changed.
 
     The input holds neither the major within a plan nor the cohort joined, so the application gives those.
     """
@@ -94,17 +106,19 @@ def _transfers(run: Run) -> list[dict[str, str]]:
         {plan.number: plan for plan in called.plans(run.round.plans.with_terms())} if run.plan_numbers else {}
     )
     home = {code: major.id for major in run.problem.majors for code in major.out_ranking}
-    target = {code: major.id for major in run.problem.majors for code in major.in_ranking}
     winners = run.round.applications.filter(code__in=run.outcome.transferred)
     rows = []
     for one in winners.select_related("student").with_choices().defer("statement"):
-        student, plan = one.student, plans.get(run.plan_numbers.get(target[one.code], 0))
-        row = {"number": student.number, "name": student.name, "cohort": student.cohort}
-        if plan and plan.pk == one.choice.plan_id:
-            joined = plan.terms.cohort_joined(one.cohort, one.choice.to_cohort)
-            row |= {"cohort": one.cohort, "target": names[one.target_major.code], "to_cohort": joined}
+        student, target = one.student, run.placements[one.code]
+        plan = plans.get(run.plan_numbers.get(target, 0))
+        choice = next((each for each in one.choices.all() if plan and each.plan_id == plan.pk), None)
+        row: dict[str, Any] = {"number": student.number, "name": student.name, "cohort": student.cohort}
+        if plan and choice:
+            joined = plan.terms.cohort_joined(one.cohort, choice.to_cohort)
+            row |= {"cohort": one.cohort, "target": names[choice.major.code], "to_cohort": joined}
         else:
-            row["target"] = str(plan or _major_name(names, target[one.code]))
+            row["target"] = str(plan or _major_name(names, target))
+        row["position"] = position_of(run.positions, one.code, target)
         rows.append(row | {"home": _major_name(names, home[one.code])})
     return rows
 
