@@ -69,10 +69,6 @@ def moves(market: Market, cuts: Cuts) -> tuple[bytes, Sequence[int]]:
     return is_moving.tobytes(), _plain(np.asarray(links.option)[is_taken])
 
 
-def pick(values: Sequence[int], first: Sequence[int]) -> Sequence[int]:
-    return _plain(np.asarray(values)[np.asarray(first)[:-1]])
-
-
 def _first_admitting(links: Links, in_cut: list[int]) -> np.ndarray:
     admits = np.asarray(links.position) < np.array(in_cut, np.intc)[np.asarray(links.major)]
     admitting = np.flatnonzero(admits)

@@ -30,9 +30,6 @@ class Side:
     end: list[int]  # by major: one past its last position
     least: list[int]  # by major: its least cut-off, which is `start`, or `end` where exit is free
     slack: list[int]  # by major: the most by which transfers on this side may exceed those on the other
-    # Only for the exact search, which knows one choice.
-    other_position: Sequence[int]  # by position: where the same student stands on the other side
-    other_major: Sequence[int]  # by position: whose ranking that is
 
 
 class Links(NamedTuple):
@@ -98,21 +95,8 @@ def tally(market: Market, cuts: Cuts) -> tuple[list[int], list[int]]:
     return students, net
 
 
-def transferring(market: Market, cuts: Cuts, side: int, major: int) -> Iterator[int]:
-    """The positions in one ranking of the students who transfer, worst first. For one choice only."""
-    own, other_cut = market[side], cuts[1 - side]
-    for position in range(cuts[side][major] - 1, own.start[major] - 1, -1):
-        if own.other_position[position] < other_cut[own.other_major[position]]:
-            yield position
-
-
-def tight_cut(market: Market, cuts: Cuts, side: int, major: int) -> int:
-    """The least cut-off that keeps every transfer and is allowed. For one choice only."""
-    return max(market[side].least[major], next(transferring(market, cuts, side, major), -1) + 1)
-
-
 def build_market(majors: Sequence["Major"], choices: Mapping[str, Sequence[str]]) -> Market:
-    from mechanisms.arrays import link, pick
+    from mechanisms.arrays import link
 
     out_sizes = [len(major.out_ranking) for major in majors]
     in_sizes = [len(major.in_ranking) for major in majors]
@@ -128,10 +112,9 @@ def build_market(majors: Sequence["Major"], choices: Mapping[str, Sequence[str]]
     out_start, out_end = _spans(out_sizes)
     in_start, in_end = _spans(in_sizes)
     out_least = [out_end[index] if m.free_exit else out_start[index] for index, m in enumerate(majors)]
-    first_choices = pick(links.position, links.first), pick(links.major, links.first)
     return Market(
-        Side(leavers, out_start, out_end, out_least, out_slack, *first_choices),
-        Side(arrivals, in_start, in_end, in_start, in_slack, links.student, links.home),
+        Side(leavers, out_start, out_end, out_least, out_slack),
+        Side(arrivals, in_start, in_end, in_start, in_slack),
         links,
     )
 

@@ -42,10 +42,8 @@ def solve(
 
     from mechanisms.exact.search import maximise_transfers
 
-    if problem.choices:
-        raise InputError("max-transfers takes one choice for each student")
     wanted: Mapping[str, str | None] = keep if isinstance(keep, Mapping) else dict.fromkeys(keep)
-    return maximise_transfers(problem, frozenset(wanted), time_limit, progress)
+    return maximise_transfers(problem, wanted, time_limit, progress)
 
 
 def kept(problem: Problem, outcome: Outcome, keep: Mapping[str, str | None]) -> set[str]:

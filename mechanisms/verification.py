@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mechanisms.deterministic import DETERMINISTIC, EAEM
 from mechanisms.market import IN, OUT, SIDE_NAMES
-from mechanisms.outcome import Outcome, cuts_of, outcome_at
+from mechanisms.outcome import Outcome, cuts_of
 from mechanisms.permissibility import Fault, arrivals_of, eligible_at, fault, permissibility_faults
 from mechanisms.problem import Problem
 from mechanisms.solving import solve
@@ -70,17 +70,17 @@ def _false_claims(outcome: Outcome) -> Iterator[Fault]:
 def _inefficiency(problem: Problem, outcome: Outcome, *, recomputed: bool) -> Iterator[Fault]:
     market = problem._market
     applicants = len(market.leaving.students)
-    if problem.choices or (recomputed and applicants > _SECOND_OPINION_APPLICANTS):
+    if recomputed and applicants > _SECOND_OPINION_APPLICANTS:
         return
 
     from mechanisms.exact.improvement import find_improvement
 
     seconds = _SECOND_OPINION_SECONDS if recomputed else _EFFICIENCY_SECONDS
-    best, efficient = find_improvement(market, cuts_of(problem, outcome), seconds)
-    gained = set(outcome_at(problem, best.cuts, "").transferred).difference(outcome.transferred)
-    for major in problem.majors:
-        if students := [student for student in major.in_ranking if student in gained]:
-            text = "not efficient; with every transfer kept, these could also transfer in"
+    gained, efficient = find_improvement(market, cuts_of(problem, outcome), seconds)
+    for major, start in zip(problem.majors, market.arriving.start, strict=True):
+        if students := [student for at, student in enumerate(major.in_ranking, start) if at in gained]:
+            kept = "nobody worse off" if problem.choices else "every transfer kept"
+            text = f"not efficient; with {kept}, these could also transfer in"
             yield fault("inefficient", major, text, students)
     if not (gained or efficient or recomputed):
         yield fault("undecided", None, f"efficiency could be neither proven nor refuted in {seconds:g} s")

@@ -6,16 +6,15 @@ what a seat is worth at each major, which lets the walk cross between distant pe
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from mechanisms.deterministic import run
-from mechanisms.exact.candidate import excess
+from mechanisms.exact.candidate import Goals, excess, student_of
 from mechanisms.exact.clock import Clock
 from mechanisms.exact.region import Region
-from mechanisms.market import IN, OUT, Cuts, Market, tally
+from mechanisms.market import IN, OUT, Cuts, Market, offers, tally
 
 _MOVES_PER_OPEN_PLACE = 1000
 _MOVES_PER_RANKING = 16  # between two changes of the prices
@@ -34,7 +33,7 @@ def anneal(
     market: Market,
     region: Region,
     start: Cuts,
-    wanted: Sequence[bool],
+    wanted: Goals,
     seed: int,
     clock: Clock,
     deadline: float,
@@ -75,26 +74,29 @@ def _repair(market: Market, cuts: Cuts) -> Cuts:
 
 
 class _Walk:
-    """Both sides in single lists, the in side after the out side, so that one loop serves them both."""
+    """Rankings are numbered with the in side after the out side, so that one loop serves them both."""
 
-    def __init__(self, market: Market, region: Region, start: Cuts, wanted: Sequence[bool]) -> None:
-        leaving, arriving = market
-        self.size, self.majors = len(wanted), len(leaving.start)
-        self.start = self._join((leaving.start, arriving.start))
-        self.low, self.high = self._join(region.low), self._join(region.high)
-        self.cut = list(map(min, self.high, map(max, self.low, self._join(start))))
-        self.twin = [position + self.size for position in leaving.other_position] + [*arriving.other_position]
-        self.twin_ranking = [major + self.majors for major in leaving.other_major] + [*arriving.other_major]
-        homes = [arriving.other_major[position] for position in leaving.other_position]
-        students = list(zip(homes, leaving.other_major, wanted, strict=True))
-        self.students = students + [students[position] for position in arriving.other_position]
+    def __init__(self, market: Market, region: Region, start: Cuts, wanted: Goals) -> None:
+        leaving, arriving, links = market.leaving, market.arriving, market.links
+        start = region.clamp(start)
+        self.majors = len(leaving.start)
+        self.start = leaving.start + arriving.start
+        self.low, self.high, self.cut = (cuts[OUT] + cuts[IN] for cuts in (region.low, region.high, start))
+        self.links = [*map(list, links)]
+        self.offer = list(offers(market, start[IN]))
         self.least, self.most = [-slack for slack in leaving.slack], arriving.slack
         self.floor_price, self.ceiling_price = [_LEAST_PRICE] * self.majors, [_LEAST_PRICE] * self.majors
 
-        moved, self.net = tally(market, self.split(self.cut))
+        # By option: its worth to the walk, and in the score, where one kept student outranks all others.
+        self.worth = [int(position >= 0) for position in links.position]
+        self.points = list(self.worth)
+        for goal in wanted:
+            for option in range(links.first[student_of(market, goal)], goal + 1):
+                self.worth[option], self.points[option] = _KEPT_WORTH, len(self.offer) + 2
+
+        moved, self.net = tally(market, start)
         self.excess = excess(market, self.net)
-        # One kept student outranks any number of others.
-        self.score = len(moved) + (self.size + 1) * sum(wanted[student] for student in moved)
+        self.score = sum(self.points[self.offer[student]] for student in moved)
         self.best_score = -1 if self.excess else self.score
         self.best = [] if self.excess else list(self.cut)
 
@@ -113,14 +115,16 @@ class _Walk:
 
         Single moves seldom do: they would have to give up everyone below that student first.
         """
-        first = self.start[ranking]
+        student_at, home_at, option_at, _, major_of, position_of = self.links
+        inside = range(self.start[ranking], self.cut[ranking])
+        # Each student's ranking and position on the other side.
+        if ranking < self.majors:
+            twins = [(self.majors + major_of[self.offer[s]], position_of[self.offer[s]]) for s in inside]
+        else:
+            twins = [(home_at[p], student_at[p]) for p in inside if self.offer[student_at[p]] == option_at[p]]
         options = [
             (self.cut[other] - twin, other)
-            for twin, other in zip(
-                self.twin[first : self.cut[ranking]],
-                self.twin_ranking[first : self.cut[ranking]],
-                strict=True,
-            )
+            for other, twin in twins
             if self.low[other] <= twin < self.cut[other]
         ]
         if options:
@@ -129,24 +133,33 @@ class _Walk:
 
     def move(self, rankings: list[int], extends: list[int], thresholds: list[float]) -> None:
         """Make each move whose gain reaches its threshold. The search spends its time here."""
-        cut, low, high, twin, twin_ranking = self.cut, self.low, self.high, self.twin, self.twin_ranking
-        students, net, least, most = self.students, self.net, self.least, self.most
+        student_at, home_at, option_at, first, major_of, position_of = self.links
+        cut, low, high, offer, majors = self.cut, self.low, self.high, self.offer, self.majors
+        net, least, most, worth = self.net, self.least, self.most, self.worth
         floor_price, ceiling_price = self.floor_price, self.ceiling_price
         for ranking, extend, threshold in zip(rankings, extends, thresholds, strict=True):
             position = cut[ranking]
-            if extend:
-                if position == high[ranking]:
-                    continue
-                step = 1
-                loser, gainer, kept = students[position]
-            else:
-                if position == low[ranking]:
-                    continue
-                step = -1
+            if position == (high if extend else low)[ranking]:
+                continue
+            if not extend:
                 position -= 1
-                gainer, loser, kept = students[position]
-            if twin[position] < cut[twin_ranking[position]]:
-                gain: float = step * _KEPT_WORTH if kept else step
+            # The student's option while the cut-off takes them in, and while it leaves them out.
+            if ranking < majors:
+                student, may_leave = position, True
+                inside, outside = offer[student], first[student + 1] - 1
+            else:
+                student, inside = student_at[position], option_at[position]
+                may_leave, outside = student < cut[home_at[position]], offer[student]
+                if outside < inside:
+                    inside = outside
+                elif not extend:
+                    outside += 1
+                    while position_of[outside] >= cut[majors + major_of[outside]]:
+                        outside += 1
+            old, new = (outside, inside) if extend else (inside, outside)
+            if may_leave and old != new:
+                loser, gainer = major_of[old], major_of[new]
+                gain: float = worth[new] - worth[old]
                 worse = 0
                 if net[loser] <= least[loser]:
                     gain -= floor_price[loser]
@@ -165,13 +178,12 @@ class _Walk:
                 net[loser] -= 1
                 net[gainer] += 1
                 self.excess += worse
-                self.score += step * (self.size + 2) if kept else step
-            cut[ranking] += step
+                self.score += self.points[new] - self.points[old]
+            if ranking >= majors:
+                offer[student] = new
+            cut[ranking] = position + extend
             if not self.excess and self.score > self.best_score:
                 self.best_score, self.best = self.score, list(cut)
 
-    def _join(self, cuts: Cuts) -> list[int]:
-        return cuts[OUT] + [position + self.size for position in cuts[IN]]
-
     def split(self, cut: list[int]) -> Cuts:
-        return cut[: self.majors], [position - self.size for position in cut[self.majors :]]
+        return cut[: self.majors], cut[self.majors :]

@@ -6,7 +6,7 @@ own while the caller's thread waits, reports progress, and leaves at the deadlin
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -14,8 +14,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from mechanisms.exact.candidate import Goals
 from mechanisms.exact.clock import Clock
-from mechanisms.exact.program import Program
+from mechanisms.exact.program import ONE, Program
 from mechanisms.market import Cuts
 
 _OPTIONS = {
@@ -41,17 +42,17 @@ class Finding:
 
 def maximise(
     program: Program,
-    counted: Sequence[bool],
+    goals: Goals,
     start: Cuts,
     clock: Clock,
     deadline: float,
     watch: Callable[[Finding], bool],
 ) -> None:
-    """Transfer as many counted students as possible. `watch` sees each state, and returns True to stop."""
-    coefficients, constant = program.count(counted)
+    """Meet as many goals as possible. `watch` sees each state, and returns True to stop."""
+    coefficients = program.count(goals)
     finding = Finding(start)
-    if not coefficients:
-        watch(Finding(start, constant))
+    if coefficients.keys() <= {ONE}:
+        watch(Finding(start, coefficients.get(ONE, 0)))
         return
     highs = _load(program, coefficients)
     highs.changeColsIntegrality(
@@ -65,24 +66,24 @@ def maximise(
         finding.cuts = program.decode(event.data_out.mip_solution)
 
     def note_bound(event: Any) -> None:
-        finding.bound = min(finding.bound, constant + _whole(-event.data_out.mip_dual_bound))
+        finding.bound = min(finding.bound, _whole(-event.data_out.mip_dual_bound))
 
     highs.cbMipImprovingSolution.subscribe(note_solution)
     highs.cbMipInterrupt.subscribe(note_bound)
     if _run(highs, clock, deadline, lambda: watch(finding)):
         finding.cuts = program.decode(highs.getSolution().col_value)
-        finding.bound = constant + round(-highs.getInfo().objective_function_value)
+        finding.bound = round(-highs.getInfo().objective_function_value)
     watch(finding)
 
 
-def relaxed_bound(program: Program, counted: Sequence[bool], clock: Clock, deadline: float) -> float:
+def relaxed_bound(program: Program, goals: Goals, clock: Clock, deadline: float) -> float:
     """The bound from allowing fractions, for programs too large to branch on; infinite if out of time."""
-    coefficients, constant = program.count(counted)
+    coefficients = program.count(goals)
     highs = _load(program, coefficients)
     highs.setOptionValue("solver", "ipm")
     highs.setOptionValue("run_crossover", "off")
     if _run(highs, clock, deadline, lambda: False):
-        return constant + _whole(-highs.getInfo().objective_function_value)
+        return _whole(-highs.getInfo().objective_function_value)
     return math.inf
 
 

@@ -1,17 +1,17 @@
 """`max-transfers`: annealing finds good outcomes, and HiGHS bounds, improves and proves them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from itertools import count
 
 from mechanisms.deterministic import EAEM, run
 from mechanisms.exact.annealing import anneal
-from mechanisms.exact.candidate import assess
+from mechanisms.exact.candidate import Goals, assess, last_choices, student_of
 from mechanisms.exact.clock import Clock
 from mechanisms.exact.highs import Finding, maximise, relaxed_bound
 from mechanisms.exact.improvement import improve
 from mechanisms.exact.program import Program
-from mechanisms.exact.region import Region, cuts_keeping, region_above
+from mechanisms.exact.region import Region, cuts_covering, region_meeting
 from mechanisms.market import Cuts, Market
 from mechanisms.outcome import Outcome, outcome_at
 from mechanisms.problem import Problem
@@ -28,12 +28,15 @@ _OVERTIME_SECONDS = 10.0
 
 
 def maximise_transfers(
-    problem: Problem, keep: frozenset[str], time_limit: float, progress: Callable[[Progress], object] | None
+    problem: Problem,
+    keep: Mapping[str, str | None],
+    time_limit: float,
+    progress: Callable[[Progress], object] | None,
 ) -> Outcome:
     market = problem._market
-    search = _Search(market, [student in keep for student in market.leaving.students], progress)
+    search = _Search(market, _goals(problem, keep), progress)
     # The time held back is for proving the last outcome found efficient.
-    deadline = time_limit - min(time_limit / 4, 0.5 + len(search.wanted) / 5000)
+    deadline = time_limit - min(time_limit / 4, 0.5 + len(market.arriving.students) / 5000)
     search.keep_most(deadline / 2)
     search.transfer_most(deadline)
     search.make_efficient(time_limit)
@@ -42,24 +45,35 @@ def maximise_transfers(
     return search.outcome(problem)
 
 
+def _goals(problem: Problem, keep: Mapping[str, str | None]) -> list[int]:
+    """For each student to keep, the worst option that keeps them."""
+    market, goals = problem._market, []
+    for student, first, last in zip(
+        market.leaving.students, market.links.first, last_choices(market), strict=False
+    ):
+        if student in keep:
+            chosen, major = problem.choices.get(student, ()), keep[student]
+            goals.append(first + chosen.index(major) if major in chosen else last)
+    return goals
+
+
 class _Search:
-    def __init__(
-        self, market: Market, wanted: list[bool], progress: Callable[[Progress], object] | None
-    ) -> None:
+    def __init__(self, market: Market, wanted: Goals, progress: Callable[[Progress], object] | None) -> None:
         def report(elapsed: float) -> None:
             if progress:
                 progress(Progress(elapsed, self.best.total, self.bound))
 
         self.clock = Clock(report)
-        self.market, self.wanted, self.everyone = market, wanted, [True] * len(wanted)
+        self.market, self.wanted, self.everyone = market, wanted, last_choices(market)
         self.seeds = count()
-        self.kept_bound = sum(wanted)
+        self.kept_bound = len(wanted)
         # Holds for every outcome that keeps at least as many as `best` does.
-        self.bound = len(wanted)
+        self.bound = len(self.everyone)
         starts = [found for name in EAEM if (found := assess(market, run(market, name), wanted))]
         # `efficient` is the best outcome proven so, and the only kind that is ever returned.
         self.best = self.efficient = max(starts, key=lambda candidate: candidate.score)
-        self.keeping_all = cuts_keeping(market, wanted, 0)
+        students = {student_of(market, goal) for goal in wanted}
+        self.keeping_all = cuts_covering(market, (students, {market.links.position[goal] for goal in wanted}))
         self._offer(self.keeping_all)
 
     def keep_most(self, deadline: float) -> None:
@@ -113,14 +127,14 @@ class _Search:
             if proven:
                 self.efficient = self.best
             else:
-                region = region_above(self.market, self.best.cuts)
+                region = region_meeting(self.market, self.best.taken)
                 self._anneal(region, self.best.cuts, self._share(deadline, 0.5))
                 seconds *= 1.5
 
     def outcome(self, problem: Problem) -> Outcome:
         result = self.efficient
         # After falling back on an outcome that keeps fewer, the bound found no longer covers its rivals.
-        bound = self.bound if result.kept == self.best.kept else len(self.wanted)
+        bound = self.bound if result.kept == self.best.kept else len(self.everyone)
         optimal = result.score == (self.kept_bound, bound)
         return replace(outcome_at(problem, result.cuts, "max-transfers"), bound=bound, optimal=optimal)
 
@@ -131,8 +145,7 @@ class _Search:
 
     def _region(self) -> Region:
         """Where every outcome lies that keeps as many as `best`."""
-        losing = sum(self.wanted) - self.best.kept
-        return region_above(self.market, cuts_keeping(self.market, self.wanted, losing))
+        return region_meeting(self.market, self.wanted, losing=len(self.wanted) - self.best.kept)
 
     def _program(self, region: Region) -> Program:
         program = Program(self.market, region)
@@ -140,9 +153,9 @@ class _Search:
         return program
 
     def _branch(
-        self, region: Region, counted: Sequence[bool], deadline: float, watch: Callable[[Finding], bool]
+        self, region: Region, goals: Goals, deadline: float, watch: Callable[[Finding], bool]
     ) -> None:
-        maximise(self._program(region), counted, self.best.cuts, self.clock, deadline, watch)
+        maximise(self._program(region), goals, self.best.cuts, self.clock, deadline, watch)
 
     def _anneal(self, region: Region, start: Cuts, deadline: float) -> None:
         """One run over the whole region, then a short one around the best outcome."""
