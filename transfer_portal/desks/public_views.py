@@ -6,14 +6,14 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.desks.tables import PublicPlanTable, PublicQuotaTable
-from transfer_portal.intake.terms import Leaving
+from transfer_portal.intake.terms import ChoiceRule, Leaving
 from transfer_portal.publication.models import Announcement
 from transfer_portal.rounds.amendments import describe
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.tables import QuotaTable, matching
-from transfer_portal.rounds.wording import plans_total, rule_in_words
+from transfer_portal.rounds.wording import choices_in_words, how_choices_are_taken, plans_total, rule_in_words
 
 MOST_MAJORS_ON_A_PAGE = 500
 
@@ -39,11 +39,12 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
         "general": requirements(rules.get(None)),
         "amendments": describe(round),
         "rule": [] if round.has_only_quotas else rule_in_words(round),
+        "choices": choices_in_words(round),
     }
     table: tables.Table
     if round.has_plan_table:
         plans, search = Names(round).plans(round.plans.with_terms()), SearchForm(request.GET)
-        table = PublicPlanTable(matching(plans, search.words()), rules)
+        table = PublicPlanTable(matching(plans, search.words()), round, rules)
         total = plans_total([plan.terms for plan in plans])
         context |= {"search": search, "total": total, "leaving_table": _leaving_table(round)}
     else:
@@ -66,4 +67,5 @@ def _leaving_table(round: Round) -> QuotaTable | None:
 
 
 def how_it_works(request: HttpRequest) -> HttpResponse:
-    return render(request, "desks/how_it_works.html", {"title": _("How it works")})
+    context = {"title": _("How it works"), "choice_rules": [*map(how_choices_are_taken, ChoiceRule)]}
+    return render(request, "desks/how_it_works.html", context)

@@ -51,8 +51,8 @@ class PublicQuotaTable(QuotaTable):
 class PublicPlanTable(PlanTable):
     requirements = RequirementsColumn()
 
-    def __init__(self, plans: Sequence[AdmissionPlan], rules: Rules) -> None:
-        super().__init__([*map(stored_line, plans)], [] if any(rules) else ["requirements"])
+    def __init__(self, plans: Sequence[AdmissionPlan], round: Round, rules: Rules) -> None:
+        super().__init__([*map(stored_line, plans)], round, [] if any(rules) else ["requirements"])
         self.rules = rules
 
     def majors_of(self, record: dict[str, Any]) -> list[Major]:

@@ -1,9 +1,11 @@
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
+from django.db.models import TextChoices
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext
@@ -12,16 +14,18 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.names import spellings, tidy
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.forms import MomentInput, ReasonField, ReasonForm
-from transfer_portal.intake.terms import Leaving
-from transfer_portal.rounds.models import Arrivals, EligibilityRule, Round, Stage
+from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Leaving
+from transfer_portal.rounds.models import Arrivals, EligibilityRule, Mechanism, Round, Stage
 from transfer_portal.rounds.rule_services import RULE_FIELDS
-from transfer_portal.rounds.services import editable_settings
+from transfer_portal.rounds.services import CHOICE_SETTINGS, editable_settings
+from transfer_portal.rounds.wording import first_choices_only, honest_order, how_choices_are_taken
 from transfer_portal.sheets import cells
 
 MOMENTS = ["opens_at", "apply_deadline", "ranking_deadline"]
 SECTIONS = [
     (_("Name and notice"), ["name", "name_en", "cohorts", "notice"]),
     (_("Timetable"), [*MOMENTS, "objection_days"]),
+    (_("Students' choices"), ["max_choices", "choice_rule", "earlier_round"]),
     (_("How the lists are decided"), ["mechanism", "keeps_todays_winners", "tie_rule"]),
     (_("What the public sees"), ["name_masking", "number_masking", "archive_after_days"]),
 ]
@@ -29,6 +33,8 @@ ROUND_HINTS = {
     "notice": _("Shown on the round's public page: whom to ask, how colleges assess applicants, and so on."),
     "cohorts": _("Cohorts with quotas of their own need separate rounds, which can run side by side."),
     "ranking_deadline": _("By when colleges must sign their rankings off."),
+    "max_choices": _("How many majors a student may name, in order. Nobody is admitted to more than one."),
+    "earlier_round": _("Beside each major, students see how many applied in that round, and its cut-off."),
     "mechanism": _(
         "EAEM-TiE is recommended: it lets students swap places, and anyone can recompute it. "
         "“Most transfers” can move more students, but its list need not be the only best one. "
@@ -83,10 +89,12 @@ class AmendingForm(forms.Form):
             self.fields["reason"] = ReasonField(required=required, help_text=hint)
 
 
-def question(answers: Iterable[Arrivals | Leaving], **options: Any) -> forms.ChoiceField:
+def question(
+    answers: Iterable[TextChoices], words: Mapping[str, tuple[Any, Any]] = ANSWERS, **options: Any
+) -> forms.ChoiceField:
     """Radio buttons, each with a line that explains it."""
     label = '<span>{}<br><span class="hint">{}</span></span>'
-    choices = [(answer.value, format_html(label, *ANSWERS[answer])) for answer in answers]
+    choices = [(answer.value, format_html(label, *words[answer])) for answer in answers]
     return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **options)
 
 
@@ -117,7 +125,7 @@ class RoundForm(AmendingForm):
         super().__init__(**options)
         self.round = round
         self.shown = shown = round or self._suggestion(answers)
-        unneeded = () if shown.needs_mechanism else MECHANISM_SETTINGS
+        unneeded = self._unneeded(shown)
         self.names = names = [
             name for _title, section in SECTIONS for name in section if name not in unneeded
         ]
@@ -135,6 +143,7 @@ class RoundForm(AmendingForm):
             self.fields[name] = forms.IntegerField(
                 label=self.fields[name].label, min_value=least, max_value=most
             )
+        self.fields.update({name: field for name, field in self._choice_fields().items() if name in names})
         self.fields["notice"].widget.attrs["rows"] = 5
         for name in names:
             self.initial[name] = getattr(shown, name)
@@ -151,12 +160,61 @@ class RoundForm(AmendingForm):
                 disabled="leaving" not in editable_settings(round),
             )
             self.ask_revision_and_reason(round, required=False)
-            if "reason" in self.fields and not round.has_only_quotas:
+            if "reason" in self.fields and (round.has_several_choices or not round.has_only_quotas):
                 hint = gettext("Needed for a change to the timetable or to the rule. The public sees it.")
                 self.fields["reason"].help_text = hint
         if shown.stage == Stage.RANKING:
             hint = gettext("To take more applications, go back one stage from the overview.")
             self.fields["apply_deadline"].help_text = hint
+        if "max_choices" in names and self.fields["max_choices"].disabled and not shown.is_closed:
+            hint = gettext(
+                "Students wrote their lists by these, so they change only while applications are open."
+            )
+            self.fields["max_choices"].help_text = hint
+
+    @staticmethod
+    def _unneeded(round: Round) -> set[str]:
+        names = set() if round.needs_mechanism else set(MECHANISM_SETTINGS)
+        fixed = CHOICE_SETTINGS - editable_settings(round)
+        if not round.has_several_choices:
+            names |= fixed - {"earlier_round"}
+        if not round.earlier_round_id and ("earlier_round" in fixed or not round.possible_earlier_rounds()):
+            names.add("earlier_round")
+        return names
+
+    def _choice_fields(self) -> dict[str, forms.Field]:
+        """A request that leaves the number of choices or their rule out leaves it as it is."""
+        shown, usual = self.shown, forms.fields_for_model(Round, sorted(CHOICE_SETTINGS))
+        words = {rule.value: (rule.label, how_choices_are_taken(rule)) for rule in ChoiceRule}
+        for rule in (ChoiceRule.IN_TURN,) if shown.needs_mechanism else ChoiceRule:
+            words[rule] = rule.label, f"{words[rule][1]} {honest_order(rule, None)}"
+        if self.is_bound:
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            for name in ("max_choices", "choice_rule"):
+                self.data.setdefault(name, getattr(shown, name))  # type: ignore[attr-defined]
+        return {
+            "max_choices": forms.TypedChoiceField(
+                label=usual["max_choices"].label,
+                choices=[(count, count) for count in range(1, MAX_CHOICES + 1)],
+                coerce=int,
+            ),
+            "choice_rule": question(ChoiceRule, words, label=usual["choice_rule"].label),
+            "earlier_round": forms.ModelChoiceField(
+                shown.possible_earlier_rounds(),
+                label=usual["earlier_round"].label,
+                required=False,
+                empty_label=Round.none_means["earlier_round"],
+            ),
+        }
+
+    def honesty_by_mechanism(self) -> list[tuple[str, str]]:
+        """What students are told under parallel choices, after the mechanisms of which it holds."""
+        labels = defaultdict(list)
+        for mechanism in Mechanism:
+            labels[honest_order(ChoiceRule.PARALLEL, mechanism)].append(str(mechanism.label))
+        return [(" · ".join(names), sentence) for sentence, names in labels.items()]
+
+    first_choices_only = staticmethod(first_choices_only)
 
     @staticmethod
     def _suggestion(answers: Mapping[str, str]) -> Round:
@@ -168,11 +226,14 @@ class RoundForm(AmendingForm):
         return Round(opens_at=at(0, 0), apply_deadline=at(7, 17), ranking_deadline=at(21, 17), **answers)
 
     def sections(self) -> list[tuple[object, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names if name in self.fields]) for title, names in SECTIONS]
+        found = [(title, [self[name] for name in names if name in self.fields]) for title, names in SECTIONS]
+        return [(title, fields) for title, fields in found if fields]
 
     def values(self) -> dict[str, Any]:
         values = {name: self.cleaned_data[name] for name in self.names if not self.fields[name].disabled}
         values["leaving"] = self.cleaned_data.get("leaving") or self.shown.leaving
+        if values.get("max_choices") == 1:
+            del values["choice_rule"]
         if not self.round:
             values["arrivals"] = self.shown.arrivals
         for name in MOMENTS:

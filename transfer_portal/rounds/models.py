@@ -113,6 +113,8 @@ class Round(models.Model):
     revision = models.PositiveIntegerField(default=0)
     finalised_at = models.DateTimeField(null=True, blank=True)
 
+    none_means = {"earlier_round": _("Not shown")}
+
     class Meta:
         ordering = ["-id"]
         constraints = [
@@ -144,6 +146,11 @@ class Round(models.Model):
     def takes_choices_in_turn(self) -> bool:
         """Whether a choice's position counts before the college's ranking, so that colleges may see it."""
         return self.has_several_choices and self.choice_rule == ChoiceRule.IN_TURN
+
+    @property
+    def quotas_limit_choices(self) -> bool:
+        """Whether each major's quota is where it takes or refuses later choices."""
+        return self.has_several_choices and not self.has_plan_table
 
     @property
     def ranks_leavers(self) -> bool:
@@ -184,6 +191,14 @@ class Round(models.Model):
     def leaving_by_major(self) -> dict[int, str]:
         """Each major's rule on leaving, by the major's id."""
         return {pk: own or self.leaving for pk, own in self.quotas.order_by().values_list("major", "leaving")}
+
+    def first_choice_majors(self) -> set[int]:
+        """The ids of the majors that have a plan which takes first choices only."""
+        return set(self.plans.filter(takes_later_choices=False).values_list("majors", flat=True))
+
+    def possible_earlier_rounds(self) -> "models.QuerySet[Round]":
+        """Those whose applicants and cut-offs can no longer change."""
+        return Round.objects.filter(stage__in=(Stage.FINAL, Stage.ARCHIVED)).exclude(pk=self.pk)
 
     @property
     def mechanism_label(self) -> str:
@@ -231,7 +246,7 @@ class Quota(models.Model):
     roster_offset = models.IntegerField(null=True, blank=True)
 
     none_means = {"ceiling": _("No limit")}
-    other_labels = {"on_roster": _("Students on the roster")}
+    other_labels = {"on_roster": _("Students on the roster"), "takes_later_choices": _("Takes later choices")}
 
     class Meta:
         ordering = ["major__code"]

@@ -51,6 +51,9 @@ class PlanForm(forms.Form):
         self.fields["route"].widget.attrs["placeholder"] = gettext("Ordinary")
         if not grid.round.reuses_seats:
             self.fields["has_ceiling"].label = gettext("Head-count ceiling (no effect under fixed caps)")
+        if not grid.round.has_several_choices:
+            # Kept, since an uploaded table may say it before the round is given its choices.
+            self.fields["first_choices_only"].widget = forms.HiddenInput()
         for name in ("majors", "college"):
             self.fields[name].widget.attrs["list"] = f"known-{name}"
         for name in ("majors", "college", "seats", "delete"):
@@ -70,7 +73,7 @@ class PlanForm(forms.Form):
             and f"{self['receiving_cohort'].label} {receiving_label(Terms((), receiving_cohort=joined))}",
             self["open_to"].value() != OpenTo.ANYONE and dict(OpenTo.choices).get(self["open_to"].value()),
             self["route"].value(),
-            *(self[name].value() and self[name].label for name in ("has_ceiling", "first_choices_only")),
+            *(box.value() and box.label for box in self.rare_fields() if box.widget_type == "checkbox"),
         ]
         return " · ".join(map(str, filter(None, words)))
 

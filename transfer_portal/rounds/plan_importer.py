@@ -22,6 +22,7 @@ from transfer_portal.sheets import PLANS, CheckedPlan, PlanRow, Reading, check_p
 from transfer_portal.uploads.plans import Change, Plan
 
 ALWAYS_SHOWN = ("college", "seats")
+LATER_CHOICES_HINT = _("No, for a plan that takes first choices only. Left out, yes.")
 
 
 class PlansImporter(RoundImporter):
@@ -54,12 +55,20 @@ class PlansImporter(RoundImporter):
         super().authorise()
         if not self.round.has_plan_table:
             raise Http404
+        if self.round.has_several_choices:
+            self.hints = {**self.hints, "takes_later_choices": LATER_CHOICES_HINT}
 
     def back_url(self) -> str:
         return reverse("rounds:plans", args=[self.round_id])
 
     def template(self) -> bytes:
-        return template(PLANS, plan_rows([plan.terms for plan in self.round.plans.with_terms()], self.majors))
+        table = [plan.terms for plan in self.round.plans.with_terms()]
+        kind, rows = PLANS, plan_rows(table, self.majors)
+        if self.round.has_several_choices:
+            kind = replace(kind, template=(*kind.template, "takes_later_choices"))
+            for row, terms in zip(rows, table, strict=True):
+                row["takes_later_choices"] = terms.takes_later_choices
+        return template(kind, rows)
 
     def state(self) -> object:
         return [self.round.revision, majors_state()]

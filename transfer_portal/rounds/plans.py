@@ -19,6 +19,7 @@ from transfer_portal.core.refusals import Refusal, require_reason, require_revis
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.labels import plan_name
 from transfer_portal.intake.terms import Limit, OpenTo, Terms, clashes
+from transfer_portal.rounds.choices import later_choice_faults
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Round, Stage
 from transfer_portal.rounds.quotas import add_majors, roster_counts
@@ -210,7 +211,8 @@ def _stranded(plan: AdmissionPlan, terms: Terms) -> list[str]:
         (gettext("These applicants would no longer fit the plan: %(names)s."), unfit),
         (gettext("These applicants have not accepted dropping a year: %(names)s."), unwilling),
     ]
-    return [text % {"names": join_names(names)} for text, names in found if names]
+    faults = [text % {"names": join_names(names)} for text, names in found if names]
+    return faults if terms.takes_later_choices else faults + later_choice_faults(plan)
 
 
 def _write(plan: AdmissionPlan, terms: Terms) -> AdmissionPlan:

@@ -107,6 +107,7 @@ class GridRow:
     major: Major
     cells: list[forms.BoundField | None]
     takes_applications: forms.BoundField | None
+    takes_later_choices: forms.BoundField | None
     leaving: forms.BoundField | None
     limits: Limits
     room: str
@@ -124,6 +125,7 @@ class GridForm(AmendingForm):
         super().__init__(**options)
         self.round, self.majors, self.grid, self.as_caps = round, majors, dict(grid), as_caps
         self.asks_rules = asks_rules or round.has_plan_table or any(one.leaving for one in grid.values())
+        self.first_choice_majors = round.first_choice_majors()
         low, high = (_("Most out"), _("Most in")) if as_caps else (_("Floor"), _("Ceiling"))
         self.labels = {"enrolled": _("Enrolled"), "low": low, "high": high}
         self.data = self.data.copy()  # type: ignore[attr-defined]
@@ -164,7 +166,17 @@ class GridForm(AmendingForm):
             fields["open"] = forms.BooleanField(
                 label=_("Takes applications"), initial=limits.takes_applications, required=False
             )
+        if self.round.quotas_limit_choices:
+            fields["later"] = forms.BooleanField(
+                label=_("Takes later choices"),
+                initial=major.pk not in self.first_choice_majors,
+                required=False,
+            )
         return fields
+
+    def later_choices(self) -> dict[int, bool]:
+        names = {major.pk: f"later_{major.pk}" for major in self.majors}
+        return {pk: self.cleaned_data[name] for pk, name in names.items() if name in self.fields}
 
     def _cell(self, part: str, major: Major) -> forms.BoundField | None:
         name = f"{part}_{major.pk}"
@@ -188,6 +200,7 @@ class GridForm(AmendingForm):
                 major,
                 [self._cell(part, major) for part in self.parts],
                 self._cell("open", major),
+                self._cell("later", major),
                 self._cell("leaving", major),
                 self.grid[major.pk],
                 self._room(major),

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.intake.terms import Leaving
+from transfer_portal.rounds.choices import later_choice_faults
 from transfer_portal.rounds.models import Quota, Stage
 from transfer_portal.rounds.quota_sheet import quota_sheet
 from transfer_portal.rounds.quotas import Limits, compared, roster_counts, set_quotas
@@ -31,6 +32,7 @@ HINTS = {
     "most_out": _("In place of the floor."),
     "most_in": _("In place of the ceiling."),
     "accepting": _("Yes or no."),
+    "takes_later_choices": _("No, for a major that takes first choices only. Left out, it stays as it is."),
     "leaving": _("Free, approval or ranked. Only ranked leaving has a floor."),
 }
 # Stands in for the floor of a row that needs none.
@@ -63,6 +65,8 @@ class QuotasImporter(RoundImporter):
         elif not self.round.ranks_leavers:
             unused = {"floor", "most_out"}
             self.intro = _("Give each major a ceiling. Majors that are not in the file keep their quotas.")
+        if not self.round.quotas_limit_choices:
+            unused.add("takes_later_choices")
         self.hints = {name: hint for name, hint in HINTS.items() if name not in unused}
 
     def back_url(self) -> str:
@@ -72,7 +76,8 @@ class QuotasImporter(RoundImporter):
         columns, note = self.sheet_kind.template, str(self.intro)
         if self.round.has_only_quotas:
             columns, note = ("code", "name", "college", "enrolled", "floor", "ceiling", "accepting"), ""
-        lines = map(self._line, self.round.quotas.select_related("major__college"))
+            columns += ("takes_later_choices",) if self.round.has_several_choices else ()
+        lines = map(self._line, self.round.quotas.select_related("major__college", "plan"))
         return template(self.sheet_kind, ({name: line[name] for name in columns} for line in lines), note)
 
     def _line(self, quota: Quota) -> dict[str, object]:
@@ -86,6 +91,7 @@ class QuotasImporter(RoundImporter):
             "most_out": quota.most_net_out if rule == Leaving.RANKED else None,
             "ceiling": no_limit() if quota.ceiling is None else quota.ceiling,
             "accepting": quota.takes_applications,
+            "takes_later_choices": self.round.has_plan_table or quota.plan.takes_later_choices,
             "leaving": rule_cell(rule),
         }
 
@@ -101,6 +107,7 @@ class QuotasImporter(RoundImporter):
         wording = {"ceiling": {"None": no_limit()}, "leaving": {"": empty_means()["leaving"]}}
         plan = Plan(messages, needs_reason=self.round.stage != Stage.DRAFT, wording=wording)
         self._warn_of_arrivals(reading)
+        plans = {one.majors.all()[0].pk: one for one in self.round.plans.with_terms().exclude(quota=None)}
         for quota in check_quotas(map(self._readable, reading.rows), majors, messages, counts):
             major, row = majors.by_code[quota.code], quota.row
             old = left_out.pop(major.pk, None)
@@ -108,6 +115,13 @@ class QuotasImporter(RoundImporter):
             if new.fault():
                 messages.error(new.fault(), row, "code", major)
             before, after = compared(self.round, old, new)
+            stored, later = plans.get(major.pk), getattr(row, "takes_later_choices", None)
+            if later is not None:
+                after["takes_later_choices"] = later
+            if later is not None and before is not None and stored:
+                before["takes_later_choices"] = stored.takes_later_choices
+                for fault in later_choice_faults(stored) if stored.takes_later_choices and not later else ():
+                    messages.error(fault, row, "takes_later_choices", major)
             if before == after or not after:
                 plan.unchanged += 1
                 continue
@@ -167,4 +181,11 @@ class QuotasImporter(RoundImporter):
     def apply(self, plan: Plan, reason: str) -> None:
         # A preview that the released version stored has its values only in the changes.
         limits = {int(one.key): Limits(**plan.data.get(str(one.key), one.after)) for one in plan.changes}
-        set_quotas(self.actor, self.round, limits, revision=self.round.revision, reason=reason)
+        later = {
+            int(one.key): one.after["takes_later_choices"]
+            for one in plan.changes
+            if "takes_later_choices" in one.after
+        }
+        set_quotas(
+            self.actor, self.round, limits, later_choices=later, revision=self.round.revision, reason=reason
+        )

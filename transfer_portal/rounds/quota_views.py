@@ -40,7 +40,14 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     form = bind(GridForm, request, round=round, majors=majors, grid=grid, **shape)
 
     def save(data: dict[str, Any]) -> str:
-        set_quotas(request.user, round, form.grid, revision=data["revision"], reason=data.get("reason", ""))
+        set_quotas(
+            request.user,
+            round,
+            form.grid,
+            later_choices=form.later_choices(),
+            revision=data["revision"],
+            reason=data.get("reason", ""),
+        )
         return reverse("rounds:quotas", args=[round.pk]) + ("?caps" if form.as_caps else "")
 
     form.is_valid()

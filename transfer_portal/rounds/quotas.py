@@ -17,6 +17,7 @@ from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import Leaving, Limit
+from transfer_portal.rounds.choices import later_choice_faults
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Quota, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes
@@ -138,9 +139,18 @@ def require_no_leaving_lists(round: Round, major_ids: Collection[int]) -> None:
 
 @transaction.atomic
 def set_quotas(
-    actor: User, round: Round, limits: Mapping[int, Limits], *, revision: int, reason: str = ""
+    actor: User,
+    round: Round,
+    limits: Mapping[int, Limits],
+    *,
+    later_choices: Mapping[int, bool] = {},
+    revision: int,
+    reason: str = "",
 ) -> int:
-    """Set the quotas of the majors whose ids are given, and return how many changed."""
+    """Set the quotas of the majors whose ids are given, and return how many changed.
+
+    `later_choices` says, of any of those majors, whether the quota's plan takes them.
+    """
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
     majors = Major.objects.in_bulk(limits)
@@ -149,7 +159,8 @@ def set_quotas(
     if faults := [f"{majors[pk]}: {new.fault()}" for pk, new in limits.items() if new.fault()]:
         raise Refusal(*faults)
     current = {quota.major_id: Limits.of(quota) for quota in round.quotas.all()}
-    changed = {pk: new for pk, new in limits.items() if current.get(pk) != new}
+    switched = _switched(round, later_choices)
+    changed = {pk: new for pk, new in limits.items() if current.get(pk) != new or pk in switched}
     if not changed:
         return 0
     require_revision(revision, round.revision)
@@ -165,6 +176,13 @@ def set_quotas(
         was, now = compared(round, current.get(pk), new)
         shown = ({}, now) if was is None else differences(was, now)
         before, after = differences(asdict(current[pk]), asdict(new)) if pk in current else shown
+        if pk in switched:
+            later = ({"takes_later_choices": not switched[pk]}, {"takes_later_choices": switched[pk]})
+            shown, before, after = (
+                (shown[0] | later[0], shown[1] | later[1]),
+                before | later[0],
+                after | later[1],
+            )
         values = asdict(new)
         if pk in current and new.enrolled != current[pk].enrolled:
             values["roster_offset"] = None
@@ -175,6 +193,21 @@ def set_quotas(
                 round=round, major=majors[pk], before=shown[0], after=shown[1], reason=reason
             )
     add_head_count_plans(round)
+    for takes in set(switched.values()):
+        plans = round.plans.filter(quota__major__in=[pk for pk in switched if switched[pk] == takes])
+        plans.update(takes_later_choices=takes)
     round.revision += 1
     round.save(update_fields=["revision"])
     return len(changed)
+
+
+def _switched(round: Round, later_choices: Mapping[int, bool]) -> dict[int, bool]:
+    """Those that differ from what is stored. Refuses any that would strand an applicant's later choice."""
+    if not (later_choices and round.quotas_limit_choices):
+        return {}
+    refusing = round.first_choice_majors()
+    switched = {pk: takes for pk, takes in later_choices.items() if takes == (pk in refusing)}
+    closing = round.plans.with_terms().filter(majors__in=[pk for pk, takes in switched.items() if not takes])
+    if faults := [f"{plan}: {text}" for plan in closing for text in later_choice_faults(plan)]:
+        raise Refusal(*faults)
+    return switched

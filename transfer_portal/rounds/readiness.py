@@ -79,7 +79,22 @@ def standstill(round: Round) -> str:
 
 
 def warnings(round: Round) -> list[str]:
-    return [*filter(None, [standstill(round)]), *_gaps_in_table(round)]
+    return [*filter(None, [standstill(round), _unusable_choices(round)]), *_gaps_in_table(round)]
+
+
+def _unusable_choices(round: Round) -> str:
+    """A warning if no student could fill their list. No two of a student's choices share a plan."""
+    plans = round.plans.exclude(quota__takes_applications=False)
+    if not round.has_several_choices or not (
+        taking := list(plans.values_list("takes_later_choices", flat=True))
+    ):
+        return ""
+    usable = sum(taking) + (not all(taking))
+    text = _(
+        "The round allows %(count)s choices, but nobody could make more than %(usable)s: "
+        "too few majors take later choices."
+    )
+    return text % {"count": round.max_choices, "usable": usable} if usable < round.max_choices else ""
 
 
 def _gaps_in_table(round: Round) -> list[str]:

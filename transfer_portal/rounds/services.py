@@ -10,10 +10,11 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.audit.log import Action, differences, values_of
+from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
-from transfer_portal.intake.terms import Limit
+from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Limit
+from transfer_portal.rounds.choices import require_forms_within, tell_applicants
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Round, Stage
 from transfer_portal.rounds.quotas import (
@@ -31,17 +32,21 @@ from transfer_portal.rounds.stages import (
     require_confirmation,
     require_stage,
 )
+from transfer_portal.rounds.wording import choices_in_words
 
 CREATED = Action("round.create", _("Created a round"))
 CHANGED = Action("round.change", _("Changed a round's settings"))
 DELETED = Action("round.delete", _("Deleted a draft round"))
 
-RUN_SETTINGS = {"leaving", "mechanism", "keeps_todays_winners", "tie_rule"}
+RUN_SETTINGS = {"leaving", "choice_rule", "mechanism", "keeps_todays_winners", "tie_rule"}
+# Students write their lists by these, so they are fixed once a list can no longer be changed.
+CHOICE_SETTINGS = {"max_choices", "choice_rule", "earlier_round"}
 # Once the round is open, changing one of these needs a reason, and the public sees it.
-PROMISED = RUN_SETTINGS | {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
+PROMISED = (
+    RUN_SETTINGS | CHOICE_SETTINGS | {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
+)
 SETTINGS = PROMISED | {
     *("name", "name_en", "notice", "cohorts", "arrivals"),
-    *("max_choices", "choice_rule", "earlier_round"),
     *("archive_after_days", "name_masking", "number_masking"),
 }
 # Lists that are already in must be put in order again. Rankings adds its function here.
@@ -55,7 +60,7 @@ def editable_settings(round: Round) -> set[str]:
         return SETTINGS - {"arrivals", "cohorts"}
     if round.is_closed:
         return set()
-    return SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
+    return SETTINGS - CHOICE_SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
 
 
 @transaction.atomic
@@ -75,7 +80,7 @@ def update_round(
 ) -> Round:
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
-    _before, after = differences(values_of(round, values), values)
+    after = _changed(round, values)
     if not after:
         return round
     require_revision(revision, round.revision)
@@ -94,7 +99,12 @@ def update_round(
         _require_cohorts_of_plans(round, after["cohorts"])
     if after.keys() & RUN_SETTINGS:
         before_input_changes(actor, round, reason)
+    told = choices_in_words(round)
     _apply(actor, round, after, reason)
+    if "max_choices" in after:
+        require_forms_within(round)
+    if round.stage == Stage.APPLYING and choices_in_words(round) != told:
+        tell_applicants(round, reason)
     if "cohorts" in after:
         _recount(actor, round, round.quotas.all())
         round.quotas.update(roster_offset=None)
@@ -167,8 +177,16 @@ def step_back(
         _apply(actor, round, {"apply_deadline": deadline, "ranking_deadline": later}, reason)
 
 
+def _changed(round: Round, values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if getattr(round, name) != value}
+
+
 def _apply(actor: User, round: Round, values: Mapping[str, Any], reason: str) -> None:
-    before, after = differences(values_of(round, values), values)
+    changed = _changed(round, values)
+    before = values_of(round, changed)
+    for name, value in changed.items():
+        setattr(round, name, value)
+    after = values_of(round, changed)
     if round.stage != Stage.DRAFT and (promised := sorted(after.keys() & PROMISED)):
         require_reason(reason)
         Amendment.objects.create(
@@ -177,8 +195,6 @@ def _apply(actor: User, round: Round, values: Mapping[str, Any], reason: str) ->
             after={name: after[name] for name in promised},
             reason=reason,
         )
-    for name, value in after.items():
-        setattr(round, name, value)
     round.revision += 1
     _check_and_save(round)
     CHANGED.record(actor, round, round_id=round.pk, before=before, after=after, reason=reason)
@@ -193,10 +209,22 @@ def _check_and_save(round: Round) -> None:
     if round.keeps_todays_winners and round.mechanism != Mechanism.MAX_TRANSFERS:
         text = gettext("Only the mechanism “Most transfers” can promise this.")
         raise Refusal(text, field="keeps_todays_winners")
+    _check_choices(round)
     try:
         round.save()
     except IntegrityError as error:
         raise Refusal(gettext("There is already a round with this name."), field="name") from error
+
+
+def _check_choices(round: Round) -> None:
+    if not 1 <= round.max_choices <= MAX_CHOICES:
+        text = gettext("A student can have from 1 to %(most)s choices.")
+        raise Refusal(text % {"most": MAX_CHOICES}, field="max_choices")
+    if round.choice_rule not in ChoiceRule.values:
+        raise Refusal(gettext("Choose one of the answers."), field="choice_rule")
+    if round.earlier_round_id and not round.possible_earlier_rounds().filter(pk=round.earlier_round_id):
+        text = gettext("Only a final round's applicants and cut-offs can be shown.")
+        raise Refusal(text, field="earlier_round")
 
 
 def _require_cohorts_of_plans(round: Round, cohorts: list[str]) -> None:

@@ -1,8 +1,8 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -51,8 +51,9 @@ class QuotaTable(tables.Table):
     most_net_out = tables.Column(_("Most out"), attrs=NUMBER, orderable=False)
     ceiling = tables.Column(_("Ceiling"), attrs=NUMBER, empty_values=())
     takes_applications = YesNoColumn(_("Takes applications"))
+    takes_later_choices = YesNoColumn(_("Takes later choices"), accessor="plan__takes_later_choices")
 
-    def __init__(self, quotas: Iterable[Quota], round: Round) -> None:
+    def __init__(self, quotas: QuerySet[Quota], round: Round) -> None:
         self.round = round
         rules = round.leaving_rules
         is_ranked = Leaving.RANKED in rules
@@ -63,9 +64,10 @@ class QuotaTable(tables.Table):
             "most_net_out": is_ranked and round.has_plan_table,
             "ceiling": not round.has_plan_table,
             "takes_applications": not round.has_plan_table,
+            "takes_later_choices": round.quotas_limit_choices and bool(round.first_choice_majors()),
         }
         unused = [name for name, is_needed in needed.items() if not is_needed]
-        super().__init__(Names(round).quotas(quotas), exclude=unused)
+        super().__init__(Names(round).quotas(quotas.select_related("plan")), exclude=unused)
 
     def render_leaving(self, record: Quota) -> str:
         return str(Leaving(record.leaving or self.round.leaving).label)
@@ -120,14 +122,15 @@ class PlanTable(tables.Table):
     route = tables.Column(_("Route"))
     takes_later_choices = YesNoColumn(_("Takes later choices"))
 
-    def __init__(self, lines: Sequence[dict[str, Any]], unused: Sequence[str] = ()) -> None:
+    def __init__(self, lines: Sequence[dict[str, Any]], round: Round, unused: Sequence[str] = ()) -> None:
         usual = Terms(())
         rare = [
             name
             for name in ("receiving_cohort", "open_to", "route", "takes_later_choices")
             if all(getattr(line["terms"], name) == getattr(usual, name) for line in lines)
         ]
-        super().__init__(lines, exclude=[*rare, *unused])
+        idle = [] if round.has_several_choices else ["takes_later_choices"]
+        super().__init__(lines, exclude=[*rare, *idle, *unused])
 
     @staticmethod
     def of_terms(table: Sequence[Terms], round: Round) -> "PlanTable":
@@ -137,7 +140,7 @@ class PlanTable(tables.Table):
             plan_line(round.in_force(one), [majors[code] for code in one.majors], colleges[one.college])
             for one in table
         ]
-        preview = PlanTable(lines)
+        preview = PlanTable(lines, round)
         preview.orderable = False
         return preview
 
@@ -153,7 +156,7 @@ class OfficePlanTable(PlanTable):
         counts = dict(round.applications.standing().values_list("choices__plan").annotate(Count("pk")))
         lines = [{**stored_line(plan), "applicants": counts.get(plan.pk, 0)} for plan in plans]
         unused = {"applicants": round.stage == Stage.DRAFT, "action": round.is_closed}
-        super().__init__(lines, [name for name, is_unused in unused.items() if is_unused])
+        super().__init__(lines, round, [name for name, is_unused in unused.items() if is_unused])
 
     def render_action(self, value: AdmissionPlan) -> SafeString:
         url = reverse("rounds:edit_plans", args=[value.round_id])

@@ -5,8 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from transfer_portal.intake.terms import Leaving, Limit, Terms
-from transfer_portal.rounds.models import Round
+from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, Terms
+from transfer_portal.rounds.models import Mechanism, Round
 
 
 def rule_in_words(round: Round) -> list[str]:
@@ -51,6 +51,71 @@ def _leaving(round: Round) -> list[str]:
     if len(rules) > 1:
         found.append(_("Some majors have a rule on leaving of their own instead."))
     return found
+
+
+def choices_in_words(round: Round) -> list[str]:
+    """How a student's choices are taken, and whether an honest order can hurt. Empty with one choice."""
+    if not round.has_several_choices:
+        return []
+    limit = _(
+        "You can name up to %(count)s majors, in order, and are admitted to one at most. "
+        "So you must still pick which majors to name."
+    )
+    mechanism = round.mechanism if round.needs_mechanism else None
+    return [
+        limit % {"count": round.max_choices},
+        how_choices_are_taken(round.choice_rule),
+        honest_order(round.choice_rule, mechanism),
+        *([first_choices_only()] if round.first_choice_majors() else []),
+    ]
+
+
+def how_choices_are_taken(rule: str) -> str:
+    if rule == ChoiceRule.IN_TURN:
+        return _(
+            "Choices are taken in turn: a major takes all who put it first before any who put it second, "
+            "and so on, whatever their ranks."
+        )
+    return _(
+        "Choices are parallel: a major goes by its ranking alone, wherever it stands on a student's list, "
+        "and each student gets the first of their choices that admits them."
+    )
+
+
+def honest_order(rule: str, mechanism: str | None) -> str:
+    """What is known of listing majors in their true order. `mechanism` is None where a round needs none.
+
+    The trials are those in docs/mechanisms.md. Only deferred acceptance has a proof.
+    """
+    if rule == ChoiceRule.IN_TURN:
+        return _(
+            "An honest order can hurt: a student who misses a popular first choice may find the second "
+            "already filled by those who put it first."
+        )
+    if mechanism is None:
+        return _(
+            "An honest order cannot hurt: no other order of the same majors gets a student a better one."
+        )
+    if mechanism in (Mechanism.CMT_EC, Mechanism.EM_ALT):
+        return _(
+            "In trials of this rule, no student gained by reordering or shortening an honest list. "
+            "That is not a proof that nobody can."
+        )
+    if mechanism == Mechanism.MAX_TRANSFERS:
+        return _(
+            "Whether an honest order can hurt has not been tested under this rule, so there is no promise."
+        )
+    return _(
+        "An honest order can sometimes hurt: in about one in ten small trials of this rule with limits on "
+        "head counts, some student could gain by reordering or shortening their list."
+    )
+
+
+def first_choices_only() -> str:
+    return _(
+        "A major that takes first choices only is a case apart: it cannot stand later on a list, "
+        "so it can pay to put it first."
+    )
 
 
 def plans_total(plans: Sequence[Terms]) -> str:
