@@ -2,27 +2,35 @@
 
 import random
 from dataclasses import replace
+from itertools import accumulate
 
 from mechanisms import Major, Problem
 
 
-def random_problem(applicants, majors, slack, seed=1):
+def random_problem(applicants, majors, slack, seed=1, choices=1):
     """Majors of uneven size and popularity, whose limits are `slack` (a fraction) from their enrolment."""
     draw = random.Random(seed)
     size, appeal = ([draw.lognormvariate(0, 0.8) for _ in range(majors)] for _ in range(2))
     homes, targets = (draw.choices(range(majors), weights, k=applicants) for weights in (size, appeal))
     leaving, arriving = ([[] for _ in range(majors)] for _ in range(2))
+    lists, appeals = {}, list(accumulate(appeal))
     for number, (home, target) in enumerate(zip(homes, targets, strict=True)):
         student = str(2_500_000_000 + number)
         leaving[home].append(student)
-        arriving[target if target != home else (home + 1) % majors].append(student)
+        chosen = [target if target != home else (home + 1) % majors]
+        while len(chosen) < choices:
+            chosen += {*draw.choices(range(majors), cum_weights=appeals)} - {home, *chosen}
+        for index in chosen:
+            arriving[index].append(student)
+        if choices > 1:
+            lists[student] = [f"m{index}" for index in chosen]
     built = []
     for index, (out_ranking, in_ranking) in enumerate(zip(leaving, arriving, strict=True)):
         draw.shuffle(in_ranking)
         enrolled = len(out_ranking) + 3 * applicants // majors
         room = int(enrolled * slack)
         built.append(Major(f"m{index}", enrolled, enrolled - room, enrolled + room, out_ranking, in_ranking))
-    return Problem(built)
+    return Problem(built, lists)
 
 
 def revocation_chain(length):
@@ -56,6 +64,14 @@ def swaps_behind_a_path(applicants):
     return Problem([*path, hub, second])
 
 
+def everyone_moves_up(applicants):
+    """Ten choices each, and every student is admitted by their last one first."""
+    students, names = [f"s{k}" for k in range(applicants // 10)], [f"m{k}" for k in range(10)]
+    home = Major("home", len(students), 0, None, students, ())
+    majors = [Major(name, 0, 0, None, (), students) for name in names]
+    return Problem([home, *majors], dict.fromkeys(students, names[::-1]))
+
+
 def with_fixed_seats(problem):
     """Each major's room and applicants go to a plan of its own, which nobody leaves."""
     homes = [replace(m, in_ranking=()) for m in problem.majors]
@@ -63,7 +79,8 @@ def with_fixed_seats(problem):
         Major(f"{m.id}/2025", 0, 0, None if m.ceiling is None else m.ceiling - m.enrolled, (), m.in_ranking)
         for m in problem.majors
     ]
-    return Problem([*homes, *plans])
+    choices = {student: [f"{major}/2025" for major in chosen] for student, chosen in problem.choices.items()}
+    return Problem([*homes, *plans], choices)
 
 
 def without(problem, withdrawn):
@@ -74,5 +91,6 @@ def without(problem, withdrawn):
         [
             replace(m, out_ranking=remaining(m.out_ranking), in_ranking=remaining(m.in_ranking))
             for m in problem.majors
-        ]
+        ],
+        {student: chosen for student, chosen in problem.choices.items() if student not in withdrawn},
     )

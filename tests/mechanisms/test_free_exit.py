@@ -4,7 +4,6 @@ import random
 from dataclasses import replace
 
 import pytest
-from matching.games import HospitalResident
 
 from mechanisms import (
     MECHANISMS,
@@ -21,11 +20,8 @@ from mechanisms import (
 )
 from mechanisms.deterministic import DETERMINISTIC
 from tests.mechanisms.generated import with_fixed_seats
-from tests.mechanisms.samples import freed, problems, stored
-
-
-def all_free(problem):
-    return Problem([freed(major) for major in problem.majors])
+from tests.mechanisms.reference import resident_optimal
+from tests.mechanisms.samples import all_free, problems, stored
 
 
 def free_leavers(problem):
@@ -100,18 +96,16 @@ def test_the_order_of_a_free_list_changes_nothing(mechanism):
         assert (first.out_cutoffs, first.in_cutoffs) == (second.out_cutoffs, second.in_cutoffs)
 
 
-@pytest.mark.parametrize("mechanism", MECHANISMS)
-def test_fixed_seats_with_free_exit_equal_the_matching_package(mechanism):
-    for problem in map(with_fixed_seats, problems(60, majors=6, applicants=20, free=1)):
-        # The package takes neither a plan without seats or applicants nor one without a limit.
-        open_plans = [plan for plan in plans(problem) if plan.in_ranking and plan.ceiling != 0]
-        game = HospitalResident.create_from_dictionaries(
-            {student: [plan.id] for plan in open_plans for student in plan.in_ranking},
-            {plan.id: list(plan.in_ranking) for plan in open_plans},
-            {plan.id: plan.ceiling or len(plan.in_ranking) for plan in open_plans},
-        )
-        expected = {s.name: plan.name for plan, students in game.solve().items() for s in students}
-        assert solve(problem, mechanism).placed == expected
+@pytest.mark.parametrize(
+    ("mechanism", "choices"),
+    [
+        *((name, 1) for name in MECHANISMS),
+        *((name, 4) for name in ("cmt-ec", "em-alt", "eaem-tie", "eaem-toe")),
+    ],
+)
+def test_fixed_seats_with_free_exit_equal_the_matching_package(mechanism, choices):
+    for problem in map(with_fixed_seats, problems(60, majors=6, applicants=20, free=1, choices=choices)):
+        assert solve(problem, mechanism).placed == resident_optimal(problem)()
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)

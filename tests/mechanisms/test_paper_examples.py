@@ -1,7 +1,7 @@
 import pytest
 
 from mechanisms import exchange, solve
-from tests.mechanisms.reference import is_efficient, possible_transfers
+from tests.mechanisms.reference import is_efficient, possible_rounds
 from tests.mechanisms.samples import EXAMPLES, example, stored
 
 
@@ -22,8 +22,8 @@ def test_outcome_is_the_papers(name, mechanism):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_efficient_sets_are_those_listed(name):
     listed = set(map(frozenset, EXAMPLES[name]["efficient_transfer_sets"]))
-    possible = possible_transfers(example(name))
-    assert {moved for moved in possible if is_efficient(moved, possible)} == listed
+    possible = possible_rounds(example(name))
+    assert {frozenset(one.moved) for one in possible.values() if is_efficient(one, possible)} == listed
     largest = frozenset(solve(example(name), "max-transfers").transferred)
     assert largest in listed
     assert len(largest) == max(map(len, listed))

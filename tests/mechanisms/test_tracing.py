@@ -2,25 +2,22 @@ import pytest
 
 from mechanisms import InputError, solve, trace
 from tests.mechanisms.reference import Round, applicants
-from tests.mechanisms.samples import any_exit, eligibility, example
+from tests.mechanisms.samples import any_choices, eligibility, example
 
 
 @pytest.mark.parametrize(("mechanism", "first"), [("em", "em"), ("em-alt", "em-alt"), ("eaem-toe", "em")])
 def test_replaying_the_steps_gives_em_and_its_classes(mechanism, first):
-    for problem in any_exit(100, majors=6, applicants=30):
+    for problem in any_choices(100, majors=6, applicants=30):
         traced = trace(problem, mechanism)
-        state = Round(problem)
-        state.eligible["in" if first == "em-alt" else "out"].update(applicants(problem))
+        state = Round(
+            problem, **{"in_eligible" if first == "em-alt" else "out_eligible": applicants(problem)}
+        )
         for step in traced.steps:
-            assert state.owner(step.student, step.side).id == step.major
-            assert (step.student in state.eligible[step.side]) == (step.action == "revoke")
-            state.eligible[step.side] ^= {step.student}
-        assert state.eligible == eligibility(solve(problem, first))
+            assert ((step.major, step.student) in state.eligible[step.side]) == (step.action == "revoke")
+            state.eligible[step.side] ^= {(step.major, step.student)}
+        assert state.eligible == eligibility(problem, solve(problem, first))
         for major in problem.majors:
-            whole = (
-                set(major.out_ranking) <= state.eligible["out"],
-                set(major.in_ranking) <= state.eligible["in"],
-            )
+            whole = not state.waiting(major, "out"), not state.waiting(major, "in")
             expected = {
                 (True, False): "overdemanded",
                 (False, True): "underdemanded",
@@ -31,20 +28,20 @@ def test_replaying_the_steps_gives_em_and_its_classes(mechanism, first):
 
 @pytest.mark.parametrize("mechanism", ["eaem-tie", "eaem-toe"])
 def test_the_cycles_are_closed_and_are_all_that_eaem_adds(mechanism):
-    seen = set()
-    for problem in any_exit(200, majors=6, applicants=30):
-        traced, state = trace(problem, mechanism), Round(problem)
+    seen, moved_on = set(), 0
+    for problem in any_choices(200, majors=6, applicants=30):
+        traced, state = trace(problem, mechanism), Round.of(problem, solve(problem, "em"))
         assert traced.outcome == solve(problem, mechanism)
-        moved = list(solve(problem, "em").transferred)
+        places = {student: state.place(student).id for student in applicants(problem)}
         for cycle in traced.cycles:
-            assert tuple(state.owner(s, "out").id for s in cycle.students) == cycle.majors
-            assert (
-                tuple(state.owner(s, "in").id for s in cycle.students) == cycle.majors[1:] + cycle.majors[:1]
-            )
-            moved += cycle.students
+            assert tuple(places[s] for s in cycle.students) == cycle.majors
+            moved_on += any(places[s] != state.home[s].id for s in cycle.students)
+            places.update(zip(cycle.students, cycle.majors[1:] + cycle.majors[:1], strict=True))
             seen.add((cycle.process, len(cycle.majors) > 2))
-        assert sorted(moved) == sorted(traced.outcome.transferred)
+        final = Round.of(problem, traced.outcome)
+        assert places == {student: final.place(student).id for student in places}
     assert {("tie", True), ("toe", False)} <= seen
+    assert moved_on
 
 
 @pytest.mark.parametrize("mechanism", ["cmt-ec", "max-transfers"])

@@ -10,9 +10,9 @@ from tests.mechanisms.reference import (
     all_rounds,
     applicants,
     is_efficient,
-    possible_transfers,
+    possible_rounds,
 )
-from tests.mechanisms.samples import any_exit, as_outcome, example, stored
+from tests.mechanisms.samples import any_choices, any_exit, as_outcome, example, some_permissible, stored
 
 
 def found(problem, outcome):
@@ -20,19 +20,20 @@ def found(problem, outcome):
 
 
 def test_true_outcomes_pass():
-    for problem in any_exit(60, majors=6, applicants=30):
+    for problem in any_choices(60, majors=6, applicants=30):
         for mechanism in LOCK_STEP:
             assert verify(problem, solve(problem, mechanism)) == []
 
 
 def test_permissibility_agrees_with_brute_force():
     draw = random.Random(0)
-    for problem in any_exit(40, applicants=6):
+    for problem in (*any_exit(40, applicants=6), *any_exit(16, applicants=5, choices=3)):
         permissible = [state.eligible for state in all_rounds(problem) if state.within_limits()]
         everyone = applicants(problem)
+        # With several choices an outcome gives cut-offs, and so cannot skip a student.
         arbitrary = (
             Round(problem, *(draw.sample(everyone, draw.randint(0, len(everyone))) for _ in "EA"))
-            for _ in range(50)
+            for _ in range(0 if problem.choices else 50)
         )
         for state in (*all_rounds(problem), *arbitrary):
             assert (verify(problem, as_outcome(state)) == []) == (state.eligible in permissible)
@@ -40,13 +41,17 @@ def test_permissibility_agrees_with_brute_force():
 
 def test_efficiency_agrees_with_brute_force():
     draw, verdicts = random.Random(0), set()
-    for problem in any_exit(120):
-        possible = possible_transfers(problem)
-        for state in draw.choices(list(filter(Round.within_limits, all_rounds(problem))), k=4):
+    for problem in (*any_exit(120), *any_exit(40, choices=3, applicants=6)):
+        possible = possible_rounds(problem)
+        for state in some_permissible(problem, draw, 4):
             faults = verify(problem, as_outcome(state, "max-transfers"))
             gained = {s for fault in faults if fault.kind == "inefficient" for s in fault.students}
-            assert (not gained) == is_efficient(state.moved, possible)
-            assert state.moved | gained in possible
+            assert (not gained) == is_efficient(state, possible)
+            # Some permissible outcome serves exactly those students better, and nobody worse.
+            changes = [-(student in gained) for student in applicants(problem)]
+            assert changes in (
+                [max(-1, b - a) for a, b in zip(state.positions, other, strict=True)] for other in possible
+            )
             verdicts.add(not gained)
     assert verdicts == {True, False}
 
