@@ -34,7 +34,7 @@ def test_choices_are_stored_logged_and_confirmed_in_order(choice_world):
     submit(user, world.round, Answers([world.finance], "理由"), version=2)
     withdraw(user, world.round)
     assert chosen(application) == [(1, world.finance.pk)]
-    assert [version.majors for version in application.history()] == [
+    assert [version.majors for version in application.versions.all()] == [
         [world.finance],
         [world.finance],
         [world.finance, world.software],

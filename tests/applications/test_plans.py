@@ -34,13 +34,14 @@ def form_url(world, major):
 
 def test_major_cohort_and_route_pick_one_plan(plan_world):
     world = plan_world
-    assert [(one.choice.plan, one.choice.cohort_joined) for one in world.applications[:4]] == [
+    choices = [one.choices.get() for one in world.applications]
+    assert [(one.plan, one.cohort_joined) for one in choices[:4]] == [
         (world.shared, "2025"),
         (world.shared, "2025"),
         (world.finance_2025, "2025"),
         (world.finance_2024, "2024"),
     ]
-    assert world.applications[8].choice.plan == world.veterans
+    assert choices[8].plan == world.veterans
 
 
 def test_origin_picks_the_plan_and_its_college_reads_the_application(plan_world):
@@ -84,9 +85,9 @@ def test_a_change_of_route_moves_the_choice_and_keeps_the_old_version(plan_world
     assert list(application.choices.values_list("position", "plan", "major")) == [
         (1, world.veterans.pk, world.computing.pk)
     ]
-    assert [(one.target_major, one.route) for one in application.versions.all()] == [
-        (world.computing, VETERAN),
-        (world.software, ""),
+    assert [(one.majors, one.route) for one in application.versions.all()] == [
+        ([world.computing], VETERAN),
+        ([world.software], ""),
     ]
 
 
@@ -96,9 +97,9 @@ def test_a_lower_cohort_set_by_the_college_lapses_with_the_consent(plan_world, a
     application.choices.update(to_cohort="2025")
     answers = Answers([plan_world.finance], "改写", accepts)
     assert (
-        submit(
-            plan_world.account_of(application.student), plan_world.round, answers, version=1
-        ).choice.cohort_joined
+        submit(plan_world.account_of(application.student), plan_world.round, answers, version=1)
+        .choices.get()
+        .cohort_joined
         == joined
     )
 
@@ -157,7 +158,7 @@ def test_a_route_is_claimed_with_evidence_on_the_form(plan_world):
     check = client.post(url, {**data, "evidence": SimpleUploadedFile("证.pdf", b"%PDF-1.7")})
     assert f'name="route" value="{VETERAN}"' in check.text
     client.post(url, {**data, "attached": check.context["form"].signed_evidence(), "step": "submit"})
-    assert user.student.applications.get().choice.plan == plan_world.veterans
+    assert user.student.applications.get().choices.get().plan == plan_world.veterans
 
 
 def upload(world, student, **cells):

@@ -9,7 +9,7 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.models import Application
-from transfer_portal.applications.wording import about_choice
+from transfer_portal.applications.wording import about_choices
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.intake.terms import why_none_fits
 from transfer_portal.rounds.eligibility import Eligibility
@@ -104,6 +104,21 @@ class Admission:
                 found.append([])
         return found
 
+    def best_routes(self, student: Student, majors: Sequence[Major]) -> dict[str, list[list[str]]]:
+        """The routes that fewest choices fail, ordinary first, with their obstacles if consent is given."""
+        routes = {plan.route for major in majors for plan in self.open_plans(student, major)} or {""}
+        found = {route: self.choice_obstacles(student, majors, route, True) for route in sorted(routes)}
+        failed = {route: sum(map(bool, obstacles)) for route, obstacles in found.items()}
+        return {route: found[route] for route in found if failed[route] == min(failed.values())}
+
+    def plans_by_route(self, student: Student, majors: Sequence[Major]) -> dict[str, list[AdmissionPlan]]:
+        """Each choice's plan, under those of the best routes that have a plan for every choice."""
+        found = {
+            route: [plan for major in majors if (plan := self.plan_for(student, major, route))]
+            for route in self.best_routes(student, majors)
+        }
+        return {route: plans for route, plans in found.items() if len(plans) == len(majors)}
+
     def obstacles(
         self, student: Student, majors: Sequence[Major], route: str, accepts_lower_year: bool
     ) -> list[str]:
@@ -113,13 +128,7 @@ class Admission:
             return [_("Choose at least one major.")]
         if len(majors) > self.round.max_choices:
             return [too_many_choices(self.round)]
-        return [
-            about_choice(majors, position, text)
-            for position, texts in enumerate(
-                self.choice_obstacles(student, majors, route, accepts_lower_year), 1
-            )
-            for text in texts
-        ]
+        return about_choices(majors, self.choice_obstacles(student, majors, route, accepts_lower_year))
 
 
 def position_obstacle(round: Round, plan: AdmissionPlan, position: int) -> str:

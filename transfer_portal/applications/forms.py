@@ -1,13 +1,17 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.applications.checks import missing_evidence, must_drop_a_year
+from transfer_portal.applications.drafts import Draft
 from transfer_portal.applications.models import Application, cohort_label
 from transfer_portal.applications.services import Answers
+from transfer_portal.applications.shortlist import encode
+from transfer_portal.applications.wording import about_choice
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.tables import SearchForm
@@ -42,57 +46,87 @@ class ApplicationForm(EvidenceForm):
     def __init__(
         self,
         student_id: int,
-        current: Application | None = None,
-        plans: Sequence[AdmissionPlan] = (),
+        majors: Sequence[Major] = (),
+        plans: Mapping[str, Sequence[AdmissionPlan]] | None = None,
         cohort: str = "",
         **options: Any,
     ) -> None:
-        """`plans` are those that fit this student of `cohort`. The form asks only what they need."""
+        """`plans` has each major's plan by route, for a student of `cohort`. They decide what is asked."""
         super().__init__(f"student {student_id}", **options)
-        self.cohort, self.plans = cohort, {plan.route: plan for plan in plans}
+        self.majors, self.plans, self.cohort = list(majors), plans or {}, cohort
         if any(self.plans):
             self.fields["route"] = forms.ChoiceField(
                 label=gettext("Route"),
                 help_text=gettext("For any but the ordinary route, attach evidence below."),
                 choices=[(route, route or gettext("Ordinary")) for route in self.plans],
                 required=False,
-                initial=plans[0].route,
+                initial=next(iter(self.plans)),
                 widget=forms.RadioSelect,
             )
-        if plans and not any(plan.may_drop_a_year(cohort) for plan in plans):
+        if len(majors) > 1:
+            self.fields["statement"].help_text = gettext(
+                "Why you want these majors, and how you have prepared for them. At most 3,000 characters."
+            )
+            self.fields["accepts_lower_year"].help_text = gettext("Your answer holds for all your choices.")
+        every = [plan for plans in self.plans.values() for plan in plans]
+        if every and not any(plan.may_drop_a_year(cohort) for plan in every):
             del self.fields["accepts_lower_year"]
-        elif plans and all(plan.terms.drops_a_year(cohort) for plan in plans):
+        elif every and all(plan.terms.drops_a_year(cohort) for plan in every):
             self.fields["accepts_lower_year"].label = gettext("Do you accept dropping a year?")
+
+    def start_from(self, current: Application | None, draft: Draft | None) -> None:
+        """Fill the form with the submitted answers, and then with what was typed since."""
+        self.initial["version"] = current.version if current else 0
         if current:
             answers = Answers.of(current)
             self.attach(answers.evidence)
-            self.initial["statement"] = answers.statement
-            if answers.route in self.plans:
-                self.initial["route"] = answers.route
-            if current.may_drop_a_year:
+            self.initial |= {"statement": answers.statement, "route": answers.route}
+            choices = current.choices.select_related("plan")
+            if any(choice.plan.may_drop_a_year(current.cohort) for choice in choices):
                 self.initial["accepts_lower_year"] = "yes" if answers.accepts_lower_year else "no"
-        self.initial["version"] = current.version if current else 0
+        if draft:
+            self.attach(draft["evidence"])
+            self.initial |= draft["typed"]
+        if self.initial.get("route") not in self.plans:
+            self.initial.pop("route", None)
+
+    def draft(self) -> Draft | None:
+        """What was sent, however incomplete. None if that could not be kept whole."""
+        if self.has_error("version") or self.has_error("statement", "max_length"):
+            return None
+        names = ("statement", "route", "accepts_lower_year")
+        return Draft(
+            version=self.cleaned_data["version"],
+            choices=encode(self.majors),
+            typed={name: self.data[name] for name in names if name in self.data},
+            evidence=self.attached,
+        )
 
     @property
-    def plan(self) -> AdmissionPlan | None:
-        return self.plans.get(self.cleaned_data.get("route", ""))
+    def chosen_plans(self) -> Sequence[AdmissionPlan]:
+        return self.plans.get(self.cleaned_data.get("route", ""), [])
 
     @property
-    def cohort_joined(self) -> str:
-        return cohort_label(self.plan, self.cohort) if self.plan else ""
+    def cohorts_joined(self) -> list[str]:
+        return [cohort_label(plan, self.cohort) for plan in self.chosen_plans]
 
     def clean(self) -> None:
         """Say now what the service would refuse only after the check page."""
-        data, plan = self.cleaned_data, self.plan
-        if plan and plan.terms.drops_a_year(self.cohort) and data.get("accepts_lower_year") is False:
-            self.add_error("accepts_lower_year", must_drop_a_year(plan))
+        data = self.cleaned_data
+        for position, plan in enumerate(
+            self.chosen_plans if data.get("accepts_lower_year") is False else (), 1
+        ):
+            if plan.terms.drops_a_year(self.cohort):
+                self.add_error(
+                    "accepts_lower_year", about_choice(self.majors, position, must_drop_a_year(plan))
+                )
         if "evidence" in data and (missing := missing_evidence(data.get("route", ""), data["evidence"])):
             self.add_error("evidence", missing)
 
-    def answers(self, major: Major) -> Answers:
+    def answers(self) -> Answers:
         data = self.cleaned_data
         accepts = data.get("accepts_lower_year", False)
-        return Answers([major], data["statement"], accepts, data["evidence"], data.get("route", ""))
+        return Answers(self.majors, data["statement"], accepts, data["evidence"], data.get("route", ""))
 
 
 class MajorSearch(SearchForm):
@@ -100,9 +134,12 @@ class MajorSearch(SearchForm):
         College.objects.all(), label=_("College"), required=False, empty_label=_("All")
     )
 
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
+    def __init__(self, query: QueryDict, choices: str | None = None) -> None:
+        """`choices` is the list that the student is making, which each search sends along."""
+        super().__init__({**query.dict(), "choices": choices})
         self.fields["q"].label = gettext("Major's name or code")
+        if choices is not None:
+            self.fields["choices"] = forms.CharField(label="", required=False, widget=forms.HiddenInput)
 
 
 class ApplicationSearch(SearchForm):

@@ -12,7 +12,6 @@ from transfer_portal.catalog.models import Major, Student
 from transfer_portal.intake.labels import choice_label, receiving_label
 from transfer_portal.intake.terms import MAX_CHOICES
 from transfer_portal.rounds.models import AdmissionPlan, Round
-from transfer_portal.rounds.names import Names
 
 # No look-alikes, and no vowels that could spell a word.
 LETTERS = "BCDFGHJKMNPQRSTVWXYZ"
@@ -35,7 +34,7 @@ def cohort_label(plan: AdmissionPlan, own: str) -> str:
 
 
 def choice_keys(round: Round, count: int) -> list[str]:
-    """The keys under which the audit log and an upload's preview show this many choices."""
+    """The keys of this many choices in the audit log and in tables. `other_labels` has their headings."""
     if count == 1 and not round.has_several_choices:
         return ["target_major"]
     return [f"choice_{position}" for position in range(1, count + 1)]
@@ -126,16 +125,6 @@ class Application(models.Model):
     @property
     def is_standing(self) -> bool:
         return self.status == self.Status.SUBMITTED
-
-    def history(self) -> list["Version"]:
-        """Its versions, newest first. They and its home major get the names that its round shows."""
-        names, versions = Names(self.round), list(self.versions.all())
-        majors = Major.objects.in_bulk({pk for version in versions for pk in version.major_ids})
-        for major in (self.home_major, *majors.values()):
-            names.major(major)
-        for version in versions:
-            version.majors = [majors[pk] for pk in version.major_ids]
-        return versions
 
     def stands_for(self, majors: list[Major], route: str) -> bool:
         return self.is_standing and (self.majors, self.route) == (majors, route)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.checks import Admission, must_drop_a_year
+from transfer_portal.applications.earlier import EarlierFigures
 from transfer_portal.catalog.models import College, Student
 from transfer_portal.intake.labels import cohorts_label
 from transfer_portal.intake.terms import Limit
@@ -20,6 +21,8 @@ class Way:
     route: str
     seats: str
     cohort: str
+    takes_later_choices: bool
+    earlier_figures: str
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,25 @@ class Offer:
     obstacles: list[str]
 
 
-def offer_of(quota: Quota, admission: Admission, student: Student) -> Offer:
+def offer_of(quota: Quota, admission: Admission, student: Student, earlier: EarlierFigures) -> Offer:
     major, rule = quota.major, admission.eligibility.rules.get(quota.major_id)
     fitting = admission.open_plans(student, major)
     plans = fitting or admission.plans.get(major.pk, [])
+    college = admission.colleges.get(student.major_id, "")
+    ways = [
+        Way(
+            plan.route,
+            _seats(admission.round, plan, quota),
+            _cohort(plan, student),
+            plan.takes_later_choices,
+            earlier.of(major, student.cohort, college, plan.route),
+        )
+        for plan in fitting
+    ]
     return Offer(
         quota,
         plans[0].ranking_college if plans else major.college,
-        [Way(plan.route, _seats(admission.round, plan, quota), _cohort(plan, student)) for plan in fitting],
+        ways,
         rule,
         requirements(rule),
         admission.major_obstacles(student, major, fitting[0].route if fitting else ""),

@@ -12,6 +12,7 @@ from transfer_portal.applications import services
 from transfer_portal.applications.access import visible_to
 from transfer_portal.applications.forms import ApplicationSearch
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.applications.summaries import summaries
 from transfer_portal.applications.tables import ApplicationTable
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
@@ -54,7 +55,7 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
         "title": str(application),
         "round": application.round,
         "application": application,
-        "versions": application.history(),
+        "summaries": summaries(application, request.user),
     }
     return render(request, "applications/detail.html", context)
 

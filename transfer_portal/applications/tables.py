@@ -1,15 +1,35 @@
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import Max, OuterRef, QuerySet, Subquery
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice, choice_keys
+from transfer_portal.applications.summaries import labels
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import YesNoColumn
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
+
+
+class ChoiceColumn(tables.Column):
+    """The major at one position of each application, which must come from `with_choices`."""
+
+    def __init__(self, label: str, position: int, names: Names) -> None:
+        super().__init__(label, accessor=f"majors__{position - 1}")
+        self.position, self.names = position, names
+
+    def render(self, value: Major) -> str:
+        return str(self.names.major(value))
+
+    def order(
+        self, queryset: QuerySet[Application], is_descending: bool
+    ) -> tuple[QuerySet[Application], bool]:
+        choice = Choice.objects.filter(application=OuterRef("pk"), position=self.position)
+        code = Subquery(choice.values("major__code"))
+        order = code.desc(nulls_last=True) if is_descending else code.asc(nulls_last=True)
+        return queryset.order_by(order, "student__number"), True
 
 
 class ApplicationTable(tables.Table):
@@ -19,7 +39,6 @@ class ApplicationTable(tables.Table):
     name = tables.Column(accessor="student__name")
     cohort = tables.Column()
     home_major = tables.Column()
-    target_major = tables.Column(_("Applied major"), order_by="choices__major")
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
     status = tables.Column()
@@ -37,12 +56,21 @@ class ApplicationTable(tables.Table):
             "route": any(plan.route for plan in plans),
             "accepts_lower_year": not plans or any(plan.receiving_cohort for plan in plans),
         }
-        super().__init__(applications, exclude=[name for name, is_shown in shown.items() if not is_shown])
+        stored = Choice.objects.filter(application__round=round).aggregate(last=Max("position", default=0))
+        count = max(round.max_choices, stored["last"])
+        keys = choice_keys(round, count)
+        super().__init__(
+            applications,
+            extra_columns=[
+                (key, ChoiceColumn(label, position, self.names))
+                for position, (key, label) in enumerate(zip(keys, labels(round, count), strict=True), 1)
+            ],
+            sequence=["number", "name", "cohort", "home_major", *keys, "..."],
+            exclude=[name for name, is_shown in shown.items() if not is_shown],
+        )
 
     def render_home_major(self, value: Major) -> str:
         return str(self.names.major(value))
-
-    render_target_major = render_home_major
 
     def render_route(self, value: str) -> str:
         return value or gettext("Ordinary")

@@ -8,6 +8,7 @@ app_name = "applications"
 urlpatterns = [
     path("my/rounds/<int:round_id>/majors/", student_views.choose, name="choose"),
     path("my/rounds/<int:round_id>/majors/<int:major_id>/", student_views.apply, name="apply"),
+    path("my/rounds/<int:round_id>/apply/", student_views.apply, name="form"),
     path("my/rounds/<int:round_id>/receipt/", student_views.receipt, name="receipt"),
     path("my/rounds/<int:round_id>/withdraw/", student_views.withdraw, name="withdraw"),
     path("office/rounds/<int:round_id>/applications/", staff_views.application_list, name="list"),

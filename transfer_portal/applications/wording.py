@@ -26,3 +26,8 @@ def about_choice(majors: Sequence[Major], position: int, text: str) -> str:
     if len(majors) == 1:
         return text
     return _("%(choice)s: %(text)s") % {"choice": choice_name(majors, position), "text": text}
+
+
+def about_choices(majors: Sequence[Major], texts: Sequence[Sequence[str]]) -> list[str]:
+    """`texts` has the sentences about each choice, in order."""
+    return [about_choice(majors, position, text) for position, own in enumerate(texts, 1) for text in own]

@@ -15,7 +15,7 @@ def evidence(world):
 
 # A student's own pages take no application in their address, so another's cannot be asked for.
 ROWS = [
-    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "receipt", "withdraw")),
+    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "form", "receipt", "withdraw")),
     Row("applications:apply", STUDENTS, lambda world: [world.round.pk, world.software.pk]),
     Row("applications:list", OFFICE, of_round),
     Row("applications:detail", OFFICE | {"college"}, application),

@@ -1,0 +1,16 @@
+// Keeps what was typed when the student leaves the form other than by its buttons, as with Back.
+const form = document.getElementById("application");
+if (form) {
+  let isUnsent = false;
+  form.addEventListener("input", () => (isUnsent = true));
+  form.addEventListener("submit", () => (isUnsent = false));
+  document.addEventListener("visibilitychange", () => {
+    if (!document.hidden || !isUnsent) return;
+    const data = new FormData(form);
+    // Files are too large for a beacon, and a ticked one goes only when a button is pressed.
+    data.delete("evidence");
+    data.delete("remove");
+    data.set("step", "keep");
+    isUnsent = !navigator.sendBeacon(form.action, data);
+  });
+}
