@@ -51,6 +51,7 @@ def test_the_list_starts_from_the_application_and_each_link_changes_it(choice_wo
     computing, software = str(world.computing.pk), str(world.software.pk)
     assert (first.moved_up, first.moved_down, first.removed) == ("", f"{software},{computing}", software)
     assert (second.moved_up, second.moved_down, second.removed) == (f"{software},{computing}", "", computing)
+    assert "Choices are taken in turn" in page.text
     assert "Your list is full" in page.text
     assert "not submitted yet" not in page.text
     assert client.get(address(world, "choose") + "?choices=").context["shortlist"].majors == []

@@ -28,6 +28,7 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.rounds.eligibility import requirements
 from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.wording import how_choices_are_taken
 
 
 def _public_round(round_id: int) -> Round:
@@ -99,6 +100,7 @@ def choose(request: SignedInRequest, round_id: int) -> HttpResponse:
     context = {
         **_page_context(admission, student),
         "title": _("Choose your majors") if round.has_several_choices else _("Choose a major"),
+        "choice_rule": how_choices_are_taken(round.choice_rule),
         "shortlist": shortlist,
         "earlier": earlier,
         "search": search,
