@@ -32,7 +32,7 @@ def test_an_applications_cohort_college_and_route():
 
 @pytest.mark.parametrize("header", ["第二志愿", "志愿3", "拟转入专业（第二志愿）", "Second choice"])
 def test_later_choices_are_kept_apart(header):
-    assert [entry.value for entry in application([header], ["法学"]).later_choices] == ["法学"]
+    assert [choice.major for choice in application([header], ["法学"]).later_choices] == ["法学"]
     assert application([header, "是否服从第二志愿"], ["无", "是"]).later_choices == ()
 
 

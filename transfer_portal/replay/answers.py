@@ -36,7 +36,9 @@ class Answer:
         """The field's name, empty to ignore the column, or None if the kind has no such field."""
         wanted = heading_key(self.meaning)
         for field in kind.fields:
-            if wanted in map(heading_key, (field.name, field.english, field.chinese)):
+            if wanted in map(
+                heading_key, (field.alias or field.name, field.name, field.english, field.chinese)
+            ):
                 return field.name
         return "" if wanted in IGNORE else None
 

@@ -17,6 +17,7 @@ Matching, which reports its own faults and then returns None:
 
     Students(pairs of number and name).find(row, messages)       # .restore(row, messages) for a roster
     Majors(tuples of code and names).find(row, "major", messages)
+    check_choices(row, home, majors, messages, max_choices)      # the codes of `row.choices`
     check_quotas(reading.rows, majors, messages, enrolled_by_code)
     check_plans(reading.rows, majors, messages, colleges=..., round_cohorts=..., enrolled=...)
 
@@ -31,10 +32,12 @@ direction=..., rank=..., score=..., parts=..., excluded=...)`):
         ranking.list, ranking.order, ranking.standings, ranking.ties
 
 Writing: `write_xlsx([Sheet(...)])`, `write_csv(header, rows)`, `template(kind, rows=())`,
-`ranking_workbook(lists, majors, marks)` and `marked_copy(data, messages)`, each returning bytes.
+`applications_template(rows, max_choices)`, `ranking_workbook(lists, majors, marks)` and
+`marked_copy(data, messages)`, each returning bytes.
 `template(PLANS, plan_rows(terms, majors))` is read back as the same terms.
 """
 
+from .choices import check_choices
 from .grid import MAX_BYTES
 from .headers import Column
 from .kinds import (
@@ -60,9 +63,21 @@ from .plans import CheckedPlan, check_plans, plan_rows
 from .quotas import Quota, check_quotas
 from .ranking import lottery_ticket, rank
 from .reading import Reading, read
-from .rows import ApplicationRow, Direction, MajorRow, Mark, Part, PlanRow, QuotaRow, RosterRow, Row, StaffRow
+from .rows import (
+    ApplicationRow,
+    Choice,
+    Direction,
+    MajorRow,
+    Mark,
+    Part,
+    PlanRow,
+    QuotaRow,
+    RosterRow,
+    Row,
+    StaffRow,
+)
 from .scores import part_weights
-from .workbooks import no_limit, ranking_workbook, template
+from .workbooks import applications_template, no_limit, ranking_workbook, template
 from .writing import CSV_TYPE, XLSX_TYPE, Sheet, write_csv, write_xlsx
 
 __all__ = [
@@ -83,6 +98,7 @@ __all__ = [
     "Applicant",
     "ApplicationRow",
     "CheckedPlan",
+    "Choice",
     "Column",
     "Direction",
     "Kind",
@@ -110,6 +126,8 @@ __all__ = [
     "Tie",
     "TieBreak",
     "Use",
+    "applications_template",
+    "check_choices",
     "check_plans",
     "check_quotas",
     "lottery_ticket",

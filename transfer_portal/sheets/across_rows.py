@@ -3,14 +3,17 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
+from .fields import CHOICE_FIELDS
 from .kinds import ROSTER, Kind, R
-from .messages import Messages, Severity
+from .messages import Messages
 from .rows import ApplicationRow, MajorRow, QuotaRow, Row
 
 CODE_DIGITS = 6
+SAME_FOR_EVERY_CHOICE = ("name", "from_major", "gpa", "accepts_lower_year", "cohort", "from_college", "route")
 
 
 def check_rows(rows: list[R], kind: Kind[R], messages: Messages) -> list[R]:
@@ -19,6 +22,9 @@ def check_rows(rows: list[R], kind: Kind[R], messages: Messages) -> list[R]:
         _warn_of_short_numbers(rows, messages)
     if not kind.unique:
         return rows
+    if kind.row_class is ApplicationRow:
+        # A student's best choice leads, wherever its row stands.
+        rows = sorted(rows, key=lambda row: getattr(row, "position", None) or 1)
     field = kind.needs[0][0]
     seen: dict[str, R] = {}
     kept = []
@@ -26,9 +32,41 @@ def check_rows(rows: list[R], kind: Kind[R], messages: Messages) -> list[R]:
         key = getattr(row, field).upper()
         if not key or seen.setdefault(key, row) is row:
             kept.append(row)
+        elif isinstance(row, ApplicationRow) and isinstance(first := seen[key], ApplicationRow):
+            _join_choices(row, first, messages)
         else:
             report_repeat(row, seen[key], field, messages)
     return kept
+
+
+def _join_choices(row: ApplicationRow, first: ApplicationRow, messages: Messages) -> None:
+    """Give a student's first row the choices of another, which is about a later choice or repeats it."""
+    known = {choice.position: choice for choice in first.choices}
+    if row.position and row.position not in known:
+        for name in SAME_FOR_EVERY_CHOICE:
+            own, given = getattr(first, name), getattr(row, name)
+            if own in (None, "") and name != "route":
+                setattr(first, name, given)
+            elif given not in (None, "", own) or (name == "route" and given != own):
+                text = _("This differs from the student's row for another choice. Make them the same.")
+                messages.error(text, row, name, row.number)
+        first.faulty |= row.faulty
+        first.deferred += row.deferred
+    elif row.name == first.name and row.to_major != first.to_major and not row.position:
+        text = _(
+            "This student has another row, for another major. Keep one of them. If they are several choices, "
+            "number them 1, 2 and so on in a column 志愿顺序 (Choice number)."
+        )
+        for each in (first, row):
+            messages.error(text, each, "number")
+        return
+    else:
+        agree = all(known.get(choice.position, choice).major == choice.major for choice in row.choices)
+        report_repeat(
+            row, first, "number", messages, agree and replace(row, to_major=first.to_major) == first
+        )
+    joined = {choice.position: choice for choice in row.choices} | known
+    first.later_choices = tuple(joined[position] for position in sorted(joined)[1:])
 
 
 def report_repeat(row: Row, first: Row, field: str, messages: Messages, same: bool | None = None) -> None:
@@ -41,20 +79,26 @@ def report_repeat(row: Row, first: Row, field: str, messages: Messages, same: bo
         messages.error(_("This stands in more than one row. Keep one of them."), each, field)
 
 
-def report_later_choices(rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages) -> bool:
-    """Report each second or later choice, so that none is dropped in silence. Says if there was any."""
+def report_later_choices(
+    rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages, advice: str = ""
+) -> bool:
+    """In a round of one choice, report each later one and take it off its row. Says if there was any."""
     if has_plans:
-        severity = Severity.ERROR
         text = _(
             "Only one choice for each student can be allocated. To go by first choices, delete this column."
         )
     else:
-        severity = Severity.WARNING
         text = _("This column is not read: only first choices are allocated.")
-    later = [(row, entry) for row in rows for entry in row.later_choices]
-    for row, entry in later:
-        messages.add(severity, text, row.origin.source, row.sheet, row.row, *entry.column, entry.value)
-    return bool(later)
+    report = messages.error if has_plans else messages.warning
+    found = False
+    for row in rows:
+        cells = [(choice.at, choice.field, choice.major) for choice in row.later_choices]
+        cells += [(row, name, cell) for name, _fault, cell in row.deferred if name in CHOICE_FIELDS]
+        for cell in cells:
+            report(f"{text} {advice}".strip(), *cell)
+        found |= bool(cells)
+        row.later_choices = ()
+    return found
 
 
 def _restore_codes(rows: Sequence[MajorRow | QuotaRow], messages: Messages) -> None:

@@ -42,7 +42,7 @@ def apply_answers(kind: Kind[Any], columns: Sequence[Column], answers: Mapping[s
     for column, name in zip(headed, names, strict=True):
         seen[name] += 1
         column.lasting_key = f"{signature}{name}#{seen[name]}"
-    fields = {"": None, **{field.name: field for field in kind.fields}}
+    fields = {name: field for field in kind.fields for name in (field.name, field.alias)} | {"": None}
     for column in columns:
         if key := next((key for key in keys_of(column) if key and answers.get(key, "?") in fields), ""):
             column.read_as(fields[answers[key]], CHOSEN)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from django.utils.translation import gettext as _
 
+from transfer_portal.intake.labels import choice_label
+
 from .across_rows import report_repeat
 from .lists import Applicant, RankingList, Standing
 from .matching import Majors, Students
@@ -13,6 +15,7 @@ from .messages import Messages
 from .rows import Direction, Mark
 
 Assigned = dict[RankingList, dict[str, Standing]]
+Place = tuple[RankingList, Applicant]
 
 
 def _opposite(direction: Direction) -> Direction:
@@ -23,11 +26,12 @@ class Assigner:
     def __init__(self, lists: Sequence[RankingList], majors: Majors, messages: Messages) -> None:
         self.majors, self.messages = majors, messages
         self.assigned: Assigned = {each: {} for each in lists}
-        self.places: dict[Direction, dict[str, tuple[RankingList, Applicant]]] = {d: {} for d in Direction}
+        self.places: dict[Direction, dict[str, list[Place]]] = {direction: {} for direction in Direction}
         for each in lists:
-            self.places[each.direction].update((one.number, (each, one)) for one in each.applicants)
+            for one in each.applicants:
+                self.places[each.direction].setdefault(one.number, []).append((each, one))
         self.students = {
-            direction: Students((number, applicant.name) for number, (_list, applicant) in places.items())
+            direction: Students((number, found[0][1].name) for number, found in places.items())
             for direction, places in self.places.items()
         }
 
@@ -48,7 +52,7 @@ class Assigner:
             for mark in table:
                 for number in self.students[direction].candidates(mark.number):
                     named = self.majors.candidates(mark.major) or titled
-                    fits[direction] += 1 + (places[number][1].major(direction) in named)
+                    fits[direction] += 1 + any(one.major(direction) in named for _list, one in places[number])
         possible = [direction for direction in Direction if self.places[direction]]
         if len(possible) == 2 and fits[Direction.OUT] == fits[Direction.IN] > 0:
             sides = {"from_major": Direction.OUT, "to_major": Direction.IN}
@@ -64,13 +68,14 @@ class Assigner:
 
     def _assign_table(self, table: list[Mark], direction: Direction) -> None:
         unknown = _("This student is not an applicant on this list. Check the number, or delete the row.")
-        matched = []
+        matched: list[tuple[RankingList, Standing]] = []
         for mark in table:
-            if number := self.students[direction].find(mark, self.messages, unknown):
-                each, applicant = self.places[direction][number]
+            number = self.students[direction].find(mark, self.messages, unknown)
+            if number and (place := self._place(mark, self.places[direction][number])):
+                each, standing = place[0], Standing(place[1], mark)
                 mark.direction = direction
-                matched.append(Standing(applicant, mark))
-                first = self.assigned[each].setdefault(number, matched[-1]).mark
+                matched.append((each, standing))
+                first = self.assigned[each].setdefault(number, standing).mark
                 if first is not mark:
                     same = all(
                         getattr(mark, name) == getattr(first, name)
@@ -79,8 +84,47 @@ class Assigner:
                     report_repeat(mark, first, "number", self.messages, same)
         if direction == Direction.IN:
             self._drop_ranks_at_home(table)
-        self._check_majors(matched, direction)
+        self._check_majors([standing for _list, standing in matched], direction)
         self._check_not_swapped(matched, direction)
+
+    def _place(self, mark: Mark, places: Sequence[Place]) -> Place | None:
+        """Which of a student's lists a row is for: by its major, its heading or the number of its choice."""
+        listed, applicant = places[0]
+        if listed.direction == Direction.OUT or not listed.choice_rule:
+            return places[0]
+        is_home = applicant.from_major in self.majors.candidates(mark.major)
+        field, given = "to_major", mark.to_major
+        if not given and not is_home:
+            field, given = "major", mark.major
+        named = self.majors.candidates(given)
+        for title in () if given else (mark.origin.title, mark.sheet):
+            if named := self.majors.named_in(title):
+                field, given = "number", title
+                break
+        fitting = [place for place in places if not given or place[1].to_major in named]
+        numbered = [place for place in fitting if mark.position in (None, place[1].position)]
+        if len(numbered) == 1:
+            return numbered[0]
+        if len(fitting) == 1:
+            if fitting[0][1].position:
+                text = _(
+                    "On the student's application this is “%(choice)s”. Correct this cell, or the major."
+                )
+                self.messages.error(text % {"choice": choice_label(fitting[0][1].position)}, mark, "position")
+            return fitting[0]
+        if fitting:
+            text = _(
+                "This student is on several lists, and the row does not say which it is for. Give the major "
+                "in a column 拟转入专业 (Applied major)."
+            )
+            self.messages.error(text, mark, "number")
+        else:
+            # The same words whether or not the student chose that major, which may be another college's.
+            text = _(
+                "The student is on none of these lists for %(given)s. Correct the major, or delete the row."
+            )
+            self.messages.error(text % {"given": given}, mark, field, applicant.number)
+        return None
 
     def _drop_ranks_at_home(self, table: list[Mark]) -> None:
         _letter, header = table[0].origin.columns.get("rank", ("", ""))
@@ -102,7 +146,9 @@ class Assigner:
             sides["major"] = _opposite(direction)
         for each in table:
             mark, applicant = each.mark, each.applicant
-            given = {field: side for field, side in sides.items() if getattr(mark, field)}
+            given = {
+                field: side for field, side in sides.items() if getattr(mark, field) and applicant.major(side)
+            }
             for field, side in given.items():
                 found = self.majors.candidates(getattr(mark, field))
                 if applicant.major(side) not in found:
@@ -129,21 +175,16 @@ class Assigner:
         names = {"major": self.majors.name(standing.applicant.major(side)), "given": given}
         self.messages.error(text % names, standing.mark, field, standing.applicant.number)
 
-    def _check_not_swapped(self, table: list[Standing], direction: Direction) -> None:
+    def _check_not_swapped(self, table: list[tuple[RankingList, Standing]], direction: Direction) -> None:
         """Ranks that run 1, 2, 3 within each of the other majors would otherwise pass as ties."""
-        ranked = [each for each in table if each.mark.rank is not None]
-
-        def list_of(applicant: Applicant, side: Direction) -> str:
-            return (
-                self.places[side][applicant.number][0].major if side == direction else applicant.major(side)
-            )
-
-        def clashes(side: Direction) -> int:
-            return len(ranked) - len({(list_of(each.applicant, side), each.mark.rank) for each in ranked})
-
-        if clashes(direction) >= max(4, len(ranked) / 8) and not clashes(_opposite(direction)):
+        ranked = [(listed, each) for listed, each in table if each.mark.rank is not None]
+        here = {
+            (listed, listed.is_in_turn and each.applicant.position, each.mark.rank) for listed, each in ranked
+        }
+        there = {(each.applicant.major(_opposite(direction)), each.mark.rank) for _list, each in ranked}
+        if len(ranked) - len(here) >= max(4, len(ranked) / 8) and len(there) == len(ranked):
             text = _(
                 "These ranks seem to be those of the other direction (transfer-out or transfer-in). Check "
                 "that this is the right file."
             )
-            self.messages.error(text, ranked[0].mark, "rank", "")
+            self.messages.error(text, ranked[0][1].mark, "rank", "")

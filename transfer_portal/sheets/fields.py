@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from . import cells, plan_cells, verdicts
+from transfer_portal.intake.terms import MAX_CHOICES
+
+from . import cells, plan_cells, positions, verdicts
 from . import qualifiers as q
 from .spelling import Field
 
@@ -296,9 +298,23 @@ ROUTE = Field(
     longest=50,
     deferred=True,
 )
-LATER_CHOICES = Field(
-    "later_choices", "Second choice", "第二志愿", plan_cells.choice, repeats=True, deferred=True
-)
+
+
+def _choice(position: int) -> tuple[Field, Field]:
+    """A later choice by name and by code. `meanings.py` knows their headers by the number in them."""
+    english = f"{positions.ORDINALS[position - 1].title()} choice"
+    chinese = f"第{positions.CHINESE[position - 1]}志愿"
+    name, alias = f"choice_{position}", "later_choices" if position == 2 else ""
+    return (
+        Field(name, english, chinese, plan_cells.choice, deferred=True, alias=alias),
+        Field(f"{name}_code", f"{english} code", f"{chinese}代码", plan_cells.choice_code, deferred=True),
+    )
+
+
+LATER_CHOICES = {position: _choice(position) for position in range(2, MAX_CHOICES + 1)}
+# The position of the choice that each of those fields gives.
+CHOICE_FIELDS = {field.name: position for position, both in LATER_CHOICES.items() for field in both}
+POSITION = Field("position", "Choice number", "志愿顺序", positions.position, deferred=True)
 
 PLAN_COLLEGE = Field(
     "college",

@@ -52,7 +52,8 @@ class Kind(Generic[R]):
 
     @cached_property
     def vocabulary(self) -> dict[str, tuple[Field, int]]:
-        return {key: (field, tier) for field in self.fields for key, tier in field.spellings().items()}
+        spelt = (field for field in self.fields if field.name not in f.CHOICE_FIELDS)
+        return {key: (field, tier) for field in spelt for key, tier in field.spellings().items()}
 
 
 MAJORS = Kind(
@@ -154,7 +155,8 @@ APPLICATIONS = Kind(
         f.APPLICANT_COHORT,
         f.FROM_COLLEGE,
         f.ROUTE,
-        f.LATER_CHOICES,
+        *(field for both in f.LATER_CHOICES.values() for field in both),
+        f.POSITION,
     ),
     needs=(("number",), ("name",), ("from_major", "from_major_code"), ("to_major", "to_major_code")),
     template=("number", "name", "from_major", "to_major"),
@@ -183,6 +185,7 @@ def _ranking(
             f.REASON,
             f.REMARK,
             f.TO_COHORT,
+            f.POSITION,
         ),
         needs=(("number",),),
         needs_columns=(("rank", "score", "parts", "points", "gpa"),),

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from . import qualifiers
 from .cells import squeezed
-from .fields import LATER_CHOICES, PART, SEATS, YEAR_SEATS
+from .fields import APPLIED_MAJOR, LATER_CHOICES, PART, POSITION, SEATS, TO_MAJOR_CODE, YEAR_SEATS
 from .kinds import Kind
 from .plan_cells import YEARS_IN_HEADER, years_in_header
+from .positions import position_in
 from .qualifiers import mentions, unexplained
 from .rows import ApplicationRow, PlanRow
 from .spelling import BEST, USUAL, WEAK, Field, heading_key
@@ -34,11 +35,14 @@ OUT_OF = re.compile(r"(?<=排名|名次)[(/]+(排名/|名次/)?(专业|年级)?�
 NOT_A_PART = re.compile(
     "参考|reference|折算|折合|折后|加权后|排名|名次|rank|比例|百分比|是否|备注|remark|前\\d"
 )
-LATER_CHOICE = re.compile(
-    "[二三四五六七八九2-9]个?(志愿|意向)|(志愿|意向|(转入|申请|志愿)专业)[二三四五六七八九2-9](?![\\d选])|备选(专业|志愿)|"
-    "(second|third|fourth|fifth|2nd|3rd|[4-9]th)(choice|preference)|(choice|preference)[2-9]"
+ABOUT_A_CHOICE = re.compile(
+    "(学院|院系|单位)(?!.*专业)|成绩|分数|得分|排名|名次|理由|原因|结果|状态|意见|年级|类别|college|score|rank|reason"
 )
-ABOUT_A_CHOICE = re.compile("是否|学院|院系|成绩|排名|理由|college|score|rank")
+WHICH_CHOICE = re.compile(
+    "(填报|报考|申请|专业)?志愿(顺序|次序|序号|顺位|排序|位次|序|号|类别|类型|批次)|第几(个)?志愿|志愿第几|"
+    "(choice|preference)(no|number|order|position|rank)"
+)
+BARE_CHOICE = ("志愿", "choice", "preference")
 SIDES = (("拟转入", re.compile("转入|接收|申请专业|目标")), ("原", re.compile("^[原现]|转出|所在")))
 
 
@@ -100,11 +104,13 @@ def interpret(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
     header = " ".join(texts)
     if kind.row_class is PlanRow and (seats := _year_seats(kind, texts)):
         return seats
-    unnumbered = heading_key(NUMBERING.sub("", squeezed(header).lower()))
-    if kind.row_class is ApplicationRow and LATER_CHOICE.search(unnumbered):
-        is_about = ABOUT_A_CHOICE.search(BRACKETS.sub("", squeezed(texts[-1]).lower()))
-        return None if is_about else Meaning(LATER_CHOICES, USUAL)
+    if kind.row_class is ApplicationRow or kind.has_marks:
+        name = words_of(header)
+        if WHICH_CHOICE.fullmatch(name) or (kind.has_marks and name in BARE_CHOICE):
+            return Meaning(POSITION, WEAK if name in BARE_CHOICE else USUAL)
     known = _look_up(kind, texts)
+    if kind.row_class is ApplicationRow:
+        return _choice(texts, known)
     weighted = part_header(texts)
     if not kind.has_marks or weight_in(weighted) in (None, 100):
         return known
@@ -116,6 +122,28 @@ def interpret(kind: Kind[Any], texts: tuple[str, ...]) -> Meaning | None:
     groups = texts[:-1] if part_name(texts[-1]) else texts[:-2]
     words = f"{PART.context} {qualifiers.STEPS} {qualifiers.STUDIES}"
     return Meaning(PART, USUAL, "".join(unexplained(words_of(group), words) for group in groups))
+
+
+def _choice(texts: tuple[str, ...], known: Meaning | None) -> Meaning | None:
+    """What a header means if it numbers a choice, and otherwise what it is `known` as.
+
+    Any header with a later choice in it is at least taken to resemble that choice, so that none is lost.
+    """
+    header = NUMBERING.sub("", squeezed(" ".join(texts)).lower())
+    position = position_in(BRACKETS.sub("", header)) or position_in(header)
+    name = BRACKETS.sub("", squeezed(texts[-1]).lower())
+    about = ABOUT_A_CHOICE.search(name)
+    is_code = bool(re.search("代码|代号|编码|编号|code", header)) and not re.search("名称|name", header)
+    if position is None or (position == 1 and (about or "是否" in name or (known and not known.rest))):
+        return known
+    if position == 1:
+        rest = unexplained(words_of(header), f"{qualifiers.TARGET} {qualifiers.FIRST_CHOICE}")
+        return known if rest else Meaning(TO_MAJOR_CODE if is_code else APPLIED_MAJOR, WEAK)
+    if "是否" in name:
+        return None
+    if position not in LATER_CHOICES:
+        return Meaning(LATER_CHOICES[max(LATER_CHOICES)][is_code], USUAL)
+    return Meaning(LATER_CHOICES[position][is_code and not about], USUAL, about[0] if about else "")
 
 
 def part_header(texts: tuple[str, ...]) -> str:

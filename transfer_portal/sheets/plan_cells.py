@@ -6,13 +6,14 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo
 
-from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, squeezed, unmarked, words
+from .cells import NO_LIMIT, NUMERALS, BadCell, cohort, identifier, squeezed, unmarked, words
+from .positions import ORDINALS
 from .spelling import heading_key
 
 LAST_YEAR_OF_STUDY = 6
-ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 _OF_STUDY = (
-    f"大[一二三四五六1-6]|(?<!\\d)[一二三四五六1-6]年级|year[1-6](?!\\d)|(?:{'|'.join(ORDINALS)})-?year"
+    f"大[一二三四五六1-6]|(?<!\\d)[一二三四五六1-6]年级|year[1-6](?!\\d)|"
+    f"(?:{'|'.join(ORDINALS[:LAST_YEAR_OF_STUDY])})-?year"
 )
 _YEAR = re.compile(rf"({_OF_STUDY})|(?:cohort)?(20\d\d|\d\d)(?:\.0+(?!\d))?(?:年?级|年|cohort)?")
 _AND, _TO = "[、,;/|+&和及或与]|and", "[-~—–至到]|to"
@@ -67,6 +68,10 @@ ORDINARY = (
     "常规",
     "无",
     "regular",
+)
+NO_CHOICE = (
+    *("无", "暂无", "没有", "不填", "未填", "未填写", "不填报", "未填报", "不选", "未选", "未选择", "请选择"),
+    *("空", "跳过", "0", "none"),
 )
 
 
@@ -165,4 +170,9 @@ def route(text: str) -> str:
 
 
 def choice(text: str) -> str:
-    return "" if _is_among(text, ("无", "不填", "未填", "none")) else text
+    """Empty for the words with which people and forms fill a choice that was not made."""
+    return "" if _is_among(text, NO_CHOICE) else words(text)
+
+
+def choice_code(text: str) -> str:
+    return choice(text) and identifier(text)

@@ -126,4 +126,4 @@ def about_other_fields(kind: Kind[Any], table: Table, given_elsewhere: str) -> I
 
 
 def _is_read(field: str, table: Table) -> bool:
-    return any(column.field == field for column in table.columns)
+    return any(column.field in (field, f"{field}_code") for column in table.columns)

@@ -1,6 +1,7 @@
 """Marks to an order. The command line and the portal both rank through `rank`."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -8,10 +9,13 @@ from itertools import groupby, pairwise
 
 from django.utils.translation import gettext as _
 
-from .assignment import Assigner
+from transfer_portal.intake.terms import ChoiceRule
+
+from .assignment import Assigned, Assigner
 from .lists import Ranking, RankingList, Standing, Tie, TieBreak
 from .matching import Majors
 from .messages import Messages, Severity
+from .positions import position_in
 from .rows import Direction, Mark
 from .scores import add_scores
 
@@ -46,9 +50,7 @@ def rank(
                 standing.mark.to_cohort = None
             elif not standing.excluded:
                 messages.add_deferred(standing.mark, "to_cohort")
-    excluded = {
-        number for standings in assigned.values() for number, one in standings.items() if one.excluded
-    }
+    elsewhere = _excluded_elsewhere(assigned)
     rankings = []
     for each, standings in assigned.items():
         title = each.title(majors.name(each.major))
@@ -57,9 +59,8 @@ def rank(
                 text = _("%(list)s. Nothing is filled in, so this list is left as it is.") % {"list": title}
                 messages.warning(text, harmless=True)
             continue
-        staying = [
-            a for a in each.applicants if a.number not in excluded and a.number not in each.excluded_elsewhere
-        ]
+        out = elsewhere[each] | {number for number, one in standings.items() if one.excluded}
+        staying = [applicant for applicant in each.applicants if applicant.number not in out]
         for applicant in staying:
             if applicant.number not in standings:
                 text = _(
@@ -69,15 +70,44 @@ def rank(
                 source, who = sources.get(each.direction, ""), f"{applicant.number} {applicant.name}"
                 messages.add(Severity.ERROR, text % {"list": title}, source, value=who)
         order, ties = _order(
-            [standings[a.number] for a in staying if a.number in standings], messages, seed, by_gpa
+            each, [standings[a.number] for a in staying if a.number in standings], messages, seed, by_gpa
         )
+        if each.direction == Direction.IN and each.choice_rule == ChoiceRule.PARALLEL:
+            _refuse_ranks_by_choice(standings.values(), title, messages)
         for position, standing in enumerate(order, 1):
             standing.position = position
         for tie in ties if seed is None else ():
             _refuse_tie(tie, title, messages)
         rest = [standing for standing in standings.values() if standing.position is None]
-        rankings.append(Ranking(each, order + rest, ties))
+        rankings.append(Ranking(each, order + rest, ties, elsewhere[each]))
     return rankings
+
+
+def _excluded_elsewhere(assigned: Assigned) -> dict[RankingList, frozenset[str]]:
+    """A refusal at home ends every choice. A student leaves their home's list when no choice is left."""
+    refused = set()
+    chosen: dict[str, set[str]] = defaultdict(set)
+    lost: dict[str, set[str]] = defaultdict(set)
+    for each, standings in assigned.items():
+        excluded = [number for number, standing in standings.items() if standing.excluded]
+        if each.direction == Direction.OUT:
+            refused.update(excluded)
+            continue
+        for number in excluded:
+            lost[number].add(each.major)
+        for applicant in each.applicants:
+            if applicant.number not in each.excluded_elsewhere:
+                chosen[applicant.number].add(each.major)
+
+    def is_out(each: RankingList, number: str) -> bool:
+        if each.direction == Direction.IN:
+            return number in refused
+        return number in lost and lost[number] >= each.open_choices.get(number, chosen[number])
+
+    return {
+        each: each.excluded_elsewhere | {one.number for one in each.applicants if is_out(each, one.number)}
+        for each in assigned
+    }
 
 
 def _is_filled(standing: Standing) -> bool:
@@ -86,8 +116,13 @@ def _is_filled(standing: Standing) -> bool:
 
 
 def _order(
-    standings: list[Standing], messages: Messages, seed: str | None, by_gpa: bool
+    listed: RankingList, standings: list[Standing], messages: Messages, seed: str | None, by_gpa: bool
 ) -> tuple[list[Standing], list[Tie]]:
+    """With choices in turn, equal marks are a tie only within one turn, and each turn may count from 1."""
+
+    def turn(standing: Standing) -> int:
+        return (standing.applicant.position or 1) if listed.is_in_turn else 1
+
     by_rank = any(each.mark.rank is not None for each in standings)
     valued: list[tuple[int | Decimal, Standing]] = []
     for each in standings:
@@ -96,17 +131,40 @@ def _order(
             valued.append((value, each))
         elif not each.mark.faulty:
             _report_unmarked(each, by_rank, messages)
-    valued.sort(key=lambda pair: pair[0], reverse=not by_rank)
+    valued.sort(key=lambda pair: (pair[0] if by_rank else -pair[0], turn(pair[1])))
     order: list[Standing] = []
     ties = []
-    for value, pairs in groupby(valued, key=lambda pair: pair[0]):
+    for (value, _turn), pairs in groupby(valued, key=lambda pair: (pair[0], turn(pair[1]))):
         equal = [standing for _value, standing in pairs]
         if len(equal) > 1:
             ties.append(_break_tie(value, equal, seed or "", by_gpa))
         order += ties[-1].standings if len(equal) > 1 else equal
     if by_rank:
-        _check_ranks(order, messages)
+        in_turns = sorted(order, key=turn)
+        for _turn, rivals in groupby(in_turns, key=turn):
+            _check_ranks(list(rivals), messages)
+        # A rank that stands in two turns shows that they are no one series.
+        if len({(each.mark.rank, turn(each)) for each in order}) > len({each.mark.rank for each in order}):
+            order = in_turns
     return order, ties
+
+
+def _refuse_ranks_by_choice(standings: Iterable[Standing], title: str, messages: Messages) -> None:
+    """Parallel choices need one order. Ranks that start again for each choice would pass as ties."""
+    series = defaultdict(list)
+    for each in standings:
+        mark = each.mark
+        stated = mark.position or position_in(mark.origin.title) or position_in(mark.sheet)
+        if mark.rank is not None:
+            series[stated or each.applicant.position].append((mark.rank, mark))
+    ordered = [sorted(ranks, key=lambda pair: pair[0]) for ranks in series.values()]
+    firsts = [ranks[0][1] for ranks in ordered if all(rank <= n for n, (rank, _mark) in enumerate(ranks, 1))]
+    text = _(
+        "%(list)s. The ranks start again from 1 for each choice, but parallel choices need one order. Rank "
+        "all the applicants together."
+    )
+    for mark in firsts if len(firsts) > 1 else ():
+        messages.error(text % {"list": title}, mark, "rank")
 
 
 def _report_unmarked(standing: Standing, by_rank: bool, messages: Messages) -> None:

@@ -9,11 +9,12 @@ from django.utils.translation import gettext as _
 
 from . import verdicts
 from .cells import PLACEHOLDERS, BadCell, Mended, identifier, login, prose, rank_and_size, squeezed
+from .fields import CHOICE_FIELDS
 from .grid import STRIKE, Broken, Cells, Date, Disguised, Echo, Uncalculated
 from .headers import BOUNDS, ORDERING, Column
 from .kinds import Kind, R
 from .messages import Messages, Severity
-from .rows import Entry, Origin, Part
+from .rows import Choice, Entry, Origin, Part, Row
 from .scores import ROUNDING, total_is_used
 from .spelling import Field
 from .weights import part_name, weight_in
@@ -69,11 +70,16 @@ class RecordReader(Generic[R]):
         self.plan: list[tuple[Column, Field, dict[str, object]]] = [
             (column, kind.field(column.field), {}) for column in columns if column.field
         ]
-        self.codes = [field.name for _column, field, _seen in self.plan if field.name.endswith("major_code")]
+        self.codes = [field.name for _column, field, _seen in self.plan if field.name.endswith("_code")]
+        self.choices = {
+            CHOICE_FIELDS[column.field]: column.field.removesuffix("_code")
+            for column in columns
+            if column.field in CHOICE_FIELDS
+        }
         self.gather: Callable[[int, Cells], dict[str, Any]] = self._mark if kind.has_marks else self._values
         self.defaults: dict[str, Any] = {}
         self.dittoed = [
-            column.index for column in columns if re.search("major|college|cohort|categ", column.field)
+            column.index for column in columns if re.search("major|choice|college|cohort|categ", column.field)
         ]
         self.quotas = [column for column in columns if column.field in BOUNDS]
         self.above: Cells = {}
@@ -108,6 +114,13 @@ class RecordReader(Generic[R]):
             if code := values.pop(name, ""):
                 major = name.removesuffix("_code")
                 values[major] = f"{code} {values.get(major, '')}".strip()
+        if self.choices:
+            at = Row(origin=origin, row=number)
+            values["later_choices"] = tuple(
+                Choice(position, values.pop(name), at, name)
+                for position, name in sorted(self.choices.items())
+                if name in values
+            )
         return self.kind.row_class(
             origin=origin, row=number, faulty=self.faulty, deferred=self.deferred, **values
         )

@@ -142,8 +142,20 @@ class PlanRow(Row):
     enrolled: int | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """A major as written, with its place on the form. A message finds its cell by `at` and `field`."""
+
+    position: int
+    major: str
+    at: Row
+    field: str
+
+
 @dataclass(slots=True, kw_only=True)
 class ApplicationRow(StudentRow):
+    """`to_major` is the first choice. Only a table with a row for each choice gives a `position`."""
+
     from_major: str = ""
     to_major: str = ""
     statement: str = ""
@@ -152,7 +164,13 @@ class ApplicationRow(StudentRow):
     cohort: int | None = field(default=None, compare=False)
     from_college: str = field(default="", compare=False)
     route: str = field(default="", compare=False)
-    later_choices: tuple[Entry[str], ...] = field(default=(), compare=False)
+    position: int | None = field(default=None, compare=False)
+    later_choices: tuple[Choice, ...] = field(default=(), compare=False)
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """Those that are filled in, best first."""
+        return Choice(self.position or 1, self.to_major, self, "to_major"), *self.later_choices
 
 
 @dataclass(frozen=True, slots=True)
@@ -179,3 +197,5 @@ class Mark(StudentRow):
     excluded: str = ""
     remark: str = ""
     to_cohort: int | None = None
+    # Which of the student's choices the row says that it is about.
+    position: int | None = None

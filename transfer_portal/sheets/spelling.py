@@ -50,6 +50,8 @@ class Field:
     longest: int = 200
     repeats: bool = False
     deferred: bool = False
+    # An earlier name, which stored answers and `--column` may still use.
+    alias: str = ""
 
     @property
     def label(self) -> str:

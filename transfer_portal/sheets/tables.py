@@ -13,6 +13,8 @@ from .grid import Cells, Echo, Grid, letter, too_much_content
 from .headers import BOUNDS, ORDERING, Column, lacking, recognise, understand
 from .kinds import Kind
 from .lines import Line, LineSorter, is_note, looks_like_data, own
+from .meanings import BARE_CHOICE, words_of
+from .positions import is_position
 
 HEADER_WITHIN = 60
 MOST_TABLES = 5000
@@ -44,6 +46,15 @@ class Table:
 
     def cells(self, column: Column) -> list[str | None]:
         return [self.grid.rows[number].get(column.index) for number, _title in self.body]
+
+
+def _tell_positions_from_majors(kind: Kind[Any], table: Table) -> None:
+    """Beside another column for the applied major, a bare 志愿 may say which choice the row is."""
+    applied = [column for column in table.columns if column.field in ("to_major", "to_major_code")]
+    for column in applied if len(applied) > 1 else ():
+        is_open = column.samples and not column.is_answered and words_of(column.header) in BARE_CHOICE
+        if is_open and all(map(is_position, filter(None, table.cells(column)))):
+            column.read_as(kind.field("position"), column.tier)
 
 
 class TableFinder:
@@ -218,6 +229,7 @@ class TableFinder:
             column.has_figures = self.kind.has_marks and any(
                 FIGURE.match(squeezed(cell[:20])) for cell in filled
             )
+        _tell_positions_from_majors(self.kind, table)
         columns = [column for column in table.columns if column.header or column.samples or column.field]
         return replace(table, columns=columns)
 

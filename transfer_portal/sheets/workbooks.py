@@ -1,13 +1,17 @@
 """Workbooks that are written to be uploaded again."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from transfer_portal.intake.labels import choice_label
+
 from . import fields
-from .kinds import KINDS, Kind
+from .kinds import APPLICATIONS, KINDS, Kind
 from .lists import Applicant, RankingList
 from .matching import Majors
 from .rows import Direction, Mark
@@ -60,9 +64,27 @@ def template(kind: Kind[Any], rows: Iterable[Mapping[str, object]] = (), note: s
         [kind.field(name).label for name in names],
         ([_cell(row.get(name)) for name in names] for row in rows),
         note=note or _note(kind),
-        text_columns=[index for index, name in enumerate(names) if name in TEXT_FIELDS],
+        text_columns=[
+            index for index, name in enumerate(names) if name in (*TEXT_FIELDS, *fields.CHOICE_FIELDS)
+        ],
     )
     return write_xlsx([sheet])
+
+
+def applications_template(rows: Iterable[Mapping[str, Any]], max_choices: int) -> bytes:
+    """The template of applications, with a column for each choice. A row's `choices` lists its majors."""
+    later = [fields.LATER_CHOICES[position][0].name for position in range(2, max_choices + 1)]
+    kind = replace(APPLICATIONS, template=(*APPLICATIONS.template, *later))
+    note = ""
+    if later:
+        first = replace(fields.APPLIED_MAJOR, english="First choice", chinese="第一志愿")
+        kind = replace(kind, fields=tuple(first if one.name == first.name else one for one in kind.fields))
+        note = _(
+            "One row for each applicant. Give each major by its full name or its code. Fill in the choices "
+            "in order, and leave the rest empty."
+        )
+    filled = ({**row, **dict(zip(["to_major", *later], row["choices"], strict=False))} for row in rows)
+    return template(kind, filled, note)
 
 
 def _cell(value: object) -> object:
@@ -72,19 +94,35 @@ def _cell(value: object) -> object:
 def ranking_workbook(
     lists: Sequence[RankingList], majors: Majors, marks: Iterable[Mark] = (), *, with_gpa: bool = True
 ) -> bytes:
-    """A sheet for each list, with its applicants and the marks so far, each of which needs a direction."""
-    given = {(mark.direction, mark.number): mark for mark in marks}
-    return write_xlsx(_ranking_sheet(each, majors, given, with_gpa) for each in lists)
+    """A sheet for each list, with its applicants and the marks so far.
+
+    Each mark needs a direction, and a `to_major` too if its student stands on several transfer-in lists.
+    """
+    given = defaultdict(list)
+    for mark in marks:
+        given[mark.direction, mark.number].append(mark)
+
+    def mark_of(applicant: Applicant, direction: Direction) -> Mark:
+        for mark in given[direction, applicant.number]:
+            is_for_any = direction == Direction.OUT or not mark.to_major
+            if is_for_any or applicant.to_major in majors.candidates(mark.to_major):
+                return mark
+        return Mark()
+
+    return write_xlsx(
+        _ranking_sheet(each, majors, [mark_of(one, each.direction) for one in each.applicants], with_gpa)
+        for each in lists
+    )
 
 
-def _ranking_sheet(
-    each: RankingList, majors: Majors, given: Mapping[tuple[Direction | None, str], Mark], with_gpa: bool
-) -> Sheet:
-    marks = [given.get((each.direction, applicant.number), Mark()) for applicant in each.applicants]
+def _ranking_sheet(each: RankingList, majors: Majors, marks: Sequence[Mark], with_gpa: bool) -> Sheet:
     weights: Mapping[str, Decimal | None] = each.scoring.weights or {
         part.name: part.weight for mark in marks for part in mark.parts
     }
-    known = [field.label for field in (fields.NUMBER, fields.NAME, fields.FROM_MAJOR, fields.TO_MAJOR)]
+    has_target = each.direction == Direction.IN or not each.choice_rule
+    known = [field.label for field in (fields.NUMBER, fields.NAME, fields.FROM_MAJOR)]
+    known += [fields.TO_MAJOR.label] if has_target else []
+    known += [fields.POSITION.label] if each.is_in_turn else []
     # The header's 参考 keeps a list that nobody has filled in from being ordered by GPA.
     known += [("绩点（参考）" if in_chinese() else "GPA (for reference)")] if with_gpa else []
     parts = [
@@ -100,7 +138,8 @@ def _ranking_sheet(
             applicant.number,
             applicant.name,
             majors.name(applicant.from_major),
-            majors.name(applicant.to_major),
+            *([majors.name(applicant.to_major)] if has_target else []),
+            *([choice_label(applicant.position or 1)] if each.is_in_turn else []),
         ]
         joins = [mark.to_cohort] if each.sets_cohort else []
         said = [*map(values.get, weights), mark.score, mark.rank, *joins, mark.excluded, mark.remark]

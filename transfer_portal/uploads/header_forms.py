@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.core.language import join_names
 from transfer_portal.sheets import Use
+from transfer_portal.sheets.fields import CHOICE_FIELDS
 from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.plans import Plan
 
@@ -32,7 +33,10 @@ class HeaderForm(forms.Form):
         self.sheet_names = join_names([layout["sheet"] for layout in layouts if layout["sheet"]])
         self.is_used = any(layout["used"] for layout in layouts)
         self.columns = [self._together(at) for at in range(len(layouts[0]["columns"]))]
-        meanings = [("", _("Do not read")), *importer.sheet_kind.choices]
+        # Most rounds have one choice, so a later one is offered only after the one before it.
+        last = max((CHOICE_FIELDS.get(column["field"], 1) for column in self.columns), default=1)
+        meanings = [("", _("Do not read"))]
+        meanings += [one for one in importer.sheet_kind.choices if CHOICE_FIELDS.get(one[0], 1) <= last + 1]
         for column in self.columns:
             is_open = column["is_open"]
             self.fields[column["letter"]] = forms.ChoiceField(
