@@ -117,6 +117,7 @@ def test_more_arrivals_than_the_most_in_are_a_warning(tmp_path):
     assert [row["transferred"] for row in run.rows] == ["yes"] * 3
     assert "(接收名额), row 2 “法学: 2 > 1”: More students arrive" in run.messages
     assert "(第二志愿), row 4 “史学”: This column is not read" in run.messages
+    assert "add --choices in-turn or --choices parallel" in run.messages
     assert "More students" not in allocate(*tmp_path.iterdir(), options=["--mechanism=cmt-ec"]).messages
 
 

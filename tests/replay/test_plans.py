@@ -6,42 +6,22 @@ import openpyxl
 import pytest
 
 from mechanisms import MECHANISMS
-from tests.replay.command import run_allocate
+from tests.replay.command import in_folder, run_allocate, transfers, with_column, write_files
 from tests.sheets.files import Page, xlsx
 
 RULES = Path(__file__).parents[1] / "data" / "rules"
-KINDS = ("plans", "applications", "in-ranking", "quotas", "out-ranking")
 # One seat in each major. 甲 and 乙 want 法学, and 丙 leaves it.
 PLANS = "学院,专业,接收计划数\n法学院,法学,1\n文学院,哲学,1\n"
 APPLICATIONS = "学号,姓名,原专业,拟转入专业\n1,甲,哲学,法学\n2,乙,史学,法学\n3,丙,法学,哲学\n"
 IN_RANKING = "学号,综合成绩\n1,90\n2,80\n3,70\n"
 
 
-def in_folder(folder, *options):
-    files = [f"--{path.stem}={path}" for path in folder.iterdir() if path.stem in KINDS]
-    return run_allocate(*files, *options)
-
-
-def transfers(run):
-    assert run.status == 0, run.messages
-    moved = (row for row in run.rows if row["transferred"] == "yes")
-    return [[row["student_number"], row["to_major"], row["to_cohort"]] for row in moved]
-
-
-def with_column(table, header, *cells):
-    return "".join(
-        f"{line},{cell}\n" for line, cell in zip(table.splitlines(), [header, *cells], strict=True)
-    )
-
-
 @pytest.fixture
 def allocate(tmp_path):
     def run(*options, **files):
-        for kind, content in (
-            {"plans": PLANS, "applications": APPLICATIONS, "in_ranking": IN_RANKING} | files
-        ).items():
-            data = content if isinstance(content, bytes) else content.encode()
-            (tmp_path / f"{kind.replace('_', '-')}.csv").write_bytes(data)
+        write_files(
+            tmp_path, {"plans": PLANS, "applications": APPLICATIONS, "in_ranking": IN_RANKING} | files
+        )
         return in_folder(tmp_path, *options)
 
     return run
@@ -176,7 +156,7 @@ QUOTAS = "专业,现有人数,转出名额\n哲学,30,0\n"
         ),
         (
             {"applications": with_column(APPLICATIONS, "第二志愿", "", "哲学", "")},
-            "(第二志愿), row 3 “哲学”: Only one choice",
+            "(第二志愿), row 3 “哲学”: This is a later choice. Say how choices are taken, with --choices",
         ),
         ({"plans": BY_YEAR, "applications": COHORTS.replace("2026", "2025")}, "not clear which cohort"),
         (

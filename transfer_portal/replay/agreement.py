@@ -20,7 +20,7 @@ def quotas_lack_majors(
     messages: Messages,
 ) -> bool:
     """Report each major that the other files know and the quotas do not. Says if there was any."""
-    applied = Counter(text for row in applications for text in (row.from_major, row.to_major) if text)
+    applied = Counter(text for row in applications for text in row.named_majors if text)
     ranked = {name_key(text) for mark in marks for text in (mark.major, mark.from_major, mark.to_major)}
     lacking = [
         text
@@ -73,7 +73,8 @@ def _compare(row: ApplicationRow, one: Mark, other: Mark, majors: Majors, messag
         and name_key(one.name) == name_key(other.name) != name_key(row.name)
     ):
         messages.error(text % {"value": one.name}, row, "name")
-    for field in ("from_major", "to_major"):
-        own, *theirs = (majors.candidates(getattr(each, field)) for each in (row, one, other))
+    for field, written in (("from_major", row.named_majors[:1]), ("to_major", row.named_majors[1:])):
+        own = {code for major in written for code in majors.candidates(major)}
+        theirs = [majors.candidates(getattr(mark, field)) for mark in (one, other)]
         if own and theirs[0] and theirs[0] == theirs[1] and own.isdisjoint(theirs[0]):
             messages.error(text % {"value": getattr(one, field)}, row, field)

@@ -49,7 +49,8 @@ def gather_majors(
 
 def _in_applications(rows: Sequence[ApplicationRow]) -> Iterator[tuple[str, str]]:
     for row in rows:
-        for field, text in (("from_major", row.from_major), ("to_major", row.to_major)):
-            patterns = (FROM_TWO_COLUMNS,) if f"{field}_code" in row.origin.columns else IN_ONE_CELL
+        cells = [(choice.at, choice.field, choice.major) for choice in row.choices]
+        for at, field, text in ((row, "from_major", row.from_major), *cells):
+            patterns = (FROM_TWO_COLUMNS,) if f"{field}_code" in at.origin.columns else IN_ONE_CELL
             match = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
             yield (match["code"], match["name"]) if match else ("", text)

@@ -1,11 +1,12 @@
 """What each mechanism would give, and what using leavers' seats again would add to fixed seats."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 
 from django.utils.translation import gettext as _
 
 from mechanisms import MECHANISMS, Outcome, Problem
+from transfer_portal.intake.problems import placements
 from transfer_portal.intake.reuse import reuse_seats, why_kept
 from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.intake.wording import join_all
@@ -15,6 +16,8 @@ from .round import Round
 HEADER = ("mechanism", "transferred", "gained", "lost", "applicants", "success_rate")
 TODAY = "cmt-ec"
 FIXED, REUSED = "fixed-seats", "reused-seats"
+# The position of the choice that each transferring student gets.
+Admitted = Mapping[str, int]
 
 
 def compare(
@@ -22,33 +25,43 @@ def compare(
 ) -> tuple[list[list[object]], list[str]]:
     """Rows of counts and, if any seats are fixed, a conclusion that measures from `mechanism`.
 
-    The rows' gains and losses are against today's fixed caps. Excluded applicants are not counted.
+    The rows' gains and losses are against today's fixed caps, by each student's own order of choices.
+    Excluded applicants are not counted.
     """
-    problem = round.problem()
+
+    def admitted(name: str, terms: Sequence[Terms] | None = None) -> Admitted:
+        problem, intakes = round.problem(terms), {one.id: one for one in round.intakes(terms)}
+        placed = placements(problem, run(problem, name))
+        return {student: intakes[major].position(student) for student, major in placed.items()}
+
     names = MECHANISMS if round.has_mechanism else (TODAY,)
-    moved = {name: set(run(problem, name).transferred) for name in names}
+    moved = {name: admitted(name) for name in names}
     conclusion = []
     if any(plan.limit == Limit.SEATS for plan in round.terms):
         head_count = _head_counts(round).__getitem__
         reused = reuse_seats(round.terms, head_count)
-        moved[REUSED] = set(run(round.problem(reused), "eaem-tie").transferred)
+        moved[REUSED] = admitted("eaem-tie", reused)
         conclusion = [
             *_conclude(round, mechanism, moved[mechanism], moved[REUSED]),
             *_kept(reused, head_count),
         ]
-    applicants = sum(len(ranking.order) for ranking in round.in_rankings)
+    applicants = len({number for ranking in round.in_rankings for number in ranking.order})
     rows: list[list[object]] = [
         [
             FIXED if name == TODAY and not round.has_mechanism else name,
             len(students),
-            len(students - moved[TODAY]),
-            len(moved[TODAY] - students),
+            len(_better_off(students, moved[TODAY])),
+            len(_better_off(moved[TODAY], students)),
             applicants,
             _percent(len(students), applicants),
         ]
         for name, students in moved.items()
     ]
     return rows, conclusion
+
+
+def _better_off(one: Admitted, other: Admitted) -> set[str]:
+    return {student for student, position in one.items() if student not in other or position < other[student]}
 
 
 def _percent(part: int, whole: int) -> float:
@@ -65,11 +78,11 @@ def _head_counts(round: Round) -> dict[Terms, int | None]:
     return counts
 
 
-def _conclude(round: Round, mechanism: str, before: set[str], after: set[str]) -> Iterator[str]:
+def _conclude(round: Round, mechanism: str, before: Admitted, after: Admitted) -> Iterator[str]:
     counts = {
         "before": len(before),
         "after": len(after),
-        "gained": len(after - before),
+        "gained": len(after.keys() - before.keys()),
         "mechanism": mechanism,
     }
     if round.has_mechanism:
@@ -81,11 +94,18 @@ def _conclude(round: Round, mechanism: str, before: set[str], after: set[str]) -
         return
     text = _("If leavers' seats were used again, %(after)d would move, %(gained)d of whom now stay.")
     yield text % counts
-    lost = before - after
-    if losers := [f"{one.number} {one.name}" for one in round.applicants if one.number in lost]:
-        yield _("These would lose their transfer: %(students)s.") % {"students": join_all(sorted(losers))}
+    if earlier := _better_off(after, before) & before.keys():
+        yield _("Of those who already move, %(count)d would get an earlier choice.") % {"count": len(earlier)}
+    if lost := before.keys() - after.keys():
+        yield _("These would lose their transfer: %(students)s.") % {"students": _named(round, lost)}
     else:
         yield _("Nobody would lose their transfer.")
+    if later := _better_off(before, after) - lost:
+        yield _("These would get a later choice: %(students)s.") % {"students": _named(round, later)}
+
+
+def _named(round: Round, numbers: Set[str]) -> str:
+    return join_all(sorted(f"{one.number} {one.name}" for one in round.applicants if one.number in numbers))
 
 
 def _kept(reused: Sequence[Terms], head_count: Callable[[Terms], int | None]) -> Iterator[str]:

@@ -78,7 +78,7 @@ def restore_numbers(
 def restore_codes(
     quotas: Sequence[sheets.QuotaRow], applications: Iterable[ApplicationRow], messages: Messages
 ) -> None:
-    given = (major.partition(" ")[0] for row in applications for major in (row.from_major, row.to_major))
+    given = (major.partition(" ")[0] for row in applications for major in row.named_majors)
     fuller = _fuller_spellings((row.code for row in quotas), given)
     for row in quotas:
         if row.code in fuller:

@@ -27,7 +27,7 @@ from transfer_portal.sheets.rows import Bound
 
 from .round import Round
 
-ON_ARRIVALS = ("ceiling", "most_in", "accepting")
+ON_ARRIVALS = ("ceiling", "most_in", "accepting", "takes_later_choices")
 
 
 def check_tables(

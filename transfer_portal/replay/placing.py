@@ -1,4 +1,4 @@
-"""Finds the one plan that each application competes in."""
+"""Finds the one plan that each choice competes in."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +11,7 @@ from transfer_portal.sheets import (
     APPLICATIONS,
     Applicant,
     ApplicationRow,
+    Choice,
     Majors,
     Messages,
     Ranking,
@@ -18,8 +19,6 @@ from transfer_portal.sheets import (
     Severity,
 )
 from transfer_portal.sheets.matching import name_key
-
-from .round import Placement
 
 
 class Placer:
@@ -33,10 +32,22 @@ class Placer:
         self.routes = {name_key(plan.route): plan.route for plan in plans}
         self.said: set[str] = set()
 
-    def place(self, row: ApplicationRow, applicant: Applicant) -> Placement | None:
-        """None, with an error, if no plan fits or the row does not say enough to tell."""
+    def place(self, row: ApplicationRow, choices: Sequence[Applicant]) -> list[int] | None:
+        """Each choice's plan, by its place in the table. None, with an error, unless each has its own."""
         if self.messages.add_deferred(row, "cohort", "route"):
             return None
+        found: list[int] = []
+        for cell, applicant in zip(row.choices, choices, strict=True):
+            index = self._place(row, cell, applicant)
+            if index in found:
+                text = _("This major shares its seats with an earlier choice. Keep only one of the two.")
+                self.messages.error(text, cell.at, cell.field, f"{row.number} {cell.major}")
+            elif index is not None:
+                found.append(index)
+        return found if len(found) == len(choices) else None
+
+    def _place(self, row: ApplicationRow, cell: Choice, applicant: Applicant) -> int | None:
+        """None, with an error, if no plan fits or the row does not say enough to tell."""
         offers = self.offers.get(applicant.to_major, {})
         cohort, route = str(row.cohort or ""), self.routes.get(name_key(row.route), row.route)
         if any(self.routes) and "route" not in row.origin.columns:
@@ -52,11 +63,13 @@ class Placer:
             return None
         student = (applicant.to_major, cohort, college, route)
         for index, plan in offers.items():
-            if plan.fits(*student):
+            if not plan.fits(*student):
+                continue
+            if plan.takes_position(applicant.position or 1):
                 _check_cohort_joined(row, plan.cohort_joined(cohort), row, self.messages)
-                return Placement(index, cohort)
-        text = why_none_fits(list(offers.values()), *student) + ("" if offers else self._hint(row.to_major))
-        self.messages.error(text, row, "to_major", f"{row.number} {row.to_major}")
+            return index
+        text = why_none_fits(list(offers.values()), *student) + ("" if offers else self._hint(cell.major))
+        self.messages.error(text, cell.at, cell.field, f"{row.number} {cell.major}")
         return None
 
     def _hint(self, name: str) -> str:

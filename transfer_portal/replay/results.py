@@ -1,15 +1,16 @@
-"""A replayed round's result, for each applicant."""
+"""A replayed round's result, for each choice of each applicant."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from mechanisms import Outcome
+from mechanisms import Outcome, Problem, explain_choices
 from transfer_portal.sheets import Applicant, Direction, Messages, Ranking, Tie, TieBreak
 
+from .reasons import reason_for
 from .round import Round
 
 HEADER = (
@@ -23,59 +24,95 @@ HEADER = (
     "in_eligible",
     "transferred",
 )
-PLAN_COLUMNS = ("choice", "to_cohort")
+CHOICE_COLUMNS = ("choice", "to_cohort")
 
 
 @dataclass(frozen=True)
 class Result:
+    """One choice. `plan` is its plan's place in the table, and the ranks are transfer-out and transfer-in."""
+
     applicant: Applicant
+    plan: int
     ranks: tuple[int | None, int | None]
-    verdicts: tuple[bool, bool, bool]
+    out_eligible: bool
+    in_eligible: bool
+    transferred: bool
     excluded: str
+    reason: str
     to_cohort: str
 
 
-def results(round: Round, outcome: Outcome) -> Iterator[Result]:
-    """By student number. The verdicts are out-eligible, in-eligible and transferred."""
-    standings = {
-        (r.list.direction, each.applicant.number): each for r in round.rankings for each in r.standings
+def results(round: Round, problem: Problem, outcome: Outcome) -> list[Result]:
+    """By student number, and then in the order of the student's form."""
+    explained = {
+        (student, told.target): told
+        for student, choices in explain_choices(problem, outcome).items()
+        for told in choices
     }
-    sets = [set(outcome.out_eligible), set(outcome.in_eligible), set(outcome.transferred)]
-    for applicant in sorted(round.applicants, key=lambda applicant: applicant.number):
-        leaving, arriving = (standings.get((d, applicant.number)) for d in (Direction.OUT, Direction.IN))
-        may_leave, may_arrive, moves = (applicant.number in each for each in sets)
-        to_cohort = ""
-        if placement := round.placements.get(applicant.number):
+    leavers = {
+        each.applicant.number: each
+        for ranking in round.rankings
+        if ranking.list.direction == Direction.OUT
+        for each in ranking.standings
+    }
+    intakes, may_leave = round.intakes(), set(outcome.out_eligible)
+    names = {code: round.majors.name(code) for code in round.majors.codes}
+    names |= {
+        one.id: each.list.name for one, each in zip(intakes, round.in_rankings, strict=True) if round.plans
+    }
+    found = []
+    for plan, (intake, ranking) in enumerate(zip(intakes, round.in_rankings, strict=True)):
+        arrivals = {each.applicant.number: each for each in ranking.standings}
+        for one in ranking.list.applicants:
+            leaving, arriving = leavers.get(one.number), arrivals.get(one.number)
+            told = explained.get((one.number, intake.id))
+            exclusions = [each.excluded for each in (leaving, arriving) if each and each.excluded]
+            if not intake.terms.takes_position(intake.position(one.number)):
+                exclusions.append(_("This major takes only first choices."))
+            out_rank = leaving.position if leaving and one.from_major in round.out_rankings else None
             set_by_college = str((arriving and arriving.mark.to_cohort) or "")
-            to_cohort = round.terms[placement.plan].cohort_joined(placement.cohort, set_by_college)
-        yield Result(
-            applicant,
-            (
-                leaving.position if leaving and applicant.from_major in round.out_rankings else None,
-                arriving.position if arriving else None,
-            ),
-            (may_leave, may_arrive, moves),
-            "; ".join(dict.fromkeys(each.excluded for each in (leaving, arriving) if each and each.excluded)),
-            to_cohort,
-        )
+            found.append(
+                Result(
+                    one,
+                    plan,
+                    (out_rank, told.in_rank if told else None),
+                    out_eligible=one.number in may_leave,
+                    in_eligible=bool(told and told.in_eligible),
+                    transferred=bool(told and told.transferred),
+                    excluded="; ".join(dict.fromkeys(exclusions)),
+                    reason=reason_for(told, names) if told else "",
+                    to_cohort=intake.terms.cohort_joined(round.cohorts.get(one.number, ""), set_by_college),
+                )
+            )
+    return sorted(found, key=lambda result: (result.applicant.number, result.applicant.position))
 
 
-def result_header(round: Round) -> tuple[str, ...]:
-    return HEADER + PLAN_COLUMNS if round.plans else HEADER
+def result_table(round: Round, found: Iterable[Result]) -> tuple[tuple[str, ...], list[list[object]]]:
+    """The header and the rows that are printed."""
+    header = HEADER + CHOICE_COLUMNS if round.plans or round.choice_rule else HEADER
+    return header, [_row(result)[: len(header)] for result in found]
 
 
-def result_rows(round: Round, outcome: Outcome) -> Iterator[list[object]]:
-    for result in results(round, outcome):
-        one = result.applicant
-        verdicts = ["yes" if verdict else "no" for verdict in result.verdicts]
-        of_plans = [1, result.to_cohort] if round.plans else []
-        yield [one.number, one.name, one.from_major, one.to_major, *result.ranks, *verdicts, *of_plans]
+def _row(result: Result) -> list[object]:
+    one = result.applicant
+    verdicts = (
+        "yes" if each else "no" for each in (result.out_eligible, result.in_eligible, result.transferred)
+    )
+    return [
+        one.number,
+        one.name,
+        one.from_major,
+        one.to_major,
+        *result.ranks,
+        *verdicts,
+        one.position,
+        result.to_cohort,
+    ]
 
 
-def check_arrivals(round: Round, outcome: Outcome, messages: Messages) -> None:
+def check_arrivals(round: Round, found: Iterable[Result], messages: Messages) -> None:
     """A quota's most in is a net change, though an office may mean fixed seats by it."""
-    moved = set(outcome.transferred)
-    arrived = Counter(applicant.to_major for applicant in round.applicants if applicant.number in moved)
+    arrived = Counter(result.applicant.to_major for result in found if result.transferred)
     for quota in round.quotas:
         if (
             quota.row.most_in

@@ -6,16 +6,13 @@ from functools import cached_property
 
 from mechanisms import Problem
 from transfer_portal.intake.problems import Home, Intake, Leaver, build_problem, with_leavers
-from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, Terms
+from transfer_portal.intake.terms import Leaving, Limit, Terms
 from transfer_portal.sheets import Applicant, CheckedPlan, Direction, Majors, Quota, Ranking
 
 
-@dataclass(frozen=True)
-class Placement:
-    """The plan that an applicant competes in, by its place in the table, and their own cohort if known."""
-
-    plan: int
-    cohort: str
+def quota_terms(quota: Quota) -> Terms:
+    takes_later_choices = quota.row.takes_later_choices is not False
+    return Terms((quota.code,), limit=Limit.CEILING.value, takes_later_choices=takes_later_choices)
 
 
 @dataclass(frozen=True)
@@ -23,7 +20,8 @@ class Round:
     """Without `plans`, each quota stands for one plan with a head-count ceiling.
 
     `rankings` holds a transfer-in list for each plan, in order, and a transfer-out list for each major that
-    ranks or approves its leavers. `placements` goes by student number, and `rules` on leaving by code.
+    ranks or approves its leavers. `applicants` holds each student once, and `cohorts` their own by number
+    where it is known. `rules` on leaving go by code. `choice_rule` is empty in a round of one choice.
     """
 
     majors: Majors
@@ -31,14 +29,15 @@ class Round:
     applicants: Sequence[Applicant]
     rankings: Sequence[Ranking]
     plans: Sequence[CheckedPlan] = ()
-    placements: Mapping[str, Placement] = field(default_factory=dict)
+    cohorts: Mapping[str, str] = field(default_factory=dict)
     rules: Mapping[str, str] = field(default_factory=dict)
+    choice_rule: str = ""
 
     @cached_property
     def terms(self) -> list[Terms]:
         if self.plans:
             return [plan.terms for plan in self.plans]
-        return [Terms((quota.code,), limit=Limit.CEILING.value) for quota in self.quotas]
+        return [*map(quota_terms, self.quotas)]
 
     @cached_property
     def in_rankings(self) -> list[Ranking]:
@@ -55,21 +54,23 @@ class Round:
         """False where each plan simply takes its best applicants."""
         return bool(self.out_rankings) or any(plan.limit == Limit.CEILING for plan in self.terms)
 
-    def cohort(self, number: str) -> str:
-        return self.placements[number].cohort if self.plans else ""
-
-    def problem(self, terms: Sequence[Terms] | None = None) -> Problem:
+    def intakes(self, terms: Sequence[Terms] | None = None) -> list[Intake]:
         """`terms` stand in for the plans' own, one for one."""
         pairs = enumerate(zip(terms or self.terms, self.in_rankings, strict=True), 1)
-        intakes = [Intake(n, plan, ranking.order) for n, (plan, ranking) in pairs]
-        return build_problem(self.homes, intakes, ChoiceRule.IN_TURN)
+        return [
+            Intake(n, plan, ranking.order, {one.number: one.position or 1 for one in ranking.list.applicants})
+            for n, (plan, ranking) in pairs
+        ]
+
+    def problem(self, terms: Sequence[Terms] | None = None) -> Problem:
+        return build_problem(self.homes, self.intakes(terms), self.choice_rule)
 
     @cached_property
     def homes(self) -> list[Home]:
         """A major that the quotas leave out is taken to hold just its leavers."""
         ranked = {number for ranking in self.in_rankings for number in ranking.order}
         applicants = (
-            Leaver(one.number, one.from_major, self.cohort(one.number), one.number not in ranked)
+            Leaver(one.number, one.from_major, self.cohorts.get(one.number, ""), one.number not in ranked)
             for one in self.applicants
         )
         limits = {quota.code: (quota.enrolled, quota.floor, quota.ceiling) for quota in self.quotas}

@@ -1,30 +1,39 @@
 """A replayed round's result as a workbook."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from mechanisms import Outcome
-from transfer_portal.intake.labels import receiving_label, seats_label
-from transfer_portal.intake.terms import Limit
-from transfer_portal.sheets import Direction, Sheet, fields, no_limit
+from transfer_portal.intake.labels import choice_label, receiving_label, seats_label
+from transfer_portal.intake.terms import ChoiceRule, Limit
+from transfer_portal.sheets import Sheet, fields, no_limit
 
 from .comparison import TODAY
-from .results import results
+from .results import Result
 from .round import Round
 
 Columns = dict[str, list[object]]
 
 
-def result_sheets(round: Round, outcome: Outcome, warnings: list[str]) -> list[Sheet]:
+def result_sheets(round: Round, mechanism: str, found: Sequence[Result], warnings: list[str]) -> list[Sheet]:
+    by_plan = [_by_plan(round, mechanism, found)] if round.plans else []
+    notes = notes_sheet([*_rules(round, mechanism), *warnings])
+    return [_by_student(round, found), *by_plan, _by_major(round, found), notes]
+
+
+def _rules(round: Round, mechanism: str) -> Iterator[str]:
     if round.has_mechanism:
-        rule = _("Mechanism: %(mechanism)s") % {"mechanism": outcome.mechanism}
+        yield _("Mechanism: %(mechanism)s") % {"mechanism": mechanism}
     else:
-        rule = _("Anybody may leave, and each plan takes its best applicants until its seats are filled.")
-    by_plan = [_by_plan(round, outcome)] if round.plans else []
-    return [_by_student(round, outcome), *by_plan, _by_major(round, outcome), notes_sheet([rule, *warnings])]
+        yield _("Anybody may leave, and each plan takes its best applicants until its seats are filled.")
+    if round.choice_rule == ChoiceRule.IN_TURN:
+        yield _(
+            "Choices in turn: transfer-in ranks put all first choices before any second choice, and so on."
+        )
+    elif round.choice_rule:
+        yield _("Parallel choices: transfer-in ranks are the college's own, whichever choice it is.")
 
 
 def notes_sheet(notes: Iterable[str]) -> Sheet:
@@ -41,10 +50,9 @@ def _has_codes(round: Round) -> bool:
     return not round.plans or any(round.majors.name(code) != code for code in round.majors.codes)
 
 
-def _by_student(round: Round, outcome: Outcome) -> Sheet:
-    found = list(results(round, outcome))
+def _by_student(round: Round, found: Sequence[Result]) -> Sheet:
     people, name = [each.applicant for each in found], round.majors.name
-    plan_of = {one.number: each.list.name for each in round.in_rankings for one in each.list.applicants}
+    plans: list[object] = [round.in_rankings[each.plan].list.name for each in found]
     who: Columns = {
         fields.NUMBER.label: [one.number for one in people],
         fields.NAME.label: [one.name for one in people],
@@ -52,34 +60,39 @@ def _by_student(round: Round, outcome: Outcome) -> Sheet:
         fields.TO_MAJOR.label: [name(one.to_major) for one in people],
     }
     eligibility: Columns = {
-        pgettext("replay", "May transfer out"): [each.verdicts[0] for each in found],
-        pgettext("replay", "May transfer in"): [each.verdicts[1] for each in found],
+        pgettext("replay", "May transfer out"): [each.out_eligible for each in found],
+        pgettext("replay", "May transfer in"): [each.in_eligible for each in found],
     }
     codes: Columns = {
         fields.FROM_MAJOR_CODE.label: [one.from_major for one in people],
         fields.TO_MAJOR_CODE.label: [one.to_major for one in people],
     }
-    cohorts: list[object] = [each.to_cohort if each.verdicts[2] else "" for each in found]
+    cohorts: list[object] = [each.to_cohort if each.transferred else "" for each in found]
     return _sheet(
         pgettext("replay", "Result"),
         (True, who),
-        (round.plans, {pgettext("replay", "Plan"): [plan_of[one.number] for one in people]}),
+        (round.choice_rule, {fields.POSITION.label: [choice_label(one.position or 1) for one in people]}),
+        (round.plans, {pgettext("replay", "Plan"): plans}),
         (round.out_rankings, {pgettext("replay", "Transfer-out rank"): [each.ranks[0] for each in found]}),
         (True, {pgettext("replay", "Transfer-in rank"): [each.ranks[1] for each in found]}),
         (round.has_mechanism, eligibility),
-        (True, {pgettext("replay", "Transfers"): [each.verdicts[2] for each in found]}),
+        (True, {pgettext("replay", "Transfers"): [each.transferred for each in found]}),
         (any(cohorts), {fields.TO_COHORT.label: cohorts}),
-        (True, {fields.REASON.label: [each.excluded for each in found]}),
+        (not round.choice_rule, {fields.REASON.label: [each.excluded for each in found]}),
+        (
+            round.choice_rule,
+            {pgettext("replay", "Why not admitted"): [each.reason or each.excluded for each in found]},
+        ),
         (_has_codes(round), codes),
     )
 
 
-def _by_plan(round: Round, outcome: Outcome) -> Sheet:
-    moved = set(outcome.transferred)
+def _by_plan(round: Round, mechanism: str, found: Sequence[Result]) -> Sheet:
+    came = Counter(each.plan for each in found if each.transferred)
     rows = []
-    plans = [plan.without_reuse() if outcome.mechanism == TODAY else plan for plan in round.terms]
-    for plan, ranking in zip(plans, round.in_rankings, strict=True):
-        admitted = len(moved.intersection(ranking.order))
+    plans = [plan.without_reuse() if mechanism == TODAY else plan for plan in round.terms]
+    for index, (plan, ranking) in enumerate(zip(plans, round.in_rankings, strict=True)):
+        admitted = came[index]
         seats = plan.seats if plan.limit == Limit.SEATS else None
         rows.append(
             [
@@ -100,14 +113,11 @@ def _by_plan(round: Round, outcome: Outcome) -> Sheet:
     return Sheet(pgettext("replay", "By plan"), header, rows)
 
 
-def _by_major(round: Round, outcome: Outcome) -> Sheet:
-    transferred = set(outcome.transferred)
-    moved = [applicant for applicant in round.applicants if applicant.number in transferred]
-    applied_out, applied_in, left, arrived = (
-        Counter(applicant.major(direction) for applicant in group)
-        for group in (round.applicants, moved)
-        for direction in (Direction.OUT, Direction.IN)
-    )
+def _by_major(round: Round, found: Sequence[Result]) -> Sheet:
+    moved = [each.applicant for each in found if each.transferred]
+    applied_out, left = (Counter(one.from_major for one in group) for group in (round.applicants, moved))
+    applied_in = Counter(each.applicant.to_major for each in found)
+    arrived = Counter(one.to_major for one in moved)
     codes, quotas = round.majors.codes, round.quotas
     most_out = {
         quota.code: quota.enrolled - quota.floor for quota in quotas if quota.code in round.out_rankings

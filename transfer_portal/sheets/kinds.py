@@ -221,6 +221,12 @@ _ALL: tuple[Kind[Any], ...] = (
 KINDS = {kind.name: kind for kind in _ALL}
 
 
+def with_later_choices(kind: Kind[R]) -> Kind[R]:
+    """A kind of quotas in which a major can refuse those who did not put it first."""
+    field = f.TAKES_LATER_CHOICES
+    return replace(kind, fields=(*kind.fields, field), template=(*kind.template, field.name))
+
+
 def is_heading(text: str) -> bool:
     """In one language or in both."""
     key = heading_key(text)

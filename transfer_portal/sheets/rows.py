@@ -122,6 +122,7 @@ class QuotaRow(Row):
     most_out: Bound | None = None
     most_in: Bound | None = None
     accepting: bool | None = None
+    takes_later_choices: bool | None = None
 
 
 @dataclass(slots=True, kw_only=True)
@@ -171,6 +172,11 @@ class ApplicationRow(StudentRow):
     def choices(self) -> tuple[Choice, ...]:
         """Those that are filled in, best first."""
         return Choice(self.position or 1, self.to_major, self, "to_major"), *self.later_choices
+
+    @property
+    def named_majors(self) -> tuple[str, ...]:
+        """The current major and each choice, as written."""
+        return self.from_major, *(choice.major for choice in self.choices)
 
 
 @dataclass(frozen=True, slots=True)

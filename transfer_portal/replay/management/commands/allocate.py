@@ -15,6 +15,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from mechanisms import MECHANISMS, Outcome, Problem, solve
+from transfer_portal.intake.terms import ChoiceRule
 from transfer_portal.replay import comparison, results, workbook
 from transfer_portal.replay.answers import FORM, Answer
 from transfer_portal.replay.files import Files
@@ -82,9 +83,9 @@ class Command(BaseCommand):
                 "each major's enrolment, with its floor and ceiling or its most out and most in; "
                 "with --plans it is optional, and only limits leaving",
             ),
-            ("--applications", "each applicant's current major and applied major"),
+            ("--applications", "each applicant's current major and applied major, or their choices in order"),
             ("--out-ranking", "how each major ranks those who want to leave it; goes with --quotas"),
-            ("--in-ranking", "how each major ranks those who want to join it"),
+            ("--in-ranking", "how each major ranks those who want to join it, with a row for each choice"),
         ):
             is_required = name in ("--applications", "--in-ranking")
             parser.add_argument(name, type=Path, required=is_required, metavar="FILE", help=content)
@@ -96,6 +97,12 @@ class Command(BaseCommand):
             metavar="[FILE:]HEADER=MEANING",
             help="say what a column is, such as rank, score or ignore; FILE is a file's option, such as "
             "in-ranking, and with it HEADER may be the column's letter; may be repeated",
+        )
+        parser.add_argument(
+            "--choices",
+            choices=ChoiceRule.values,
+            help="how several choices are taken: in-turn (志愿优先) ranks all first choices before any "
+            "second choice; parallel (平行志愿) goes by the college's ranking alone",
         )
         parser.add_argument("--mechanism", choices=MECHANISMS, default="eaem-tie", help="default: eaem-tie")
         parser.add_argument(
@@ -130,7 +137,7 @@ class Command(BaseCommand):
             self._refuse([_("Give --quotas and --out-ranking together. With --plans, both may be left out.")])
         output = options["output"] and Path(options["output"])
         messages = Messages()
-        round = load_round(files, options["lottery"], messages, options["column"])
+        round = load_round(files, options["lottery"], messages, options["column"], options["choices"] or "")
         for message in messages.warnings:
             self._warn(str(message))
         if round is None:
@@ -154,12 +161,13 @@ class Command(BaseCommand):
         self._print([header, *rows])
 
     def _result(self, round: Round, mechanism: str, time_limit: float) -> Table:
-        outcome, messages = self._solve(round.problem(), mechanism, time_limit), Messages()
-        results.check_arrivals(round, outcome, messages)
+        problem, messages = round.problem(), Messages()
+        found = results.results(round, problem, self._solve(problem, mechanism, time_limit))
+        results.check_arrivals(round, found, messages)
         for message in messages:
             self._warn(str(message))
-        rows = list(results.result_rows(round, outcome))
-        return results.result_header(round), rows, workbook.result_sheets(round, outcome, self.warnings)
+        sheets = workbook.result_sheets(round, mechanism, found, self.warnings)
+        return *results.result_table(round, found), sheets
 
     def _comparison(self, round: Round, mechanism: str, time_limit: float) -> Table:
         rows, conclusion = comparison.compare(round, mechanism, partial(self._solve, time_limit=time_limit))
