@@ -34,6 +34,8 @@ def test_by_default_it_is_announced_and_planning_has_a_gain_to_show(db, few_appl
     assert round.applications.filter(route=plans.VETERAN).count() == plans.VETERANS
     assert Choice.objects.filter(plan__receiving_cohort=round.cohorts[1]).exists()
     assert any(len(plan.terms.majors) > 1 for plan in round.plans.with_terms())
+    assert {len(one.majors) for one in round.applications.with_choices()} == {1, 2, 3}
+    assert all(count for _label, count in round.runs.get().transfers_by_choice())
     client.force_login(DemoLogin.objects.get(part="officer").user)
     page = client.get(reverse("planning:desk", args=[round.pk]), follow=True)
     assert page.context["before"] == round.runs.get().transfer_count < page.context["after"]

@@ -69,3 +69,13 @@ def test_a_student_in_a_second_round_sees_each_rounds_own_state(world):
     assert "You have applied to History. You can still change" in page
     assert "to Computer Science is final" in page
     assert "not been announced yet" in visitor(world.student).get(f"/my/rounds/{second.pk}/result/").text
+
+
+def test_a_student_reads_all_their_choices_in_order_whichever_they_got(choice_world):
+    world = choice_world
+    student = world.account_of(world.applications[1].student)
+    listed = "Computer Science (First choice), Finance (Second choice)"
+    assert f"You have applied to {listed}. You can still change" in home_of(student)
+    assert "You may list up to 2 other majors" in home_of(world.account_of(world.add_student(world.history)))
+    world.reach("ranking")
+    assert "choice" not in home_of(world.college).lower()

@@ -11,6 +11,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.models import Application
+from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Student
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.publication.roster_check import RosterCheck
@@ -48,6 +49,11 @@ def for_student(round: Round, student: Student) -> NextStep:
     stops = timing_obstacle(round) or " ".join(admission.student_obstacles(student))
     if not stops:
         text = _("Applications are open. You may apply to one other major.")
+        if round.has_several_choices:
+            text = _(
+                "Applications are open. You may list up to %(most)s other majors, in the order you want them."
+            )
+            text %= {"most": round.max_choices}
         if not round.has_only_quotas:
             text = f"{text} {_on_leaving(round, student)}"
         if application:
@@ -72,15 +78,15 @@ def _on_leaving(round: Round, student: Student) -> str:
 
 
 def _applicants_step(round: Round, application: Application) -> NextStep:
-    values = {"major": Names(round).major(application.target_major)}
+    names = Names(round)
+    majors = [names.major(choice.major) for choice in application.choices.all()]
+    values = {"major": choice_names(majors)}
     if round.takes_applications:
         text = _("You have applied to %(major)s. You can still change or withdraw your application.") % values
         return NextStep(round, text, _("My application"), "applications:receipt", round.apply_deadline)
     latest = round.announcements.first()
     # An application may have been entered or changed during a correction.
-    results = (
-        latest.results.filter(student=application.student_id, target_major=values["major"]) if latest else ()
-    )
+    results = latest.results.filter(student=application.student_id, target_major__in=majors) if latest else ()
     if not results:
         text = (
             _("You have applied to %(major)s. You will get a notice when the lists are announced.") % values

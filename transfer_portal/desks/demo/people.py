@@ -45,6 +45,11 @@ class DemoStudent:
     gpa: str
     target: str | None
     route: str = ""
+    later_choices: tuple[str, ...] = ()
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return (self.target, *self.later_choices) if self.target else ()
 
 
 def majors() -> list[DemoMajor]:

@@ -1,9 +1,10 @@
-"""The demo's round with a table of plans: fixed seats for two cohorts, and free exit."""
+"""The demo's round with a table of plans: fixed seats for two cohorts, free exit and three choices."""
 
 from dataclasses import replace
+from random import Random
 
 from transfer_portal.desks.demo import people
-from transfer_portal.intake.terms import BY_COLLEGE, Leaving, Limit, Terms
+from transfer_portal.intake.terms import BY_COLLEGE, ChoiceRule, Leaving, Limit, Terms
 from transfer_portal.rounds.models import Arrivals
 
 SHARING = ("080717T", "080901")
@@ -12,12 +13,13 @@ ENGINEERING = "08"
 # Of the older cohort's applicants in the head-count rounds, one in so many applies here.
 OLDER_ONE_IN = 4
 VETERANS = 3
+MAX_CHOICES = 3
 NOTICE = (
-    "转出不受限制。每名学生可申请转入一个专业，接收学院按笔试（30%）和面试（70%）成绩排名，在接收计划内择优录取。"
-    "二年级学生转入工科专业须降级。\n"
-    "Anybody may leave. Each student may apply to one major, whose college ranks by a written test (30%) and "
-    "an interview (70%) and fills its seats in that order. Second-year students drop a year to enter "
-    "engineering."
+    "转出不受限制。每名学生最多可填报三个平行志愿，"
+    "接收学院按笔试（30%）和面试（70%）成绩排名，在接收计划内择优录取。二年级学生转入工科专业须降级。\n"
+    "Anybody may leave. Each student may list up to three parallel choices. A major's college ranks by a "
+    "written test (30%) and an interview (70%) and fills its seats in that order. Second-year students drop "
+    "a year to enter engineering."
 )
 
 
@@ -28,6 +30,9 @@ def settings(newest: int) -> dict[str, object]:
         "notice": NOTICE,
         "arrivals": Arrivals.PLANS.value,
         "leaving": Leaving.FREE.value,
+        "max_choices": MAX_CHOICES,
+        # In turn, first choices would fill nearly every plan.
+        "choice_rule": ChoiceRule.PARALLEL.value,
     }
 
 
@@ -40,7 +45,20 @@ def students(newest: int) -> list[people.DemoStudent]:
     staying = [place for place, one in enumerate(older) if not one.target and one.major != LAW]
     for place in staying[:: len(staying) // VETERANS][:VETERANS]:
         older[place] = replace(older[place], target=LAW, route=VETERAN)
-    return [*people.cohort_of(newest), *older]
+    random = Random(newest)
+    plans = [plan.majors for plan in table(newest) if plan.cohorts == (str(newest),)]
+    return [_with_later_choices(one, plans, random) for one in (*people.cohort_of(newest), *older)]
+
+
+def _with_later_choices(
+    student: people.DemoStudent, plans: list[tuple[str, ...]], random: Random
+) -> people.DemoStudent:
+    """`plans` holds the majors of each plan, since no two choices may be in the same one."""
+    if not student.target or student.route:
+        return student
+    others = [majors for majors in plans if student.target not in majors and student.major not in majors]
+    chosen = random.sample(others, random.randrange(MAX_CHOICES))
+    return replace(student, later_choices=tuple(map(random.choice, chosen)))
 
 
 def table(newest: int) -> list[Terms]:

@@ -166,23 +166,22 @@ class Demo:
         students = Student.objects.filter(cohort__in=round.cohorts).in_bulk(field_name="number")
         span = min(round.apply_deadline, self.now) - timedelta(hours=1) - round.opens_at
         # Most apply on the first day or near the end.
-        moments = sorted(
-            (self.random.betavariate(0.7, 0.5), s.number, s.target, s.route) for s in cohort if s.target
-        )
+        applicants = {one.number: one for one in cohort if one.target}
+        moments = sorted((self.random.betavariate(0.7, 0.5), number) for number in applicants)
         table = [plan.terms for plan in round.plans.with_terms()]
-        for share, number, target, route in moments:
+        for share, number in moments:
             self._set_clock(round.opens_at + span * share)
-            student = students[number]
-            statement = self.random.choice(people.STATEMENTS).format(major=majors[target].name)
+            student, route = students[number], applicants[number].route
+            chosen = [majors[code] for code in applicants[number].choices]
+            statement = self.random.choice(people.STATEMENTS).format(major=chosen[0].name)
             must_drop = any(
-                target in plan.majors
+                major.code in plan.majors
                 and plan.takes_cohort(student.cohort)
                 and plan.drops_a_year(student.cohort)
+                for major in chosen
                 for plan in table
             )
-            answers = Answers(
-                [majors[target]], statement, self.random.random() < 0.4 or must_drop, route=route
-            )
+            answers = Answers(chosen, statement, self.random.random() < 0.4 or must_drop, route=route)
             if route:
                 # On paper, so that no evidence has to be made up.
                 enter_paper_applications(self.officer, round, [(student, answers)])
