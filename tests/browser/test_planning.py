@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.planning.universities import random_problem, round_of, stored_problem
 from tests.support.browser import PHONE
+from tests.support.choice_world import ChoiceWorld
 from tests.support.office import follow, press
 from tests.support.site import running_worker
 from tests.support.world import World, run_jobs
@@ -73,6 +74,15 @@ def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, 
         assert figure(page, "Transfers") == declared + promised
         follow(page, "Report by major")
         expect(page.locator("tr.total td").nth(3)).to_have_text(str(declared + promised))
+
+
+def test_an_officer_sees_what_parallel_choices_would_give(transactional_db, browser, live_server, open_page):
+    world = ChoiceWorld().reach("allocating")
+    page = open_page(live_server, world.officer, viewport=PHONE)
+    page.goto(reverse("planning:desk", args=[world.round.pk]))
+    follow(page, "Compare rules on choices")
+    expect(page.get_by_role("row", name="Second choice").locator("td.number")).to_have_text(["1", "2"])
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
 def test_the_exact_solver_shows_progress_and_stops_when_told(world, live_server, open_page):

@@ -120,5 +120,5 @@ def test_estimates_never_search():
 def test_a_basis_survives_freezing_and_its_fingerprint_covers_all_of_it():
     basis = all_unranked(random_problem(1, 4, 14))
     assert Basis.from_json(basis.to_json()) == basis
-    others = [replace(basis, gaps={}), replace(basis, method=MOST), replace(basis, problem=basis.draw(0))]
+    others = [replace(basis, gaps={}), replace(basis, method=MOST), replace(basis, as_ranked=basis.draw(0))]
     assert len({one.fingerprint for one in [basis, *others]}) == 4

@@ -39,7 +39,7 @@ def test_the_exchange_stages_cycles_account_for_what_eaem_adds_to_em():
 
 def test_fixed_caps_hold_each_side_alone(world):
     problem = world.reach("allocating").run.problem
-    rows = by_major(problem, solve(problem, "cmt-ec"))
+    rows = by_major(problem, solve(problem, "cmt-ec"), {})
     assert {row.major.id: (row.is_held_by_floor, row.is_held_by_ceiling) for row in rows} == {
         "020301K": (True, True),
         "060101": (True, False),

@@ -7,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from mechanisms import Outcome, Problem
 from transfer_portal.accounts.models import User
+from transfer_portal.intake.labels import choice_label
+from transfer_portal.intake.preferences import count_by_choice
 from transfer_portal.intake.problems import placements
 from transfer_portal.jobs.models import Job
 from transfer_portal.rounds.models import Mechanism, Round, Stage, describe_mechanism
@@ -96,6 +98,10 @@ class Run(models.Model):
     def placements(self) -> dict[str, str]:
         """The engine major that each winner joins, by receipt code."""
         return placements(self.problem, self.outcome)
+
+    def transfers_by_choice(self) -> list[tuple[str, int]]:
+        counts = count_by_choice(self.positions, self.placements)
+        return [(choice_label(position), count) for position, count in enumerate(counts, 1)]
 
     def plan_key(self, major_id: str) -> int | str:
         """What names an engine major's plan in every run of the round."""

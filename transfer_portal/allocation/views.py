@@ -1,4 +1,3 @@
-from collections import Counter
 from typing import Any
 
 from django.contrib import messages
@@ -17,7 +16,6 @@ from transfer_portal.core.files import download
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
-from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.preferences import position_of
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import Round, Stage
@@ -84,14 +82,8 @@ def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBas
     }
     if not run.is_verified:
         return render(request, "allocation/run.html", context)
-    rows = _transfers(run)
-    unused = [] if run.round.has_plan_table else ["to_cohort"]
-    if run.round.has_several_choices:
-        counts = Counter(row["position"] for row in rows)
-        context["by_choice"] = [(choice_label(position), counts[position]) for position in sorted(counts)]
-    else:
-        unused.append("position")
-    table = TransferTable(rows, exclude=unused)
+    shown = {"to_cohort": run.round.has_plan_table, "position": run.round.has_several_choices}
+    table = TransferTable(_transfers(run), exclude=[name for name, is_shown in shown.items() if not is_shown])
     return table_page(request, table, context, template="allocation/run.html")
 
 

@@ -1,6 +1,7 @@
 """Where a seat stands on a student's own list."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from mechanisms import Problem
@@ -24,6 +25,18 @@ def later_positions(intakes: Iterable[Intake]) -> Positions:
 
 def position_of(positions: Positions, student: str, major: str) -> int:
     return positions.get(major, {}).get(student, 1)
+
+
+def count_by_choice(positions: Positions, seats: Mapping[str, str]) -> list[int]:
+    """How many get their first choice, their second, and so on to the last that anybody has.
+
+    It is empty where nobody has a later choice.
+    """
+    if not positions:
+        return []
+    last = max(max(students.values()) for students in positions.values())
+    counts = Counter(position_of(positions, student, major) for student, major in seats.items())
+    return [counts[position] for position in range(1, last + 1)]
 
 
 def prefers(problem: Problem, student: str, major: str | None, other: str | None) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,11 +10,13 @@ from functools import cached_property
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from mechanisms import Outcome, Problem, Progress, solve
-from transfer_portal.allocation.inputs import build_problem, head_count_blockers
+from mechanisms import Major, Outcome, Problem, Progress, solve
+from transfer_portal.allocation.inputs import head_count_blockers, homes_and_intakes
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.intake.terms import Leaving
+from transfer_portal.intake.preferences import Positions, later_positions, position_of
+from transfer_portal.intake.problems import build_problem, placements
+from transfer_portal.intake.terms import ChoiceRule, Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings, standings
 from transfer_portal.rounds.models import Mechanism, Round, describe_mechanism
@@ -44,7 +47,7 @@ class Method:
         return EXCHANGE if self.is_search else self
 
     def solve(self, problem: Problem, progress: Callable[[Progress], object] | None = None) -> Outcome:
-        keep = TODAY.solve(problem).transferred if self.keeps_todays_winners else ()
+        keep = placements(problem, TODAY.solve(problem)) if self.keeps_todays_winners else {}
         seconds = settings.PORTAL_SOLVER_SECONDS
         return solve(problem, self.mechanism, keep=keep, time_limit=seconds, progress=progress)
 
@@ -59,13 +62,20 @@ METHODS = {method.key: method for method in (*QUICK_METHODS, MOST, MOST_KEEPING)
 
 @dataclass(frozen=True)
 class Basis:
-    # Applicants who are not ranked yet stand at the end of their lists.
-    problem: Problem
+    # Every list is in its college's own order, with the applicants who are not ranked yet at its end.
+    as_ranked: Problem
     # By engine major: how many of those its transfer-out and its transfer-in list have.
     gaps: Mapping[str, Sequence[int]]
     method: Method
     # They count as approved. Pages say so, and a frozen input does without it.
     awaiting_approval: int = field(default=0, compare=False)
+    positions: Positions = field(default_factory=dict)
+    choice_rule: str = ChoiceRule.PARALLEL.value
+
+    @cached_property
+    def problem(self) -> Problem:
+        """With complete rankings, the very problem that a run would freeze."""
+        return self._under_rule(self.as_ranked)
 
     @property
     def is_estimate(self) -> bool:
@@ -77,19 +87,21 @@ class Basis:
 
     @property
     def applicant_count(self) -> int:
-        return sum(len(major.out_ranking) for major in self.problem.majors)
+        return sum(len(major.out_ranking) for major in self.as_ranked.majors)
 
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.to_json().encode())
 
     def to_json(self) -> str:
-        return json.dumps([self.problem.to_json(), self.gaps, self.method.key], sort_keys=True)
+        # Without a later choice the rule changes nothing, and stored studies keep their fingerprints.
+        choices = [self.positions, self.choice_rule] if self.positions else []
+        return json.dumps([self.as_ranked.to_json(), self.gaps, self.method.key, *choices], sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> "Basis":
-        problem, gaps, method = json.loads(text)
-        return cls(Problem.from_json(problem), gaps, METHODS[method])
+        problem, gaps, method, *choices = json.loads(text)
+        return cls(Problem.from_json(problem), gaps, METHODS[method], 0, *choices)
 
     def draw(self, number: int) -> Problem:
         """The gaps filled at random. Draws repeat, so two quotas are compared on the same rankings."""
@@ -97,12 +109,21 @@ class Basis:
             return self.problem
         chance = random.Random(number)
         majors = []
-        for major in self.problem.majors:
+        for major in self.as_ranked.majors:
             out_gap, in_gap = self.gaps.get(major.id, (0, 0))
             leaving = scatter(major.out_ranking, out_gap, chance)
             arriving = scatter(major.in_ranking, in_gap, chance)
             majors.append(replace(major, out_ranking=leaving, in_ranking=arriving))
-        return Problem(tuple(majors))
+        return self._under_rule(replace(self.as_ranked, majors=tuple(majors)))
+
+    def _under_rule(self, problem: Problem) -> Problem:
+        def in_turn(major: Major) -> Major:
+            order = sorted(major.in_ranking, key=lambda one: position_of(self.positions, one, major.id))
+            return replace(major, in_ranking=tuple(order))
+
+        if self.positions and self.choice_rule == ChoiceRule.IN_TURN:
+            return replace(problem, majors=tuple(map(in_turn, problem.majors)))
+        return problem
 
 
 def scatter(ranking: tuple[str, ...], gap: int, chance: random.Random) -> tuple[str, ...]:
@@ -114,9 +135,8 @@ def scatter(ranking: tuple[str, ...], gap: int, chance: random.Random) -> tuple[
 
 
 def with_changes(problem: Problem, changes: Changes) -> Problem:
-    return Problem(
-        tuple(replace(m, **changes[m.id]) if m.id in changes else m for m in problem.majors)  # type: ignore[arg-type]
-    )
+    majors = (replace(m, **changes[m.id]) if m.id in changes else m for m in problem.majors)  # type: ignore[arg-type]
+    return replace(problem, majors=tuple(majors))
 
 
 def require_quotas(round: Round) -> None:
@@ -129,6 +149,11 @@ def require_mechanism(round: Round) -> None:
         raise Refusal(
             _("Each plan of this round admits its best applicants, so there is nothing to compare.")
         )
+
+
+def require_several_choices(round: Round) -> None:
+    if not round.has_several_choices:
+        raise Refusal(_("This round allows only one choice."))
 
 
 def method_of(round: Round) -> Method:
@@ -150,10 +175,17 @@ def filled_in(round: Round, state: Standings) -> Standings:
     return filled
 
 
-def unranked_codes(state: Standings, direction: str) -> set[str]:
-    return {
-        state.codes[pk] for one in state.lists.values() if one.direction == direction for pk in one.unranked
-    }
+def unranked_leavers(state: Standings) -> set[str]:
+    lists = (one for one in state.lists.values() if one.direction == Direction.OUT)
+    return {state.codes[pk] for one in lists for pk in one.unranked}
+
+
+def unranked_by_plan(round: Round, state: Standings) -> Counter[int]:
+    """By the plan's number. A student may be ranked by one of their choices and not yet by another."""
+    numbers = dict(round.plans.values_list("pk", "number"))
+    return Counter(
+        {numbers[pk]: len(one.unranked) for (pk, side), one in state.lists.items() if side == Direction.IN}
+    )
 
 
 def awaiting_approval(round: Round, state: Standings) -> int:
@@ -164,13 +196,15 @@ def awaiting_approval(round: Round, state: Standings) -> int:
 
 
 def read_basis(round: Round) -> Basis:
-    """With complete rankings, the very problem that a run would freeze."""
     state = standings(round)
-    problem = build_problem(round, filled_in(round, state))
-    leaving, arriving = (unranked_codes(state, side) for side in (Direction.OUT, Direction.IN))
+    homes, intakes = homes_and_intakes(round, filled_in(round, state))
+    problem = build_problem(homes, intakes, ChoiceRule.PARALLEL)
+    leaving, by_plan = unranked_leavers(state), unranked_by_plan(round, state)
+    arriving = {intake.id: by_plan[intake.number] for intake in intakes}
     gaps = {}
     for major in problem.majors:
         out_gap = 0 if major.free_exit else len(leaving.intersection(major.out_ranking))
-        if any(unranked := [out_gap, len(arriving.intersection(major.in_ranking))]):
+        if any(unranked := [out_gap, arriving.get(major.id, 0)]):
             gaps[major.id] = unranked
-    return Basis(problem, gaps, method_of(round), awaiting_approval(round, state))
+    awaiting = awaiting_approval(round, state)
+    return Basis(problem, gaps, method_of(round), awaiting, later_positions(intakes), round.choice_rule)

@@ -1,17 +1,19 @@
-"""The three questions: which mechanism, what a change of quotas does, and where a seat helps most.
+"""Which mechanism, what other quotas or the other rule on choices do, and where a seat helps most.
 
-Each takes a `Watch` when it runs in the worker. Without one it gives what a request can wait for.
+Those that run in the worker take a `Watch` there. Without one they give what a request can wait for.
 """
 
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
 from django.utils.translation import gettext as _
 
 from mechanisms import Outcome, Problem, Progress
+from transfer_portal.intake.terms import ChoiceRule
 from transfer_portal.planning.basis import (
     MOST,
     MOST_KEEPING,
@@ -25,6 +27,8 @@ from transfer_portal.planning.basis import (
 from transfer_portal.planning.tallies import Sample, sample, tally
 
 DRAWS = 200
+# Few enough for a request to wait for.
+QUICK_DRAWS = 40
 # Every draw is solved once for each floor and each ceiling.
 SEAT_DRAWS = 40
 # A seat ranking starts no new search once it has taken this many times the solver's time limit.
@@ -45,7 +49,7 @@ def compare(basis: Basis, watch: Watch | None = None) -> Result:
             for step, method in enumerate((MOST, MOST_KEEPING)):
                 outcomes[method] = _search(method, problem, watch, step, 2)
         for method, outcome in outcomes.items():
-            samples[method.key].append(sample(problem, outcome, today))
+            samples[method.key].append(sample(problem, basis.positions, outcome, today))
     return {
         **_about(basis, samples[TODAY.key]),
         "methods": {key: tally(found) for key, found in samples.items()},
@@ -57,14 +61,28 @@ def compare(basis: Basis, watch: Watch | None = None) -> Result:
 def effect(basis: Basis, changes: Changes, watch: Watch | None = None) -> Result:
     """The changed quotas against the round's own, by the declared mechanism wherever that is possible."""
     method = basis.method if watch and not basis.is_estimate else basis.method.quick
-    before, after = [], []
+    pairs = []
     for problem in _draws(basis, DRAWS, watch):
         old, new = (
             _search(method, version, watch, step, 2) if watch and method.is_search else method.solve(version)
             for step, version in enumerate((problem, with_changes(problem, changes)))
         )
-        before.append(sample(problem, old, old, by_major=False))
-        after.append(sample(problem, new, old))
+        pairs.append((old, new))
+    return _before_and_after(basis, method, pairs)
+
+
+def other_rule(basis: Basis) -> Result:
+    """Parallel choices against the round's choices in turn, or the reverse, on the same rankings."""
+    (rule,) = set(ChoiceRule.values) - {basis.choice_rule}
+    method, other = basis.method.quick, replace(basis, choice_rule=rule)
+    draws = range(QUICK_DRAWS if basis.is_estimate else 1)
+    pairs = [(method.solve(basis.draw(number)), method.solve(other.draw(number))) for number in draws]
+    return {**_before_and_after(basis, method, pairs), "rule": rule}
+
+
+def _before_and_after(basis: Basis, method: Method, pairs: list[tuple[Outcome, Outcome]]) -> Result:
+    before = [sample(basis.problem, basis.positions, old, old, by_major=False) for old, _new in pairs]
+    after = [sample(basis.problem, basis.positions, new, old) for old, new in pairs]
     return {**_about(basis, after), "method": method.key, "before": tally(before), "after": tally(after)}
 
 
@@ -78,12 +96,12 @@ def rank_seats(basis: Basis, watch: Watch) -> Result:
     for number in range(draws):
         problem = basis.draw(number)
         old = method.solve(problem)
-        before.append(sample(problem, old, old, by_major=False))
+        before.append(sample(problem, basis.positions, old, old, by_major=False))
         for index, step in enumerate(steps):
             done = 0 if searches else (number + index / len(steps)) / draws
             watch(done, _("Trying each limit"))
             new = method.solve(with_changes(problem, changes_of(step)))
-            after[index].append(sample(problem, new, old, by_major=False))
+            after[index].append(sample(problem, basis.positions, new, old, by_major=False))
     seats = _best_first([{**step, **tally(found)} for step, found in zip(steps, after, strict=True)])
     if searches:
         method = basis.method
@@ -116,8 +134,8 @@ def _steps(problem: Problem) -> list[Result]:
 
 def _best_first(seats: list[Result]) -> list[Result]:
     def merit(seat: Result) -> tuple[int, ...]:
-        extra = seat["total"]["extra"]
-        return -extra.middle, -extra.low - extra.high, not seat["is_proven"], seat["total"]["lost"].middle
+        extra, gained, lost = (seat["total"][name] for name in ("extra", "gained", "lost"))
+        return -extra.middle, -extra.low - extra.high, not seat["is_proven"], lost.middle, -gained.middle
 
     return sorted(seats, key=merit)
 
@@ -137,8 +155,8 @@ def _search_seats(basis: Basis, seats: list[Result], watch: Watch) -> tuple[list
         if searched and time.monotonic() - started > allowance:
             break
         new = _search(basis.method, with_changes(basis.problem, changes_of(seat)), by_the_clock, 0, 1)
-        searched.append({**seat, **tally([sample(basis.problem, new, old, by_major=False)])})
-    return [sample(basis.problem, old, old, by_major=False)], _best_first(searched)
+        searched.append({**seat, **tally([sample(basis.problem, basis.positions, new, old, by_major=False)])})
+    return [sample(basis.problem, basis.positions, old, old, by_major=False)], _best_first(searched)
 
 
 def _draws(basis: Basis, most: int, watch: Watch | None) -> Iterator[Problem]:

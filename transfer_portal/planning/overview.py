@@ -50,36 +50,58 @@ class Panel:
         return format_html_join("", row, self.rows)
 
 
+@dataclass(frozen=True)
+class Demand:
+    """Applicants by plan or major: those who put it first and, with several choices, all who list it."""
+
+    first: Counter[int]
+    listed: Counter[int] | None
+
+    def headings(self, only_choice: str) -> list[str]:
+        return [only_choice] if self.listed is None else [_("First choices"), _("All choices")]
+
+    def counts(self, pk: int) -> list[int]:
+        return [self.first[pk]] if self.listed is None else [self.first[pk], self.listed[pk]]
+
+
 def overview_context(round: Round) -> dict[str, Any]:
     """Everything is under the one key `overview`, so it cannot clash with the including page's names."""
     quotas = list(round.quotas.select_related("major__college"))
-    moves = round.applications.standing().values_list("home_major", "choices__major", "choices__plan")
+    moves = round.applications.standing().values_list(
+        "home_major", "choices__major", "choices__plan", "choices__position"
+    )
     college_of = {quota.major_id: quota.major.college for quota in quotas}
     leaving: Counter[int] = Counter()
-    arriving: Counter[int] = Counter()
-    choosing: Counter[int] = Counter()
+    # By plan in a round with a table of plans, and otherwise by major.
+    first: Counter[int] = Counter()
+    listed: Counter[int] = Counter()
     flows: Counter[tuple[College, College]] = Counter()
-    for home, target, plan, count in moves.annotate(Count("pk")):
-        choosing[plan] += count
-        leaving[home] += count
-        arriving[target] += count
-        flows[college_of[home], college_of[target]] += count
+    for home, target, plan, position, count in moves.annotate(Count("pk")):
+        chosen = plan if round.has_plan_table else target
+        listed[chosen] += count
+        # Everybody has one first choice, so these count people.
+        if position == 1:
+            first[chosen] += count
+            leaving[home] += count
+            flows[college_of[home], college_of[target]] += count
+    demand = Demand(first, listed if round.has_several_choices else None)
     overview: dict[str, Any] = {"applications": leaving.total(), "now": timezone.now()}
     if leaving:
         panels = {"timeline": _timeline(round), "flows": _flows(flows)}
         room_out = {quota.major_id: quota.most_net_out for quota in quotas if has_floor(round, quota)}
         if round.has_plan_table:
             plans = list(round.plans.with_terms())
-            panels["demand"] = _demand_for_plans(plans, choosing)
+            panels["demand"] = _demand_for_plans(plans, demand)
             if room_out:
                 panels["leavers"] = _demand_to_leave(quotas, leaving, room_out)
-            excesses = [_excess(choosing[plan.pk], plan.seats) for plan in plans]
+            excesses = [_excess(first[plan.pk], plan.seats) for plan in plans]
             overview["reuses_seats"] = any(plan.terms_in_force.limit == Limit.CEILING for plan in plans)
         else:
-            panels["demand"] = _demand(quotas, leaving, arriving, room_out)
-            excesses = [_excess(arriving[quota.major_id], quota.most_net_in) for quota in quotas]
+            panels["demand"] = _demand(quotas, leaving, demand, room_out)
+            excesses = [_excess(first[quota.major_id], quota.most_net_in) for quota in quotas]
         overview |= {
             "panels": panels,
+            "choices": listed.total(),
             "oversubscribed": sum(excess > 0 for excess in excesses),
             "crossing": sum(count for (home, target), count in flows.items() if home != target),
             "largest_flows": flows.most_common(LARGEST_FLOWS),
@@ -121,20 +143,23 @@ def _bar(text: str, applicants: int, room: int | None) -> charts.Bar:
     return charts.Bar(applicants, applicants - _excess(applicants, room), text % values, room)
 
 
-def _demand(
-    quotas: list[Quota], leaving: Counter[int], arriving: Counter[int], room_out: dict[int, int]
-) -> Panel:
+def _demand(quotas: list[Quota], leaving: Counter[int], demand: Demand, room_out: dict[int, int]) -> Panel:
     """`room_out` holds only the majors that rank their leavers."""
     rows = [
-        (str(q.major), leaving[q.major_id], room_out.get(q.major_id), arriving[q.major_id], q.most_net_in)
+        (q, leaving[q.major_id], room_out.get(q.major_id), demand.first[q.major_id], q.most_net_in)
         for q in quotas
     ]
     rows.sort(key=lambda row: (-_excess(*row[1:3]) - _excess(*row[3:]), -row[1] - row[3]))
     out_text = _("Out %(count)s, room %(room)s") if room_out else _("Out %(count)s")
     in_text = _("In %(count)s, room %(room)s")
-    chart = charts.paired_bars([(row[0], _bar(out_text, *row[1:3]), _bar(in_text, *row[3:])) for row in rows])
-    headings = [_("Major"), _("Applying out"), _("Room to shrink"), _("Applying in"), _("Room to grow")]
-    figures = [[*row[:2], limit_value(row[2]), row[3], limit_value(row[4])] for row in rows]
+    pairs = [(str(row[0]), _bar(out_text, *row[1:3]), _bar(in_text, *row[3:])) for row in rows]
+    chart = charts.paired_bars(pairs)
+    headings = [_("Major"), _("Applying out"), _("Room to shrink")]
+    headings += [*demand.headings(_("Applying in")), _("Room to grow")]
+    figures = [
+        [str(quota), out, limit_value(shrink), *demand.counts(quota.major_id), limit_value(grow)]
+        for quota, out, shrink, _first, grow in rows
+    ]
     if not room_out:
         del headings[2]
         for line in figures:
@@ -142,12 +167,15 @@ def _demand(
     return Panel(_("Demand against room"), chart, headings, figures)
 
 
-def _demand_for_plans(plans: list[AdmissionPlan], choosing: Counter[int]) -> Panel:
-    plans = sorted(plans, key=lambda plan: (-_excess(choosing[plan.pk], plan.seats), -choosing[plan.pk]))
-    rows = [(str(plan), choosing[plan.pk], seats_value(plan.terms_in_force)) for plan in plans]
+def _demand_for_plans(plans: list[AdmissionPlan], demand: Demand) -> Panel:
+    first = demand.first
+    plans = sorted(plans, key=lambda plan: (-_excess(first[plan.pk], plan.seats), -first[plan.pk]))
+    rows = [(str(plan), *demand.counts(plan.pk), seats_value(plan.terms_in_force)) for plan in plans]
     text = _("Applicants %(count)s, seats %(room)s")
-    bars = [(str(plan), _bar(text, choosing[plan.pk], plan.seats)) for plan in plans]
-    headings = [_("Plan"), _("Applicants"), _("Seats")]
+    if demand.listed is not None:
+        text = _("First choices %(count)s, seats %(room)s")
+    bars = [(str(plan), _bar(text, first[plan.pk], plan.seats)) for plan in plans]
+    headings = [_("Plan"), *demand.headings(_("Applicants")), _("Seats")]
     return Panel(_("Applicants against seats"), charts.folded(charts.bars(bars)), headings, rows)
 
 

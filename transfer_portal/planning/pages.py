@@ -34,8 +34,7 @@ def desk_page(check: Callable[[Round], None]) -> Callable[[View], View]:
             try:
                 check(round)
             except Refusal:
-                only_compares = round.needs_mechanism and not can_reuse(round)
-                return redirect("planning:comparison" if only_compares else "planning:reuse", round_id)
+                return redirect(_first_page(round), round_id)
             try:
                 basis = read_basis(round)
             except Refusal as refusal:
@@ -45,6 +44,12 @@ def desk_page(check: Callable[[Round], None]) -> Callable[[View], View]:
         return with_basis
 
     return decorate
+
+
+def _first_page(round: Round) -> str:
+    if not round.has_plan_table:
+        return "planning:desk"
+    return "planning:comparison" if round.needs_mechanism and not can_reuse(round) else "planning:reuse"
 
 
 def unavailable(request: SignedInRequest, round: Round, obstacle: Refusal) -> HttpResponseBase:
@@ -76,5 +81,10 @@ def headline(result: Result, basis: Basis) -> dict[str, Any]:
         "extra": wording.signed(total["extra"]),
         "gained": wording.count(total["gained"]),
         "lost": wording.count(total["lost"]),
+        "first_choices": [
+            wording.count(spread)
+            for key in ("before", "after")
+            for spread in result[key].get("by_choice", ())[:1]
+        ],
         "is_worse": total["extra"][1] < 0,
     }

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from mechanisms import Major, Outcome, Problem, trace
-from transfer_portal.intake.problems import PLAN_PREFIX
+from transfer_portal.intake.preferences import Positions, position_of, prefers
+from transfer_portal.intake.problems import PLAN_PREFIX, placements
 from transfer_portal.rounds.models import Mechanism
 
 Loop = tuple[str, ...]
@@ -16,6 +17,8 @@ class MajorReport:
     major: Major
     left: int
     arrived: int
+    # Of its applicants and of its arrivals, those who put it first.
+    first_choices: tuple[int, int]
     is_held_by_floor: bool
     is_held_by_ceiling: bool
 
@@ -47,12 +50,16 @@ class Cycle:
         return self.turns * len(self.majors)
 
 
-def by_major(problem: Problem, outcome: Outcome) -> list[MajorReport]:
-    """A limit holds a major that has reached it and still turns someone away on that side."""
-    moved = set(outcome.transferred)
+def by_major(problem: Problem, outcome: Outcome, positions: Positions) -> list[MajorReport]:
+    """A limit holds a major that has reached it and still turns someone away on that side.
+
+    An applicant who gets an earlier choice is not turned away.
+    """
+    placed = placements(problem, outcome)
+    arrivals = Counter(placed.values())
     reports = []
     for major in problem.majors:
-        left, arrived = (len(moved.intersection(side)) for side in (major.out_ranking, major.in_ranking))
+        left, arrived = len(placed.keys() & major.out_ranking), arrivals[major.id]
         room_out = major.enrolled - major.floor
         if outcome.mechanism == Mechanism.CMT_EC:
             # Fixed caps count each side alone, and spend a place on a leaver whom nobody admits.
@@ -60,17 +67,29 @@ def by_major(problem: Problem, outcome: Outcome) -> list[MajorReport]:
         else:
             at_floor, highest = left - arrived == room_out, major.enrolled + arrived - left
         by_floor = at_floor and left < len(major.out_ranking)
-        by_ceiling = highest == major.ceiling and arrived < len(major.in_ranking)
-        reports.append(MajorReport(major, left, arrived, by_floor, by_ceiling))
+        is_wanted = any(prefers(problem, one, major.id, placed.get(one)) for one in major.in_ranking)
+        by_ceiling = highest == major.ceiling and is_wanted
+        first = [one for one in major.in_ranking if position_of(positions, one, major.id) == 1]
+        first_choices = len(first), sum(placed.get(one) == major.id for one in first)
+        reports.append(MajorReport(major, left, arrived, first_choices, by_floor, by_ceiling))
     return reports
 
 
 def cycles(problem: Problem, outcome: Outcome) -> list[Cycle]:
-    """Those that EAEM's exchange stage made, then those among the other transfers, shortest first."""
+    """Those that EAEM's exchange stage made, then those among the other transfers, shortest first.
+
+    Each arrow is a whole transfer, so no student is on two. An exchange in which somebody moves from one
+    choice to another, or later does, is therefore left to the grouping of the other transfers.
+    """
     home = {student: major.id for major in problem.majors for student in major.out_ranking}
-    target = {student: major.id for major in problem.majors for student in major.in_ranking}
+    target = placements(problem, outcome)
+
+    def is_of_transfers(majors: Loop, students: tuple[str, ...]) -> bool:
+        return [(home[one], target[one]) for one in students] == list(pairwise((*majors, majors[0])))
+
     is_eaem = outcome.mechanism in (Mechanism.EAEM_TIE, Mechanism.EAEM_TOE)
-    traced = trace(problem, outcome.mechanism).cycles if is_eaem else ()
+    exchanges = trace(problem, outcome.mechanism).cycles if is_eaem else ()
+    traced = [cycle for cycle in exchanges if is_of_transfers(cycle.majors, cycle.students)]
     exchanged = {student for cycle in traced for student in cycle.students}
     flows: dict[str, Counter[str]] = defaultdict(Counter)
     for student in outcome.transferred:

@@ -25,7 +25,7 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
     if not run.is_verified:
         return redirect("allocation:run", round_id, number)
     names = Names(run.round, run.plan_numbers)
-    majors, found = by_major(run.problem, run.outcome), cycles(run.problem, run.outcome)
+    majors, found = by_major(run.problem, run.outcome, run.positions), cycles(run.problem, run.outcome)
     context = {"title": _("Report on run %(number)s") % {"number": number}, "round": run.round, "run": run}
     if request.GET.get("table") == "cycles":
         context |= {"title": f"{run} · {_('Exchange cycles')}", "layout": "rounds/office.html"}
@@ -53,16 +53,21 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
         ],
     }
     if run.round.has_plan_table:
-        table = _plan_table(names, majors, reuses_seats=run.outcome.mechanism != Mechanism.CMT_EC)
+        table = _plan_table(names, majors, run)
         context["leavers"] = _leaver_table(names, majors, has_floors)
     else:
-        table = _major_table(names, majors, has_floors)
+        table = _major_table(names, majors, run, has_floors)
         context["chart"] = _chart(names, majors)
     return table_page(request, table, context, template="planning/report.html", per_page=len(majors) + 1)
 
 
 def _sides(row: MajorReport) -> tuple[int, int, int, int]:
     return len(row.major.out_ranking), row.left, len(row.major.in_ranking), row.arrived
+
+
+def _people(majors: list[MajorReport]) -> tuple[int, int]:
+    """All applicants and all who transfer. Each has one home, however many majors they apply to."""
+    return sum(len(row.major.out_ranking) for row in majors), sum(row.left for row in majors)
 
 
 def _with_rates(applying_out: int, left: int, applying_in: int, arrived: int) -> list[object]:
@@ -82,16 +87,28 @@ def _held_by(row: MajorReport) -> str:
     return _("Ceiling") if row.is_held_by_ceiling else ""
 
 
-def _major_table(names: Names, majors: list[MajorReport], has_floors: bool) -> Figures:
+def _first_choices(run: Run, majors: list[MajorReport]) -> list[int]:
+    """Applicants and arrivals who put one of these majors first. Without later choices that says nothing."""
+    columns = zip(*(row.first_choices for row in majors), strict=True)
+    return [sum(column) for column in columns] if run.positions else []
+
+
+def _first_choice_headings(run: Run) -> list[str]:
+    return [_("First choices"), _("Admitted as first choice")] if run.positions else []
+
+
+def _major_table(names: Names, majors: list[MajorReport], run: Run, has_floors: bool) -> Figures:
     headings = [
         *(_("Major code"), _("Major")),
         *(_("Applying out"), _("Transferring out"), _("Success out (%)")),
         *(_("Applying in"), _("Transferring in"), _("Success in (%)")),
+        *_first_choice_headings(run),
         *(_("Enrolled"), _("Head count after"), _("Floor"), _("Ceiling"), _("Held by")),
     ]
     rows = [
         [
             *(row.major.id, names.leaving(row.major.id), *_with_rates(*_sides(row))),
+            *_first_choices(run, [row]),
             *(
                 row.major.enrolled,
                 row.head_count,
@@ -102,9 +119,9 @@ def _major_table(names: Names, majors: list[MajorReport], has_floors: bool) -> F
         ]
         for row in majors
     ]
-    sums = [sum(column) for column in zip(*map(_sides, majors), strict=True)]
+    sums = _with_rates(*_people(majors), *_people(majors))
     enrolled = sum(row.major.enrolled for row in majors)
-    total = [None, _("Total"), *_with_rates(*sums), enrolled, enrolled, None, None, None]
+    total = [None, _("Total"), *sums, *_first_choices(run, majors), enrolled, enrolled, None, None, None]
     if not has_floors:
         del headings[-3], total[-3]
         for line in rows:
@@ -112,8 +129,9 @@ def _major_table(names: Names, majors: list[MajorReport], has_floors: bool) -> F
     return Figures(headings, rows, labels=2, total=total, orderable=True)
 
 
-def _plan_table(names: Names, majors: list[MajorReport], *, reuses_seats: bool) -> Figures:
+def _plan_table(names: Names, majors: list[MajorReport], run: Run) -> Figures:
     """Seats are those that the run was given, whatever the plan says now."""
+    reuses_seats = run.outcome.mechanism != Mechanism.CMT_EC
 
     def seats(row: MajorReport) -> int | str:
         room = None if row.major.ceiling is None else row.major.ceiling - row.major.enrolled
@@ -124,10 +142,13 @@ def _plan_table(names: Names, majors: list[MajorReport], *, reuses_seats: bool) 
         return [applicants, admitted, percent(admitted, applicants)]
 
     plans = [row for row in majors if row.is_apart or row.major.ceiling is not None]
-    rows = [[names.arriving(row.major.id), seats(row), *counts(*_sides(row)[2:])] for row in plans]
-    sums = sum(len(row.major.in_ranking) for row in plans), sum(row.arrived for row in plans)
+    rows = [
+        [names.arriving(row.major.id), seats(row), *counts(*_sides(row)[2:]), *_first_choices(run, [row])]
+        for row in plans
+    ]
     headings = [_("Plan"), _("Seats"), _("Applying in"), _("Transferring in"), _("Success in (%)")]
-    return Figures(headings, rows, total=[_("Total"), None, *counts(*sums)], orderable=True)
+    total = [_("Total"), None, *counts(*_people(majors)), *_first_choices(run, majors)]
+    return Figures([*headings, *_first_choice_headings(run)], rows, total=total, orderable=True)
 
 
 def _leaver_table(names: Names, majors: list[MajorReport], has_floors: bool) -> Figures:

@@ -2,26 +2,31 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from django.db.models import Count
 
-from mechanisms import Outcome
+from mechanisms import Outcome, Problem
 from transfer_portal.allocation.inputs import current_runs, homes_and_intakes
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
-from transfer_portal.intake.problems import Home, Intake, build_problem
+from transfer_portal.intake.preferences import later_positions, worse_off
+from transfer_portal.intake.problems import Home, Intake, build_problem, placements
 from transfer_portal.intake.reuse import reuse_seats
 from transfer_portal.intake.terms import Leaving, Terms
-from transfer_portal.planning.basis import EXCHANGE, filled_in, method_of, scatter, unranked_codes
+from transfer_portal.planning.basis import (
+    EXCHANGE,
+    filled_in,
+    method_of,
+    scatter,
+    unranked_by_plan,
+    unranked_leavers,
+)
+from transfer_portal.planning.calculations import QUICK_DRAWS
 from transfer_portal.planning.tallies import Tally, sample, tally
-from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings
 from transfer_portal.rounds.models import Round
-
-# Few enough for a request to wait for.
-DRAWS = 40
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,8 @@ class Reuse:
     after: Tally
     # 0 where the figures are exact.
     draws: int
-    # Receipt codes. An estimate names nobody.
-    losers: frozenset[str]
+    # By receipt code: the id of the plan lost, and of any later choice obtained. An estimate names nobody.
+    losers: Mapping[str, tuple[str, str | None]]
     # Whether a quick mechanism stands in for a search that has not been run.
     is_stand_in: bool
 
@@ -43,29 +48,45 @@ class Reuse:
 def work_out(round: Round, state: Standings) -> Reuse:
     homes, intakes = homes_and_intakes(round, filled_in(round, state))
     reused = reuse_seats([intake.terms for intake in intakes], head_counts(round))
-    leavers, arrivals = (unranked_codes(state, side) for side in (Direction.OUT, Direction.IN))
+    converted = [replace(one, terms=terms) for one, terms in zip(intakes, reused, strict=True)]
+    new_ids = {old.id: new.id for old, new in zip(intakes, converted, strict=True)}
+    positions = later_positions(converted)
+    leavers, gaps = unranked_leavers(state), unranked_by_plan(round, state)
     ranked_homes = [home for home in homes if home.leaving == Leaving.RANKED]
-    has_gaps = arrivals or any(leavers.intersection(home.leavers) for home in ranked_homes)
+    has_gaps = gaps.total() or any(leavers.intersection(home.leavers) for home in ranked_homes)
     method, actual = method_of(round), _actual_outcome(round, state)
     before, after = [], []
-    for number in range(DRAWS if has_gaps else 1):
+    for number in range(QUICK_DRAWS if has_gaps else 1):
         chance = random.Random(number)
         drawn_homes = [_draw_home(home, leavers, chance) for home in homes]
-        drawn = [replace(one, ranking=_draw(tuple(one.ranking), arrivals, chance)) for one in intakes]
-        converted = [replace(one, terms=terms) for one, terms in zip(drawn, reused, strict=True)]
+        drawn = [replace(one, ranking=_draw(tuple(one.ranking), gaps[one.number], chance)) for one in intakes]
         old = actual or method.quick.solve(build_problem(drawn_homes, drawn, round.choice_rule))
-        problem = build_problem(drawn_homes, converted, round.choice_rule)
+        old = _renamed(old, new_ids)
+        drawn = [replace(one, terms=terms) for one, terms in zip(drawn, reused, strict=True)]
+        problem = build_problem(drawn_homes, drawn, round.choice_rule)
         new = EXCHANGE.solve(problem)
-        before.append(sample(problem, old, old))
-        after.append(sample(problem, new, old))
+        before.append(sample(problem, positions, old, old))
+        after.append(sample(problem, positions, new, old))
     return Reuse(
         converted,
         tally(before),
         tally(after),
-        draws=DRAWS if has_gaps else 0,
-        losers=frozenset(() if has_gaps else {*old.transferred} - {*new.transferred}),
+        draws=QUICK_DRAWS if has_gaps else 0,
+        losers={} if has_gaps else _losers(problem, old, new),
         is_stand_in=method.is_search and not actual,
     )
+
+
+def _renamed(outcome: Outcome, ids: Mapping[str, str]) -> Outcome:
+    """A plan has another id once it has a ceiling. Only the placements are read from here on."""
+    if outcome.placed is None:
+        return outcome
+    return replace(outcome, placed={student: ids[major] for student, major in outcome.placed.items()})
+
+
+def _losers(problem: Problem, old: Outcome, new: Outcome) -> dict[str, tuple[str, str | None]]:
+    then, now = placements(problem, old), placements(problem, new)
+    return {student: (then[student], now.get(student)) for student in worse_off(problem, then, now)}
 
 
 def can_reuse(round: Round) -> bool:
@@ -74,13 +95,12 @@ def can_reuse(round: Round) -> bool:
     return reuse_seats(plans, lambda _plan: 0) != plans
 
 
-def _draw(ranking: tuple[str, ...], unranked: set[str], chance: random.Random) -> tuple[str, ...]:
-    gap = len(unranked.intersection(ranking))
+def _draw(ranking: tuple[str, ...], gap: int, chance: random.Random) -> tuple[str, ...]:
     return scatter(ranking, gap, chance) if gap else ranking
 
 
 def _draw_home(home: Home, unranked: set[str], chance: random.Random) -> Home:
-    order = _draw(tuple(home.leavers), unranked, chance)
+    order = _draw(tuple(home.leavers), len(unranked.intersection(home.leavers)), chance)
     return replace(home, leavers={student: home.leavers[student] for student in order})
 
 

@@ -13,7 +13,7 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
-from transfer_portal.intake.labels import seats_value
+from transfer_portal.intake.labels import choice_label, seats_value
 from transfer_portal.intake.reuse import why_kept
 from transfer_portal.intake.terms import Limit
 from transfer_portal.intake.wording import join_all
@@ -23,6 +23,8 @@ from transfer_portal.planning.figures import Figures
 from transfer_portal.planning.pages import unavailable
 from transfer_portal.planning.reuse import Reuse, can_reuse, work_out
 from transfer_portal.planning.successors import cohorts_not_on_roster, draft_successor, successor_of
+from transfer_portal.planning.tables import choice_table
+from transfer_portal.planning.tallies import has_changed
 from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
@@ -43,10 +45,15 @@ def reuse(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context = {"title": _("If leavers' seats were used again"), "round": round, "kept": _kept(plans, found)}
     if not can_reuse(round):
         return render(request, "planning/reuse.html", context)
+    labels = _("Admitted under this round's rule"), _("Admitted with seats used again")
+    choices = choice_table(labels, found.before, found.after)
+    if choices and request.GET.get("table") == "choices":
+        return table_page(request, choices, {**context, "layout": "planning/layout.html"})
     total = found.after["total"]
     context |= {
         "found": found,
-        "conclusion": _conclusion(found),
+        "choices": choices,
+        "conclusion": _conclusion(round, found),
         "loss": _loss(round, found),
         "before": wording.count(found.before["total"]["transfers"]),
         "after": wording.count(total["transfers"]),
@@ -80,7 +87,7 @@ def adopt(request: SignedInRequest, round_id: int) -> HttpResponse:
     return redirect("desks:overview", draft.pk)
 
 
-def _conclusion(found: Reuse) -> str:
+def _conclusion(round: Round, found: Reuse) -> str:
     total = found.after["total"]
     extra = total["extra"][1]
     if found.draws and extra:
@@ -91,7 +98,9 @@ def _conclusion(found: Reuse) -> str:
         fewer = _("If leavers' seats were used again, transfers would fall by %(change)s, to %(all)s.")
     elif found.draws:
         return _("If leavers' seats were used again, about as many students would move as now.")
-    elif total["gained"][1]:
+    elif round.has_several_choices and has_changed(total):
+        return _("If leavers' seats were used again, as many would move, but some results would change.")
+    elif has_changed(total):
         return _("If leavers' seats were used again, as many students would move, but not the same ones.")
     else:
         return _("If leavers' seats were used again, the same students would move.")
@@ -99,21 +108,27 @@ def _conclusion(found: Reuse) -> str:
 
 
 def _loss(round: Round, found: Reuse) -> str:
+    if round.has_several_choices:
+        return _loss_by_own_list(found)
     if found.losers:
         return _("Students who would lose their transfer: %(count)s.") % {"count": len(found.losers)}
-    # Where all may leave, more room never takes a place away, whatever the rankings.
+    # With one choice, where all may leave, more room never takes a place away, whatever the rankings.
     if found.draws and round.ranks_leavers:
         return _("Who would lose their transfer, if anyone, is known only once everyone is ranked.")
     return _("Nobody would lose their transfer.")
 
 
+def _loss_by_own_list(found: Reuse) -> str:
+    """It speaks of these rankings only: with several choices nothing is promised."""
+    if found.draws:
+        return _("Who would get a later choice or none, if anyone, is known only once everyone is ranked.")
+    text = _("On these rankings, students who would get a later choice or none: %(count)s.")
+    return text % {"count": len(found.losers)}
+
+
 def _gains(plans: Plans, found: Reuse) -> Figures:
     """The plans that would admit other students, largest gain first."""
-    changed = [
-        one
-        for one in found.intakes
-        if any(any(found.after["arriving"][one.id][name]) for name in ("gained", "lost"))
-    ]
+    changed = [one for one in found.intakes if has_changed(found.after["arriving"][one.id])]
     changed.sort(key=lambda one: -found.after["arriving"][one.id]["extra"][1])
     rows = []
     for intake in changed:
@@ -133,13 +148,32 @@ def _gains(plans: Plans, found: Reuse) -> Figures:
 
 
 def _losers(round: Round, plans: Plans, found: Reuse) -> Figures:
-    names = {plan.pk: str(plan) for plan in plans.values()}
+    intakes = {one.id: one for one in found.intakes}
+
+    def seat(code: str, key: str | None) -> str:
+        if key is None:
+            return _("No transfer")
+        plan = str(plans[intakes[key].number])
+        if not round.has_several_choices:
+            return plan
+        return _("%(major)s (%(choice)s)") % {
+            "major": plan,
+            "choice": choice_label(intakes[key].position(code)),
+        }
+
+    seats = [_("Plan")]
+    if round.has_several_choices:
+        seats = [_("Under this round's rule"), _("With seats used again")]
     applications = round.applications.filter(code__in=found.losers).select_related("student", "home_major")
     rows = [
-        (one.student.number, one.student.name, str(one.home_major), names[one.choice.plan_id])
-        for one in applications.with_choices().order_by("student__number")
+        (
+            *(one.student.number, one.student.name, str(one.home_major)),
+            *(seat(one.code, key) for key in found.losers[one.code][: len(seats)]),
+        )
+        for one in applications.order_by("student__number")
     ]
-    return Figures([_("Student number"), _("Name"), _("Current major"), _("Plan")], rows, labels=4)
+    headings = [_("Student number"), _("Name"), _("Current major"), *seats]
+    return Figures(headings, rows, labels=len(headings))
 
 
 def _dropping(round: Round, plans: Plans, found: Reuse) -> list[str]:

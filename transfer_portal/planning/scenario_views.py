@@ -20,7 +20,7 @@ from transfer_portal.planning.forms import AdoptForm
 from transfer_portal.planning.models import Scenario, Study
 from transfer_portal.planning.pages import desk_page, headline
 from transfer_portal.planning.studies import find_study
-from transfer_portal.planning.tables import ScenarioTable, change_table, effect_table
+from transfer_portal.planning.tables import ScenarioTable, change_table, choice_table, effect_table
 from transfer_portal.rounds.models import Round
 
 
@@ -60,9 +60,13 @@ def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: 
         result = effect(basis, scenario.changes)
     if result:
         table = effect_table(quotas, result["after"])
+        labels = _("Transfers with the present quotas"), _("Transfers in this scenario")
+        choices = choice_table(labels, result["before"], result["after"])
         if "export" in request.GET:
-            return table_page(request, table, context)
-        context |= {"headline": headline(result, basis), "table": table}
+            return table_page(
+                request, choices if choices and request.GET.get("table") == "choices" else table, context
+            )
+        context |= {"headline": headline(result, basis), "table": table, "choices": choices}
     form = bind(AdoptForm, request, round=round, promise=scenarios.promise_of(basis))
 
     def adopt(data: dict[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""The comparison of mechanisms and the seat ranking."""
+"""The comparisons of mechanisms and of rules on choices, and the seat ranking."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from transfer_portal.core.pages import act
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
+from transfer_portal.intake.terms import ChoiceRule
 from transfer_portal.planning import charts, wording
 from transfer_portal.planning.basis import (
     METHODS,
@@ -21,16 +22,18 @@ from transfer_portal.planning.basis import (
     Basis,
     require_mechanism,
     require_quotas,
+    require_several_choices,
 )
-from transfer_portal.planning.calculations import Result, compare
+from transfer_portal.planning.calculations import Result, compare, other_rule
 from transfer_portal.planning.forms import BreakdownForm
 from transfer_portal.planning.models import Study
-from transfer_portal.planning.pages import certainty, desk_page
+from transfer_portal.planning.pages import certainty, desk_page, headline
 from transfer_portal.planning.scenarios import follow_suggestion, quotas_by_code
 from transfer_portal.planning.studies import find_study, page_of, start_study
 from transfer_portal.planning.tables import (
     SeatTable,
     breakdown_table,
+    choice_table,
     mechanism_table,
     method_keys,
     seat_rows,
@@ -95,6 +98,23 @@ def _cost_of_keeping(result: Result, basis: Basis) -> dict[str, Any]:
         "cost": most - kept,
         "is_proven": tallies[MOST.key]["is_proven"] and tallies[MOST_KEEPING.key]["is_proven"],
     }
+
+
+@desk_page(require_several_choices)
+def choice_rules(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBase:
+    result = other_rule(basis)
+    own, other = (ChoiceRule(rule).label for rule in (round.choice_rule, result["rule"]))
+    context = {
+        "title": _("Compare rules on choices"),
+        "round": round,
+        "basis": basis,
+        "other": other,
+        "headline": headline(result, basis),
+    }
+    labels = _("%(rule)s (this round)") % {"rule": own}, other
+    if table := choice_table(labels, result["before"], result["after"]):
+        return table_page(request, table, context, template="planning/choice_rules.html")
+    return render(request, "planning/choice_rules.html", context)
 
 
 @desk_page(require_quotas)

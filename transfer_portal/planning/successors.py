@@ -76,6 +76,8 @@ def _settings(round: Round, years: int) -> dict[str, object]:
         "name": _unused(_add_years(round.name, years)),
         "name_en": _add_years(round.name_en, years),
         "cohorts": [str(int(cohort) + years) for cohort in round.cohorts] if are_years else round.cohorts,
+        # Where students saw an earlier round's cut-offs, they next see this one's, once it is final.
+        "earlier_round": round if round.earlier_round_id and round.is_closed else round.earlier_round,
         "mechanism": EXCHANGE.mechanism,
         "keeps_todays_winners": False,
     }

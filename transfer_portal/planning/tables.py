@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 import django_tables2 as tables
@@ -7,13 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT
+from transfer_portal.intake.labels import choice_label
 from transfer_portal.planning import wording
 from transfer_portal.planning.basis import METHODS, TODAY, Changes
 from transfer_portal.planning.calculations import Result
 from transfer_portal.planning.figures import Figures
 from transfer_portal.planning.models import Scenario
 from transfer_portal.planning.names import Names
-from transfer_portal.planning.tallies import Counts, Tally
+from transfer_portal.planning.tallies import Counts, Tally, has_changed
 from transfer_portal.rounds.models import Quota, Round
 
 Quotas = dict[str, Quota]
@@ -65,13 +67,26 @@ def effect_table(quotas: Quotas, after: Tally) -> Figures:
     rows = []
     for code in sorted(after["leaving"]):
         sides = after["leaving"][code], after["arriving"][code]
-        if any(any(side[name]) for side in sides for name in ("gained", "lost")):
+        if any(map(has_changed, sides)):
             cells = [(wording.count(side["transfers"]), wording.signed(side["extra"])) for side in sides]
             rows.append((wording.major_name(quotas, code), *cells[0], *cells[1]))
     headings = [_("Major"), _("Transferring out"), _("Change, out"), _("Transferring in"), _("Change, in")]
     table = Figures(headings, rows)
     table.empty_text = _("The same students transfer either way.")
     return table
+
+
+def _by_choice(tally: Tally) -> list[int | str]:
+    """A study that was stored before rounds had several choices has no such counts."""
+    return [wording.count(spread) for spread in tally.get("by_choice", ())]
+
+
+def choice_table(labels: Sequence[object], before: Tally, after: Tally) -> Figures | None:
+    """How many get each choice, under two `labels`. There is none where nobody has a later choice."""
+    pairs = enumerate(zip(_by_choice(before), _by_choice(after), strict=True), 1)
+    rows = [(choice_label(position), *pair) for position, pair in pairs]
+    total = [gettext("Total"), *(wording.count(one["total"]["transfers"]) for one in (before, after))]
+    return Figures([_("Choice obtained"), *labels], rows, total=total) if rows else None
 
 
 def method_keys(comparison: Result) -> list[str]:
@@ -96,8 +111,9 @@ def mechanism_table(comparison: Result) -> Figures:
     for key in method_keys(comparison):
         tally = comparison["methods"][key]
         counts = _against_today(tally["total"], comparison["applicants"])
-        rows.append((str(METHODS[key]), _kind_of_figure(comparison, tally), *counts))
-    return Figures([_("Mechanism"), _("Kind of result"), *AGAINST_TODAY], rows, labels=2)
+        rows.append((str(METHODS[key]), _kind_of_figure(comparison, tally), *counts, *_by_choice(tally)))
+    choices = map(choice_label, range(1, len(_by_choice(tally)) + 1))
+    return Figures([_("Mechanism"), _("Kind of result"), *AGAINST_TODAY, *choices], rows, labels=2)
 
 
 def _kind_of_figure(comparison: Result, tally: Tally) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypedDict
 
 from mechanisms import Outcome, Problem
+from transfer_portal.intake.preferences import Positions, count_by_choice, worse_off
+from transfer_portal.intake.problems import placements
 
 # An estimate's range leaves out this share of the draws at each end.
 TAIL = 0.05
@@ -28,11 +30,17 @@ Counts = dict[str, Sequence[int]]
 
 
 class Tally(TypedDict):
-    """`transfers`, and `gained`, `lost` and `extra` against a reference: in all, and by side and major."""
+    """`transfers`, and `gained`, `lost` and `extra` against a reference: in all, and by side and major.
+
+    A student gains or loses by their own list. On the arriving side a gain counts where the student ends,
+    and a loss where they would have been.
+    """
 
     total: Counts
     leaving: dict[str, Counts]
     arriving: dict[str, Counts]
+    # The transfers to a first choice, to a second, and so on. Empty where nobody has a later choice.
+    by_choice: list[Sequence[int]]
     # Only for a search: whether it ended with a proof, and the most that any outcome can transfer.
     is_proven: bool
     bound: int | None
@@ -42,23 +50,36 @@ class Sample(NamedTuple):
     """One outcome's counts, each under (side, major code, name). The totals have no side or major."""
 
     counts: Counter[tuple[str, str, str]]
+    by_choice: list[int]
     is_proven: bool
     bound: int | None
 
 
-def sample(problem: Problem, outcome: Outcome, reference: Outcome, *, by_major: bool = True) -> Sample:
-    moved, before = set(outcome.transferred), set(reference.transferred)
-    groups: list[tuple[str, str, Iterable[str]]] = [("", "", moved | before)]
-    for major in problem.majors if by_major else ():
-        groups += [("leaving", major.id, major.out_ranking), ("arriving", major.id, major.in_ranking)]
-    counts: Counter[tuple[str, str, str]] = Counter()
-    for side, code, students in groups:
-        now, then = moved.intersection(students), before.intersection(students)
-        counts[side, code, "transfers"] = len(now)
-        counts[side, code, "gained"] = len(now - then)
-        counts[side, code, "lost"] = len(then - now)
-        counts[side, code, "extra"] = len(now) - len(then)
-    return Sample(counts, outcome.optimal is not False and reference.optimal is not False, outcome.bound)
+def sample(
+    problem: Problem, positions: Positions, outcome: Outcome, reference: Outcome, *, by_major: bool = True
+) -> Sample:
+    now, then = placements(problem, outcome), placements(problem, reference)
+    groups = {
+        "transfers": now,
+        "before": then,
+        "gained": {student: now[student] for student in worse_off(problem, now, then)},
+        "lost": {student: then[student] for student in worse_off(problem, then, now)},
+    }
+    counts = Counter({("", "", name): len(seats) for name, seats in groups.items()})
+    for name, seats in groups.items() if by_major else ():
+        arriving = Counter(seats.values())
+        for major in problem.majors:
+            counts["leaving", major.id, name] = len(seats.keys() & major.out_ranking)
+            counts["arriving", major.id, name] = arriving[major.id]
+    for side, code, _name in [key for key in counts if key[2] == "before"]:
+        counts[side, code, "extra"] = counts[side, code, "transfers"] - counts.pop((side, code, "before"))
+    is_proven = outcome.optimal is not False and reference.optimal is not False
+    return Sample(counts, count_by_choice(positions, now), is_proven, outcome.bound)
+
+
+def has_changed(counts: Counts) -> bool:
+    """With several choices, arrivals can change where nobody gains or loses: some move on to a better one."""
+    return any(any(counts[name]) for name in ("gained", "lost", "extra"))
 
 
 def tally(samples: Sequence[Sample]) -> Tally:
@@ -71,6 +92,7 @@ def tally(samples: Sequence[Sample]) -> Tally:
         "total": sides[""][""],
         "leaving": sides["leaving"],
         "arriving": sides["arriving"],
+        "by_choice": [Spread.of(counts) for counts in zip(*(one.by_choice for one in samples), strict=True)],
         "is_proven": first.is_proven,
         "bound": first.bound,
     }

@@ -17,6 +17,7 @@ of_desk = [
     path("what-if/<int:scenario_id>/", what_if_views.what_if, name="vary"),
     path("compare/", study_views.comparison, name="comparison"),
     path("compare/start/", study_views.start, {"kind": "comparison"}, name="start_comparison"),
+    path("choices/", study_views.choice_rules, name="choice_rules"),
     path("seats/", study_views.seats, name="seats"),
     path("seats/start/", study_views.start, {"kind": "seats"}, name="start_seats"),
     path("seats/<int:study_id>/follow/<int:place>/", study_views.follow, name="follow"),
