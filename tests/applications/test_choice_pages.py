@@ -157,6 +157,9 @@ def test_earlier_figures_are_those_of_the_plan_for_the_same_year_of_study_and_ro
     assert "It is a rank and not a score" in text
     assert "another of their choices" not in text
 
+    Round.objects.filter(pk=world.round.earlier_round_id).update(max_choices=2)
+    assert "went to another of their choices" in figures(world, world.history, "2026")[1]
+
     Round.objects.update(earlier_round=None)
     assert "cut-off" not in figures(world, world.history, "2026")[1]
 

@@ -80,13 +80,13 @@ class ApplicationForm(EvidenceForm):
         if current:
             answers = Answers.of(current)
             self.attach(answers.evidence)
-            self.initial |= {"statement": answers.statement, "route": answers.route}
+            self.initial.update(statement=answers.statement, route=answers.route)
             choices = current.choices.select_related("plan")
             if any(choice.plan.may_drop_a_year(current.cohort) for choice in choices):
                 self.initial["accepts_lower_year"] = "yes" if answers.accepts_lower_year else "no"
         if draft:
             self.attach(draft["evidence"])
-            self.initial |= draft["typed"]
+            self.initial.update(draft["typed"])
         if self.initial.get("route") not in self.plans:
             self.initial.pop("route", None)
 

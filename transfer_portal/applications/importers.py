@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 from django.urls import reverse
@@ -9,20 +10,31 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.applications.checks import Admission
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import CHOICE_LABELS, Application, choice_keys
 from transfer_portal.applications.services import PAPER_STAGES, Answers, enter_paper_applications
+from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.watchers import Effect, watches
-from transfer_portal.rounds.models import Stage
+from transfer_portal.intake.labels import choice_label
+from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.round_importer import RoundImporter
-from transfer_portal.sheets import APPLICATIONS, ApplicationRow, Messages, Reading, Students, template
+from transfer_portal.sheets import (
+    APPLICATIONS,
+    ApplicationRow,
+    Messages,
+    Reading,
+    Students,
+    applications_template,
+    check_choices,
+)
 from transfer_portal.sheets.across_rows import report_later_choices, report_repeat
 from transfer_portal.sheets.matching import name_key
-from transfer_portal.uploads.importer import register
+from transfer_portal.uploads.importer import ColumnHelp, register
 from transfer_portal.uploads.plans import Change, Plan, StalePreview
 
-ANSWERS = ("target_major_id", "statement", "accepts_lower_year")
+# The values of a change that are the ids of the majors chosen, in order.
+CHOICE_IDS = [f"{key}_id" for key in CHOICE_LABELS]
 # What a change to each of an applicant's fields means, with the column of the roster that holds it.
 DISTURBANCES = {
     "major_id": (
@@ -96,6 +108,18 @@ class PaperApplicationsImporter(RoundImporter):
                 "Yes or no. Without this column, applying to a plan that states a lower cohort counts as yes."
             )
 
+    @property
+    def columns(self) -> list[ColumnHelp]:
+        columns = super().columns
+        if self.round.has_several_choices:
+            at = list(self.hints).index("to_major")
+            later = [
+                ColumnHelp(choice_label(position), _("May be empty, if those after it are too."))
+                for position in range(2, self.round.max_choices + 1)
+            ]
+            columns[at : at + 1] = [columns[at]._replace(header=choice_label(1)), *later]
+        return columns
+
     @cached_property
     def routes(self) -> dict[str, str]:
         """The round's named routes, by the key under which a cell finds them."""
@@ -117,12 +141,12 @@ class PaperApplicationsImporter(RoundImporter):
                 "number": application.student.number,
                 "name": application.student.name,
                 "from_major": majors[str(application.home_major_id)],
-                "to_major": majors[str(application.choice.major_id)],
+                "choices": [majors[str(major.pk)] for major in application.majors],
                 **({"route": application.route or gettext("Ordinary")} if self.routes else {}),
             }
             for application in entered.order_by("student__number")
         )
-        return template(APPLICATIONS, rows)
+        return applications_template(rows, self.round.max_choices)
 
     def state(self) -> object:
         """Not the applications: other students go on applying. `apply` checks those that the file names."""
@@ -136,17 +160,22 @@ class PaperApplicationsImporter(RoundImporter):
         seen = self._seen(ids)
         admission = Admission(self.round, students.values())
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
-        plan.wording = dict.fromkeys(["home_major_id", "target_major_id"], majors.wording())
-        report_later_choices(rows.values(), self.round.has_plan_table, messages)
+        if not self.round.has_several_choices:
+            advice = gettext("To take them all, first allow several choices in the round's settings.")
+            report_later_choices(rows.values(), self.round.has_plan_table, messages, advice)
         if self.routes and rows and not any("route" in row.origin.columns for row in rows.values()):
             messages.warning(
                 gettext("There is no column 申请类别 (Route), so every application is taken to be ordinary.")
             )
         for number, row in rows.items():
-            home, target = (majors.stored(row, field, messages) for field in ("from_major", "to_major"))
-            if home and target and not row.faulty:
-                answers = self._answers(row, students[number], target, admission, messages)
+            home = majors.stored(row, "from_major", messages)
+            codes = check_choices(row, None, majors, messages, self.round.max_choices)
+            if home and codes and not row.faulty:
+                chosen = [majors.by_code[code] for code in codes]
+                answers = self._answers(row, students[number], chosen, admission, messages)
                 _add(plan, row, students[number], home, answers, admission)
+        keys = {key for change in plan.changes for key in change.after if key.endswith("_id")}
+        plan.wording = dict.fromkeys(sorted(keys), majors.wording())
         if plan.changes and self.round.stage != Stage.APPLYING:
             messages.warning(
                 gettext("Ranking has begun. The colleges must add these applicants to their lists.")
@@ -160,18 +189,24 @@ class PaperApplicationsImporter(RoundImporter):
         majors = Major.objects.in_bulk()
         forms = []
         for change in plan.changes:
-            target, statement, accepts_lower_year = (change.after[name] for name in ANSWERS)
+            after = change.after
+            chosen = [majors[after[key]] for key in CHOICE_IDS if after.get(key)]
             answers = Answers(
-                [majors[target]], statement, accepts_lower_year, route=change.after.get("route", "")
+                chosen, after["statement"], after["accepts_lower_year"], route=after.get("route", "")
             )
             forms.append((students[change.key], answers))
         enter_paper_applications(self.actor, self.round, forms, reason=reason)
 
     def _answers(
-        self, row: ApplicationRow, student: Student, target: Major, admission: Admission, messages: Messages
+        self,
+        row: ApplicationRow,
+        student: Student,
+        chosen: list[Major],
+        admission: Admission,
+        messages: Messages,
     ) -> Answers:
         if not self.round.has_plan_table:
-            return Answers([target], row.statement, bool(row.accepts_lower_year))
+            return Answers(chosen, row.statement, bool(row.accepts_lower_year))
         messages.add_deferred(row, "cohort", "route")
         if row.cohort and str(row.cohort) != student.cohort:
             text = gettext(
@@ -180,9 +215,9 @@ class PaperApplicationsImporter(RoundImporter):
             messages.error(text % {"cohort": student.cohort}, row, "cohort")
         route, accepts = self.routes.get(name_key(row.route), row.route), bool(row.accepts_lower_year)
         if "accepts_lower_year" not in row.origin.columns:
-            fitting = admission.plan_for(student, target, route)
-            accepts = fitting is not None and fitting.terms.drops_a_year(student.cohort)
-        return Answers([target], row.statement, accepts, route=route)
+            plans = (admission.plan_for(student, major, route) for major in chosen)
+            accepts = any(plan and plan.terms.drops_a_year(student.cohort) for plan in plans)
+        return Answers(chosen, row.statement, accepts, route=route)
 
     def _seen(self, ids: Collection[int]) -> list[list[Any]]:
         versions = dict(self.round.applications.values_list("student", "version"))
@@ -213,6 +248,10 @@ def _add(
             text = gettext(
                 "This student has already applied to this major. That application is kept as it is."
             )
+            if len(answers.majors) > 1:
+                text = gettext(
+                    "This student has already made these choices. That application is kept as it is."
+                )
             messages.warning(text, row, "number", student, harmless=True)
         return
     if home.pk != student.major_id:
@@ -220,21 +259,35 @@ def _add(
         messages.error(text % {"major": student.major}, row, "from_major")
     for obstacle in admission.obstacles(student, *answers.request):
         messages.error(obstacle, row, "number", student)
-    given = (answers.majors[0].pk, answers.statement, answers.accepts_lower_year)
-    after = {"home_major_id": student.major_id, **dict(zip(ANSWERS, given, strict=True))}
-    if answers.route or (existing and existing.route):
-        after["route"] = answers.route
     if existing and not existing.is_standing:
         messages.warning(
             gettext("This student has withdrawn, and will be an applicant again."), row, "number", student
         )
+    elif existing and admission.round.has_several_choices:
+        text = gettext(
+            "This replaces the student's application to %(majors)s, with its statement and evidence."
+        )
+        messages.warning(text % {"majors": choice_names(existing.majors)}, row, "number", student)
     elif existing:
         text = gettext(
             "This replaces the student's application to another major, with its statement and evidence."
         )
         messages.warning(text, row, "number", student)
-    before = {name: getattr(existing, name) for name in after} if existing and existing.is_standing else None
-    plan.changes.append(Change(student.pk, str(student), before, after))
+    plan.changes.append(_change(admission.round, student, existing, answers))
+
+
+def _change(round: Round, student: Student, existing: Application | None, answers: Answers) -> Change:
+    keys = choice_keys(round, max(round.max_choices, len(existing.majors) if existing else 0))
+    names = ["statement", "accepts_lower_year"]
+    if answers.route or (existing and existing.route):
+        names.append("route")
+
+    def values(home_id: int, form: Application | Answers) -> dict[str, Any]:
+        chosen = zip_longest((f"{key}_id" for key in keys), (major.pk for major in form.majors))
+        return {"home_major_id": home_id, **dict(chosen), **{name: getattr(form, name) for name in names}}
+
+    before = values(existing.home_major_id, existing) if existing and existing.is_standing else None
+    return Change(student.pk, str(student), before, values(student.major_id, answers))
 
 
 @watches(Student)

@@ -16,6 +16,11 @@ from transfer_portal.rounds.models import AdmissionPlan, Round
 # No look-alikes, and no vowels that could spell a word.
 LETTERS = "BCDFGHJKMNPQRSTVWXYZ"
 SYMBOLS = LETTERS + "23456789"
+# The headings of a round's only choice and of each of several, by their keys.
+CHOICE_LABELS = {
+    "target_major": _("Applied major"),
+    **{f"choice_{n}": lazy(choice_label, str)(n) for n in range(1, MAX_CHOICES + 1)},
+}
 
 
 def new_code() -> str:
@@ -34,7 +39,7 @@ def cohort_label(plan: AdmissionPlan, own: str) -> str:
 
 
 def choice_keys(round: Round, count: int) -> list[str]:
-    """The keys of this many choices in the audit log and in tables. `other_labels` has their headings."""
+    """The keys of this many choices in the audit log and in tables."""
     if count == 1 and not round.has_several_choices:
         return ["target_major"]
     return [f"choice_{position}" for position in range(1, count + 1)]
@@ -80,10 +85,7 @@ class Application(models.Model):
 
     objects = ApplicationQuerySet.as_manager()
 
-    other_labels = {
-        "target_major": _("Applied major"),
-        **{f"choice_{n}": lazy(choice_label, str)(n) for n in range(1, MAX_CHOICES + 1)},
-    }
+    other_labels = CHOICE_LABELS
 
     class Meta:
         constraints = [

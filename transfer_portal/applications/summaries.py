@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.access import choices_visible_to
-from transfer_portal.applications.models import Application, Version, choice_keys, cohort_label
+from transfer_portal.applications.models import CHOICE_LABELS, Application, Version, choice_keys, cohort_label
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
 from transfer_portal.rounds.models import Round
@@ -37,11 +36,12 @@ class Summary:
 
 def labels(round: Round, count: int) -> list[str]:
     """The headings of this many choices."""
-    return [str(Application.other_labels[key]) for key in choice_keys(round, count)]
+    return [str(CHOICE_LABELS[key]) for key in choice_keys(round, count)]
 
 
 def lines(round: Round, majors: Sequence[Major], cohorts: Sequence[str] = ()) -> list[Line]:
-    return [Line(*row) for row in zip_longest(labels(round, len(majors)), majors, cohorts, fillvalue="")]
+    columns = (labels(round, len(majors)), majors, cohorts or [""] * len(majors))
+    return [Line(*row) for row in zip(*columns, strict=True)]
 
 
 def summaries(application: Application, reader: User) -> list[Summary]:
