@@ -10,18 +10,22 @@ from tests.support.site import run_command
 READ = """
 import json
 from django.db import DatabaseError
-from transfer_portal.publication.models import MajorResult, PlanResult, Result
+from transfer_portal.publication.models import Announcement, ChoiceResult, MajorResult, PlanResult, Result
 
 refusals = []
-for model in (MajorResult, PlanResult, Result):
+named = [(model, "name") for model in (MajorResult, PlanResult, Result)]
+for model, field in [*named, (Announcement, "reason"), (ChoiceResult, "explanation")]:
     try:
-        model.objects.update(name="x")
+        model.objects.update(**{field: "x"})
     except DatabaseError as error:
         refusals.append("append-only" in str(error))
 results = Result.objects.order_by("number")
 print(json.dumps({
     "plans": list(PlanResult.objects.values_list("engine_id", "ranked", "cutoff", "arrivals")),
     "results": list(results.values_list("plan__engine_id", "to_major__code", "to_cohort")),
+    "choices": list(results.values_list(
+        "choices__position", "choices__major__code", "choices__in_rank", "choices__explanation__reason"
+    )),
     "refusals": refusals,
 }))
 """
@@ -41,4 +45,9 @@ def test_each_announced_major_becomes_a_plan_and_each_winner_gets_a_destination(
         *([code, code, "2025"] for code in ("080901", "080902", "020301K", "080901")),
         *([code, None, ""] for code in ("080901", "080902", "020301K")),
     ]
-    assert found["refusals"] == [True] * 3
+    assert found["choices"] == [
+        *([1, code, 1, "transferred"] for code in ("080901", "080902", "020301K")),
+        [1, "080901", 2, "transferred"],
+        *([1, code, rank, "ceiling"] for code, rank in (("080901", 3), ("080902", 2), ("020301K", 2))),
+    ]
+    assert found["refusals"] == [True] * 5

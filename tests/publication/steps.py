@@ -15,9 +15,12 @@ from transfer_portal.applications.services import withdraw_late
 from transfer_portal.catalog import services as catalog
 from transfer_portal.catalog.models import Student
 from transfer_portal.publication.corrections import start_both_runs
+from transfer_portal.publication.editions import Edition
+from transfer_portal.publication.own_results import own_results
 from transfer_portal.publication.services import announce
 from transfer_portal.rankings import services as rankings
 from transfer_portal.rankings.marks import Marks
+from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.services import update_round
 
 
@@ -68,6 +71,26 @@ def rerank(world, major, direction, applications, **marks):
     ranks = {one.pk: Marks(rank=rank, **marks) for rank, one in enumerate(applications, 1)}
     rankings.save_marks(world.officer, world.round, major, direction, ranks)
     rankings.sign_off(world.officer, world.round, major, direction)
+
+
+def applications(changes):
+    return [change.application for change in changes]
+
+
+def own_result(world, application):
+    """In the newest version. A test may alter it in memory before reading its reasons."""
+    world.round.refresh_from_db()
+    return own_results(Edition(world.round), application.student_id)[0]
+
+
+def start_afresh(world, *forms):
+    """Put these forms, each a home and its choices, in place of those of the round of floors and ceilings."""
+    Round.objects.update(max_choices=3, choice_rule="parallel")
+    world.round.refresh_from_db()
+    for application in world.applications:
+        withdraw_late(world.officer, application, "重填")
+    world.round.quotas.update(floor=0)
+    world.applications = [world.add_application(*form) for form in forms]
 
 
 def both_runs(world):

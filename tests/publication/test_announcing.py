@@ -14,7 +14,7 @@ from transfer_portal.audit.models import Entry
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
-from transfer_portal.publication.models import Announcement, MajorResult, Result
+from transfer_portal.publication.models import Announcement, ChoiceResult, MajorResult, Result
 from transfer_portal.publication.services import announce
 
 
@@ -58,10 +58,12 @@ def test_a_run_that_keeps_the_winners_of_an_older_version_is_refused(world):
         announce(world.administrator, world.round, keeping, reason="再次更正")
 
 
-@pytest.mark.parametrize("model", [Announcement, MajorResult, Result])
-def test_the_database_refuses_to_change_an_announcement(world, model):
+@pytest.mark.parametrize(
+    ("model", "field"),
+    [(Announcement, "reason"), (MajorResult, "name"), (Result, "name"), (ChoiceResult, "explanation")],
+)
+def test_the_database_refuses_to_change_an_announcement(world, model, field):
     world.reach("announced")
-    field = "reason" if model is Announcement else "name"
     with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
         model.objects.update(**{field: "改"})
     with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():

@@ -1,6 +1,15 @@
 import pytest
 
-from tests.publication.steps import announce_correction, both_runs, days_later, rerank, rows, url, visitor
+from tests.publication.steps import (
+    announce_correction,
+    applications,
+    both_runs,
+    days_later,
+    rerank,
+    rows,
+    url,
+    visitor,
+)
 from tests.rankings.sample import exclude
 from tests.support.mail import MailServer
 from transfer_portal.applications.services import Answers, enter_paper_applications, withdraw_late
@@ -8,7 +17,7 @@ from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
 from transfer_portal.notices.outbox import send_due_mail
-from transfer_portal.publication.corrections import effect_of
+from transfer_portal.publication.effects import effect_of
 from transfer_portal.publication.objections import answer, raise_objection
 from transfer_portal.publication.services import announce, finalise
 
@@ -28,13 +37,13 @@ def test_the_officer_sees_what_each_way_would_change(world):
     assert (declared.outcome.mechanism, keeping.outcome.mechanism) == ("eaem-tie", "max-transfers")
     effects = [effect_of(run, world.announcement) for run in (declared, keeping)]
     for effect, run in zip(effects, (declared, keeping), strict=True):
-        assert effect.withdrawn == [leaver]
+        assert applications(effect.withdrawn) == [leaver]
         assert effect.kept + len(effect.lost) == 3
         assert effect.kept + len(effect.gained) == run.transfer_count
     assert effects[0].lost, "One name cannot simply be struck off"
     assert effects[1].kept >= effects[0].kept
     page = visitor(world.officer).get(url(world, "manage")).text
-    for words in ("With the declared mechanism", "Keeping announced transfers", str(effects[0].lost[0])):
+    for words in ("With the declared mechanism", "Keeping announced transfers", str(effects[0].lost[0].old)):
         assert words in page
 
 
@@ -49,11 +58,11 @@ def test_a_winner_who_now_applies_elsewhere_has_no_transfer_to_keep(world):
         winners = world.announcement.run.winners_still_applying_in(run)
         assert (mover.code in winners, stayer.code in winners) == (False, True)
         effect = effect_of(run, world.announcement)
-        assert (mover.code, world.computing) in [(one.code, one.target_major) for one in effect.lost]
-        assert (mover in effect.gained) == (mover.code in run.outcome.transferred)
+        assert (mover.code, world.computing) in [(one.old.code, one.old.to_major) for one in effect.lost]
+        assert (mover in applications(effect.gained)) == (mover.code in run.outcome.transferred)
         assert effect.kept + len(effect.lost) == 4
         assert effect.kept + len(effect.gained) == run.transfer_count
-    assert mover in effect.gained
+    assert mover in applications(effect.gained)
 
 
 def test_the_new_version_shows_changes_method_and_reason_and_starts_a_new_period(world):

@@ -36,7 +36,7 @@ def test_finalising_moves_exactly_the_winners_once(world):
     finalise(world.administrator, world.round)
     for position, application in enumerate(world.applications):
         student = Student.objects.get(pk=application.student_id)
-        expected = application.target_major if position < 4 else application.home_major
+        expected = application.choices.get().major if position < 4 else application.home_major
         assert (student.major, student.has_transferred) == (expected, position < 4)
     assert not world.round.applications.filter(is_live=True).exists()
     entry, number = Entry.objects.get(action="announcement.finalise"), world.application.student.number

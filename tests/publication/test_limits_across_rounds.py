@@ -217,7 +217,7 @@ def test_a_student_cannot_win_in_two_rounds_at_once(world):
 def move_on_roster(world, *applications):
     """As a student system does that has acted on the announcement."""
     for one in applications:
-        edit(world, one, major=one.target_major)
+        edit(world, one, major=one.choices.get().major)
 
 
 def test_a_roster_that_shows_the_announced_transfer_hides_no_broken_ceiling(world):

@@ -3,14 +3,22 @@
 import pytest
 
 from tests.publication.plan_steps import change_plan, result_page, words
-from tests.publication.steps import announce_correction, both_runs, days_later, rows, url, visitor
+from tests.publication.steps import (
+    announce_correction,
+    applications,
+    both_runs,
+    days_later,
+    rows,
+    url,
+    visitor,
+)
 from transfer_portal.applications.models import Choice
 from transfer_portal.applications.services import Answers, enter_paper_applications, withdraw_late
 from transfer_portal.audit.models import Entry
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
-from transfer_portal.publication.corrections import effect_of
+from transfer_portal.publication.effects import effect_of
 from transfer_portal.publication.roster_services import exempt_applicants
 from transfer_portal.publication.services import finalise
 from transfer_portal.rankings.services import reopen, set_cohorts, sign_off
@@ -60,7 +68,7 @@ def test_a_freed_seat_goes_to_the_next_in_rank_through_one_run(plan_world):
     page = words(officer.get(url(world, "manage")))
     assert not [word for word in ("Run it again", "mechanism", "quota", "two ways") if word in page]
     effect = effect_of(run, world.announcement)
-    assert (effect.kept, effect.gained, effect.lost) == (5, [world.applications[4]], [])
+    assert (effect.kept, applications(effect.gained), effect.lost) == (5, [world.applications[4]], [])
     announce_correction(world)
     assert [row[0] for row in changed_transfers(world)] == ["Added", "Removed"]
     assert list(told_of_a_change()) == [world.applications[4].student_id]
@@ -96,7 +104,7 @@ def test_a_change_of_major_within_a_plan_keeps_the_seat_and_is_announced(plan_wo
     assert both_runs(world) == (world.run,)
     effect = effect_of(world.run, world.announcement)
     assert (effect.kept, effect.gained, effect.lost) == (5, [], [])
-    assert [(one.announced.code, one.major) for one in effect.redirected] == [
+    assert [(one.old.code, one.new.major) for one in effect.redirected] == [
         (application.code, world.software)
     ]
     announce_correction(world)
@@ -123,7 +131,7 @@ def test_winners_keep_their_seats_when_their_plan_turns_into_a_ceiling(plan_worl
     assert len(runs) == 2
     for run in runs:
         effect = effect_of(run, world.announcement)
-        assert (effect.kept, effect.gained, effect.lost) == (6, [world.applications[5]], [])
+        assert (effect.kept, applications(effect.gained), effect.lost) == (6, [world.applications[5]], [])
     announce_correction(world)
     page = visitor().get(url(world, "latest")).text
     assert rows(page, "changed-cutoffs") == [["Finance · cohort 2025", "1 → 2"]]

@@ -6,13 +6,13 @@ from decimal import Decimal
 import pytest
 
 from tests.publication.plan_steps import change_plan, reason, result_page, with_finance_ranked, words
-from tests.publication.steps import change_settings, url, visitor
+from tests.publication.steps import change_settings, own_result, url, visitor
 from tests.rankings.sample import exclude
 from tests.support.plan_world import PlanWorld
 from transfer_portal.notices.models import Notice
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.objections import raise_objection
-from transfer_portal.publication.reasons import majors_for, reason_for
+from transfer_portal.publication.own_results import own_results
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.services import decide_leavers, save_marks
 from transfer_portal.rounds.models import Mechanism
@@ -21,7 +21,7 @@ FULL = "Every seat went to an applicant ranked above you."
 
 
 def reason_of(result):
-    return reason_for(result, majors_for(Edition(result.announcement.round), result))
+    return own_results(Edition(result.announcement.round), result.student_id)[0].accounts[0].reason
 
 
 @pytest.mark.parametrize("leaving", ["free", "approval"])
@@ -197,19 +197,23 @@ def test_under_every_mechanism_what_a_reason_says_of_seats_is_true(db, mechanism
     ],
 )
 def test_seats_that_those_ranked_above_would_overfill_are_not_called_a_ceiling(plan_world, plan, sentence):
-    announcement = plan_world.reach("announced").announcement
-    result = announcement.results.get(code=plan_world.other_application.code)
-    result.plan.arrivals = 1
-    result.explanation |= {
+    own = own_result(plan_world.reach("announced"), plan_world.other_application)
+    own.choices[0].plan.arrivals = 1
+    own.choices[0].explanation |= {
         "in_ahead": 1,
         "breach": {"kind": "ceiling", "major": plan, "head_count": 3, "limit": 2},
     }
-    assert sentence in reason_of(result)
+    assert sentence in own.accounts[0].reason
 
 
 def test_a_limit_at_a_third_major_names_the_cohort_that_it_counts(plan_world):
     change_plan(plan_world, plan_world.finance_2025, limit="ceiling")
-    result = plan_world.reach("announced").announcement.results.get(code=plan_world.applications[7].code)
-    result.plan.arrivals = 0
-    result.explanation["breach"] = {"kind": "floor", "major": "020301K/2025", "head_count": 1, "limit": 2}
-    assert "students of Finance · cohort 2025, which would be left" in reason_of(result)[1]
+    own = own_result(plan_world.reach("announced"), plan_world.applications[7])
+    own.choices[0].plan.arrivals = 0
+    own.choices[0].explanation["breach"] = {
+        "kind": "floor",
+        "major": "020301K/2025",
+        "head_count": 1,
+        "limit": 2,
+    }
+    assert "students of Finance · cohort 2025, which would be left" in own.accounts[0].reason[1]

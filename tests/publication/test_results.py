@@ -1,11 +1,9 @@
 import pytest
 from lxml import html
 
-from tests.publication.steps import change_settings, correct_by_withdrawal, url, visitor
+from tests.publication.steps import change_settings, correct_by_withdrawal, own_result, url, visitor
 from tests.rankings.sample import exclude
 from transfer_portal.applications.services import withdraw_late
-from transfer_portal.publication.models import Result
-from transfer_portal.publication.reasons import reason_for
 
 
 def page_of(world, position, language="en"):
@@ -50,10 +48,9 @@ def test_the_reason_counts_those_ranked_above(world):
     ],
 )
 def test_the_reason_begins_with_the_eligibility_that_is_missing(world, held, sentence):
-    majors = {major.major_id: major for major in world.reach("announced").announcement.majors.all()}
-    result = Result.objects.get(code=world.other_application.code)
-    setattr(result, held, True)
-    assert reason_for(result, majors)[0].startswith(sentence)
+    own = own_result(world.reach("announced"), world.other_application)
+    setattr(own.result if held == "out_eligible" else own.choices[0], held, True)
+    assert own.accounts[0].reason[0].startswith(sentence)
 
 
 def test_the_reason_says_why_some_ranked_above_are_not_counted(world):
@@ -71,11 +68,10 @@ def test_the_reason_says_why_some_ranked_above_are_not_counted(world):
     ],
 )
 def test_a_limit_at_a_third_major_is_tied_to_those_ranked_above(world, kind, sentence):
-    majors = {major.major_id: major for major in world.reach("announced").announcement.majors.all()}
-    result = Result.objects.get(code=world.other_application.code)
+    own = own_result(world.reach("announced"), world.other_application)
     breach = {"kind": kind, "major": world.history.code, "head_count": 23, "limit": 22}
-    result.explanation = {"reason": kind, "in_ahead": 1, "out_ahead": 1, "breach": breach}
-    assert sentence in reason_for(result, majors)[3]
+    own.choices[0].explanation = {"reason": kind, "in_ahead": 1, "out_ahead": 1, "breach": breach}
+    assert sentence in own.accounts[0].reason[3]
 
 
 def test_a_final_result_stays_true_after_a_later_change_of_major(world):
@@ -123,10 +119,9 @@ def test_under_fixed_caps_the_cap_is_named(world):
     ],
 )
 def test_each_kind_of_reason_has_its_words(world, explanation, sentence):
-    majors = {major.major_id: major for major in world.reach("announced").announcement.majors.all()}
-    result = Result.objects.get(code=world.other_application.code)
-    result.explanation = explanation
-    assert sentence in " ".join(reason_for(result, majors))
+    own = own_result(world.reach("announced"), world.other_application)
+    own.choices[0].explanation = explanation
+    assert sentence in " ".join(own.accounts[0].reason)
 
 
 def test_an_excluded_student_reads_the_colleges_reason(world):

@@ -39,9 +39,8 @@ def objections_settled(round: Round) -> list[Blocker]:
 
 def _destinations_differ(announcement: Announcement) -> bool:
     now = destinations(announcement.round)
-    return any(
-        now[one.code] != one.destination for one in announcement.results.winners().defer("explanation")
-    )
+    winners = announcement.results.winners().select_related("plan")
+    return any(now[one.code, one.plan.engine_id] != one.destination for one in winners)
 
 
 @guard

@@ -29,6 +29,7 @@ class Move(NamedTuple):
     target: int
     to_cohort: str
     plan_number: int
+    student: int
 
 
 def tally_of(moves: Iterable[Move]) -> Tally:
@@ -63,10 +64,10 @@ def transfers_in(announcement: Announcement) -> Transfers:
     )
     found = Transfers([], {})
     for pk, home, then, major, cohort, target, joined, changes_cohort, plan in rows:
-        found.awaited.append(Move(major, cohort, target, joined if changes_cohort else cohort, plan))
+        found.awaited.append(Move(major, cohort, target, joined if changes_cohort else cohort, plan, pk))
         if major == target:
             has_dropped = changes_cohort and cohort == joined
-            found.shown[pk] = Move(home, then if has_dropped else cohort, target, cohort, plan)
+            found.shown[pk] = Move(home, then if has_dropped else cohort, target, cohort, plan, pk)
     return found
 
 
@@ -101,12 +102,14 @@ class Bound:
         return sum(tally[self.major.pk, cohort] for cohort in self.cohorts)
 
     def traffic(self, moves: Collection[Move]) -> tuple[int, int]:
-        """How many of the round's own moves arrive, and how many leave."""
+        """How many of the round's own moves arrive, and how many students leave by one of them."""
         numbers = {plan.number for plan in self.plans}
         moves = [move for move in moves if move.home != move.target]
         return (
             sum(move.plan_number in numbers for move in moves),
-            sum(move.home == self.major.pk and move.cohort in self.cohorts for move in moves),
+            len(
+                {move.student for move in moves if move.home == self.major.pk and move.cohort in self.cohorts}
+            ),
         )
 
 
@@ -224,7 +227,7 @@ class Census:
         """The roster with the last final round undone, the last two, and so on."""
         rosters = [self.roster]
         for one in newest_versions().exclude(round__finalised_at=None).order_by("-round__finalised_at"):
-            fields = ("home_major", "cohort", "to_major", "to_cohort", "plan__number")
+            fields = ("home_major", "cohort", "to_major", "to_cohort", "plan__number", "student")
             rosters.append(rosters[-1].copy())
             rosters[-1].subtract(tally_of(map(Move._make, one.results.winners().values_list(*fields))))
         return rosters[1:]

@@ -4,9 +4,10 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
+from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.terms import Limit, is_lower
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.masking import public_name, public_number
@@ -27,6 +28,17 @@ class Line(NamedTuple):
     key: tuple[object, ...]
     # Only for a transfer in a round with a table of plans.
     to_cohort: str = ""
+    # Only for a transfer where choices are taken in turn.
+    choice: str = ""
+
+    @property
+    def student(self) -> object:
+        return self.key[0]
+
+    @property
+    def to_major_id(self) -> object:
+        """Of a transfer."""
+        return self.key[2]
 
     @property
     def joined_label(self) -> str:
@@ -65,13 +77,17 @@ class MajorLists:
 
 @dataclass(frozen=True)
 class PublicLists:
-    """Where no major ranks its leavers there are no eligibility lists, and only winners are named."""
+    """Where no major ranks its leavers there are no eligibility lists, and only winners are named.
+
+    A student stands under one plan at most, so that no college learns their list of choices.
+    """
 
     majors: list[MajorLists]
     plans: list[PlanLists]
     has_plan_table: bool
     has_eligibility: bool
     all_rank_leavers: bool
+    shows_positions: bool
 
     @property
     def transfers(self) -> list[Line]:
@@ -103,12 +119,35 @@ class Shift(NamedTuple):
     in_cutoff: str
 
 
+class ChangedLine(NamedTuple):
+    """A line that a version adds or removes. One that moves to another major has the line that it was."""
+
+    line: Line
+    is_added: bool
+    was: Line | None = None
+
+    @property
+    def label(self) -> str:
+        return _("Moved") if self.was else _("Added") if self.is_added else _("Removed")
+
+    @property
+    def tone(self) -> str:
+        return "info" if self.was else "good" if self.is_added else "bad"
+
+    @property
+    def list_label(self) -> str:
+        if self.was is None:
+            return self.line.list_label
+        text = _("%(transfer)s, instead of %(major)s")
+        return text % {"transfer": self.line.list_label, "major": self.was.target}
+
+
 @dataclass(frozen=True)
 class Changes:
     """What a version adds to and removes from the one before it."""
 
-    transfers: list[tuple[bool, Line]]
-    eligibility: list[tuple[bool, Line]]
+    transfers: list[ChangedLine]
+    eligibility: list[ChangedLine]
     cutoffs: list[Shift]
 
 
@@ -149,11 +188,12 @@ def lists_of(
         edition.round.has_plan_table,
         has_eligibility=any(one.major.ranks_leavers for one in majors.values()),
         all_rank_leavers=all(one.major.ranks_leavers for one in majors.values()),
+        shows_positions=announcement.takes_choices_in_turn,
     )
     if edition.shows_names:
         results = announcement.results.all() if lists.has_eligibility else announcement.results.winners()
         own = results.filter(Q(home_major__in=own_majors) | Q(plan__in=own_plans))
-        _fill(edition.round, own, majors, plans, lists.has_eligibility)
+        _fill(edition.round, own, majors, plans, lists)
     return lists
 
 
@@ -168,8 +208,9 @@ def changes_in(edition: Edition, announcement: Announcement) -> Changes | None:
         for key, (name, now) in _cutoffs(new).items()
         if key in before and before[key][1] != now
     ]
+    transfers = _difference(old.transfers, new.transfers)
     return Changes(
-        _difference(old.transfers, new.transfers),
+        _with_moves(transfers) if announcement.has_several_choices else transfers,
         _difference(old.out_eligible + old.in_eligible, new.out_eligible + new.in_eligible),
         shifts,
     )
@@ -191,13 +232,13 @@ def _fill(
     results: ResultQuerySet,
     majors: dict[int, MajorLists],
     plans: dict[int, PlanLists],
-    has_eligibility: bool,
+    lists: PublicLists,
 ) -> None:
     fields = ("number", "name", "cohort", "home_major", "target_major", "student", "plan", "to_major")
-    rest = ("to_cohort", "changes_cohort", "out_eligible", "in_eligible")
+    rest = ("to_cohort", "changes_cohort", "out_eligible", "in_eligible", "choices__position")
     rows = [
         ((public_number(round, row.number), public_name(round, row.name), row.cohort), row)
-        for row in results.values_list(*fields, *rest, named=True)
+        for row in results.filter(choices__plan=F("plan")).values_list(*fields, *rest, named=True)
     ]
     # In order of what is shown. Order of rank would give each name its code in the audit files,
     # and order of the full number would narrow down the hidden digits.
@@ -207,18 +248,30 @@ def _fill(
         shown = (number, name, cohort, searchable(f"{number} {name}"))
         if row.out_eligible and home.major.ranks_leavers:
             home.out_eligible.append(Line(*shown, home.major, None, (row.student, "out", row.home_major)))
-        if row.in_eligible and has_eligibility:
+        if row.in_eligible and lists.has_eligibility:
             plan.in_eligible.append(Line(*shown, None, plan.plan, (row.student, "in", plan.plan.number)))
         if row.to_major:
             key = (row.student, row.home_major, row.to_major, row.changes_cohort and row.to_cohort)
             joined = row.to_cohort if round.has_plan_table else ""
-            line = Line(*shown, home.major, majors[row.to_major].major, key, joined)
+            choice = choice_label(row.choices__position) if lists.shows_positions else ""
+            line = Line(*shown, home.major, majors[row.to_major].major, key, joined, choice)
             home.leaving.append(line)
             plan.arriving.append(line)
 
 
-def _difference(old: list[Line], new: list[Line]) -> list[tuple[bool, Line]]:
-    """Each line that is in only one of them, and whether it was added."""
+def _difference(old: list[Line], new: list[Line]) -> list[ChangedLine]:
+    """Each line that is in only one of them."""
     old_keys, new_keys = {line.key for line in old}, {line.key for line in new}
-    added = [(True, line) for line in new if line.key not in old_keys]
-    return added + [(False, line) for line in old if line.key not in new_keys]
+    added = [ChangedLine(line, True) for line in new if line.key not in old_keys]
+    return added + [ChangedLine(line, False) for line in old if line.key not in new_keys]
+
+
+def _with_moves(changes: list[ChangedLine]) -> list[ChangedLine]:
+    """Make one line of each student's two, where they leave one major's list for another's."""
+    removed = {one.line.student: one.line for one in changes if not one.is_added}
+    moves = {
+        one.line.student: one._replace(was=was)
+        for one in changes
+        if (was := removed.get(one.line.student)) and was.to_major_id != one.line.to_major_id
+    }
+    return [*moves.values(), *(one for one in changes if one.line.student not in moves)]

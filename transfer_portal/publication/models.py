@@ -15,8 +15,8 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.language import in_language
-from transfer_portal.intake.labels import cohorts_label, receiving_label, seats_label
-from transfer_portal.intake.terms import Leaving, Limit, OpenTo, Terms, is_lower
+from transfer_portal.intake.labels import choice_label, cohorts_label, receiving_label, seats_label
+from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, OpenTo, Terms, is_lower
 from transfer_portal.rounds.models import Round
 
 
@@ -30,6 +30,8 @@ class Announcement(models.Model):
     declared_days = models.PositiveSmallIntegerField(_("Days for objections"))
     # Public. Says why there is a new version, or why the period is shorter than declared.
     reason = models.TextField(_("Reason"), blank=True)
+    # Empty where the round allowed one choice.
+    choice_rule = models.CharField(_("Order of admission"), max_length=10, choices=ChoiceRule, blank=True)
 
     class Meta:
         ordering = ["-version"]
@@ -40,6 +42,35 @@ class Announcement(models.Model):
 
     def __str__(self) -> str:
         return gettext("Version %(version)s") % {"version": self.version}
+
+    @property
+    def has_several_choices(self) -> bool:
+        return bool(self.choice_rule)
+
+    @property
+    def takes_choices_in_turn(self) -> bool:
+        return self.choice_rule == ChoiceRule.IN_TURN
+
+    @property
+    def choice_rule_note(self) -> str:
+        """What its rule on several choices did."""
+        if self.takes_choices_in_turn:
+            return gettext(
+                "Choices were taken in turn: the order of admission has those who put a major first, by the "
+                "college's ranking, then those who put it second, and so on."
+            )
+        return gettext(
+            "Choices were parallel: the order of admission is the college's ranking, wherever a student put "
+            "the major. Each student got the highest of their choices that could admit them."
+        )
+
+    @property
+    def cutoff_note(self) -> str:
+        """How to read a transfer-in cut-off where there are several choices."""
+        return gettext(
+            "A transfer-in cut-off is a place in the order of admission; 0 means nobody. It can reach over "
+            "applicants who got a higher choice, and they take no seat there."
+        )
 
     @property
     def is_shortened(self) -> bool:
@@ -124,6 +155,18 @@ class MajorResult(models.Model):
         return "; ".join(f"{one.cutoff} ({one.cohorts})" for one in self.out_lists if one.ranked) or 0
 
 
+class Turn(NamedTuple):
+    """The applicants who put a plan at one position on their forms."""
+
+    position: int
+    ranked: int
+    admitted: int
+
+    @property
+    def label(self) -> str:
+        return choice_label(self.position)
+
+
 class PlanResult(models.Model):
     """A plan in one announcement. A round of floors and ceilings has one for each major, and no seats."""
 
@@ -146,6 +189,8 @@ class PlanResult(models.Model):
     ranked = models.PositiveIntegerField()
     cutoff = models.PositiveIntegerField()
     arrivals = models.PositiveIntegerField()
+    # Each `Turn` in order, where choices are taken in turn.
+    by_position = models.JSONField(default=list)
 
     class Meta:
         # They are written in the order in which they are shown.
@@ -168,6 +213,10 @@ class PlanResult(models.Model):
         return receiving_label(Terms((), receiving_cohort=self.receiving_cohort))
 
     @property
+    def turns(self) -> list[Turn]:
+        return [Turn(*counts) for counts in self.by_position]
+
+    @property
     def is_full(self) -> bool:
         """Whether it has fixed seats, and all are taken."""
         return self.limit == Limit.SEATS and self.arrivals == self.seats
@@ -179,7 +228,11 @@ class ResultQuerySet(models.QuerySet["Result"]):
 
 
 class Result(models.Model):
-    """An applicant in one announcement, ranked or excluded. Only a major that ranks gives an `out_rank`."""
+    """An applicant in one announcement, ranked or excluded. Only a major that ranks gives an `out_rank`.
+
+    `target_major`, `plan`, `in_rank` and `in_eligible` are those of the one choice under which a list may
+    name the student: the first whose cut-off they are within, or else the first that ranks them.
+    """
 
     announcement = models.ForeignKey(Announcement, models.PROTECT, related_name="results")
     student = models.ForeignKey(Student, models.PROTECT, related_name="+")
@@ -202,8 +255,6 @@ class Result(models.Model):
     in_rank = models.PositiveIntegerField(null=True, blank=True)
     out_eligible = models.BooleanField(default=False)
     in_eligible = models.BooleanField(default=False)
-    # Private. publication.reasons puts it into words.
-    explanation = models.JSONField()
 
     objects = ResultQuerySet.as_manager()
 
@@ -245,6 +296,47 @@ class Result(models.Model):
         if self.in_eligible:
             return gettext("Not on the list of transfers: transfer-in eligibility only")
         return gettext("Not on the list of transfers: neither eligibility")
+
+
+class ChoiceResultQuerySet(models.QuerySet["ChoiceResult"]):
+    def obtained(self) -> "ChoiceResultQuerySet":
+        return self.filter(result__to_major__isnull=False, plan=F("result__plan"))
+
+
+class ChoiceResult(models.Model):
+    """One of an applicant's choices in one announcement. Only the student and the office may read it."""
+
+    result = models.ForeignKey(Result, models.PROTECT, related_name="choices", db_index=False)
+    position = models.PositiveSmallIntegerField()
+    plan = models.ForeignKey(PlanResult, models.PROTECT, related_name="+", db_index=False)
+    major = models.ForeignKey(Major, models.PROTECT, related_name="+", db_index=False)
+    # The place in the engine's list, which in turn is not the college's rank. Empty if excluded.
+    in_rank = models.PositiveIntegerField(null=True, blank=True)
+    in_eligible = models.BooleanField(default=False)
+    # publication.reasons puts it into words.
+    explanation = models.JSONField()
+
+    objects = ChoiceResultQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(name="one_result_per_choice", fields=["result", "position"])]
+
+    def __str__(self) -> str:
+        return choice_label(self.position)
+
+    @property
+    def is_obtained(self) -> bool:
+        return self.result.transfers and self.plan_id == self.result.plan_id
+
+    @property
+    def is_excluded(self) -> bool:
+        return self.in_rank is None
+
+    @property
+    def is_unneeded(self) -> bool:
+        """Whether the student got a higher choice."""
+        return self.result.transfers and bool(self.explanation["reason"] == "better-choice")
 
 
 class ObjectionQuerySet(models.QuerySet["Objection"]):

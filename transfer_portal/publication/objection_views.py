@@ -17,8 +17,8 @@ from transfer_portal.core.tables import table_page
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.forms import AnswerForm, ObjectionForm, QueueSearch
-from transfer_portal.publication.models import Objection, Result
-from transfer_portal.publication.reasons import majors_for, reason_for, standings_of
+from transfer_portal.publication.models import Objection
+from transfer_portal.publication.own_results import own_results
 from transfer_portal.publication.tables import QueueTable
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
@@ -102,17 +102,14 @@ def objection(request: SignedInRequest, round_id: int, objection_id: int) -> Htt
         return reverse("publication:manage" if upheld else "publication:queue", args=[round_id])
 
     context = office_context(objection.round, str(objection), objection=objection)
-    results = Result.objects.filter(announcement__round=round_id, student=objection.raised_by.student)
     # The newest, since a correction may have settled the matter meanwhile.
-    if result := results.order_by("-announcement__version").first():
-        majors = majors_for(Edition(objection.round), result)
+    if versions := own_results(Edition(objection.round), objection.raised_by.student_id):
+        own, plans = versions[0], dict(objection.round.plans.values_list("number", "pk"))
         context |= {
-            "result": result,
-            "application": objection.round.applications.get(code=result.code),
-            "reason": reason_for(result, majors),
-            "standings": standings_of(result, majors),
-            "home": majors[result.home_major_id],
-            "plan": objection.round.plans.filter(number=result.plan.number).first(),
+            "own": own,
+            "result": own.result,
+            "application": objection.round.applications.get(code=own.result.code),
+            "rankings": [(one, plans.get(one.plan.number)) for one in own.choices],
         }
     form = bind(AnswerForm, request, objection=objection)
     done = _("The answer has been sent.")

@@ -16,9 +16,10 @@ from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.publication import corrections, services
 from transfer_portal.publication.editions import Edition, edition_of
+from transfer_portal.publication.effects import Effect, effect_of
 from transfer_portal.publication.forms import AnnounceForm, FinaliseForm, TransferSearch
 from transfer_portal.publication.masking import names_leave_at
-from transfer_portal.publication.models import Announcement, Objection
+from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
 from transfer_portal.publication.tables import FinalTable, RecordTable
 from transfer_portal.publication.transfers import Entry, entries, final_transfers
 from transfer_portal.rounds.models import Round, Stage
@@ -67,8 +68,8 @@ def _preparation(round: Round, latest: Announcement | None) -> dict[str, Any]:
     }
 
 
-def _effect(run: Run, latest: Announcement | None) -> corrections.Effect | None:
-    return corrections.effect_of(run, latest) if latest and run.is_verified else None
+def _effect(run: Run, latest: Announcement | None) -> Effect | None:
+    return effect_of(run, latest) if latest and run.is_verified else None
 
 
 @require_POST
@@ -165,10 +166,15 @@ def record(request: SignedInRequest, round_id: int, version: int) -> HttpRespons
     unused = [] if edition.round.has_plan_table else ["plan", "to_cohort"]
     if not any(major.ranks_leavers for major in majors.values()):
         unused += ["out_rank", "out_eligible", "in_eligible"]
-    found = entries(edition, announcement, announcement.results.all())
+    intro = _("Every applicant, with nothing hidden. For the office only. Excluded applicants have no rank.")
+    if announcement.has_several_choices:
+        more = _("Each choice has a row, and its transfer-in rank is its place in the order of admission.")
+        intro = f"{intro} {more} {announcement.choice_rule_note}"
+    else:
+        unused.append("choice")
+    found = entries(edition, announcement, ChoiceResult.objects.all())
     table = RecordTable(_matching(search, found), exclude=unused)
     title = _("Full record of version %(version)s") % {"version": version}
-    intro = _("Every applicant, with nothing hidden. For the office only. Excluded applicants have no rank.")
     return table_page(request, table, office_context(edition.round, title, intro=intro, search=search))
 
 
@@ -178,6 +184,9 @@ def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     intro = _("For the student information system. Export it with the links under the table.")
     has_plans = context["round"].has_plan_table
     unused = ["accepts_lower_year"] if has_plans else ["to_cohort", "drops_a_year", "plan"]
+    # This list is passed on to colleges.
+    if not context["round"].takes_choices_in_turn:
+        unused.append("choice")
     return table_page(request, FinalTable(context["transfers"], exclude=unused), context | {"intro": intro})
 
 

@@ -1,8 +1,6 @@
 """The notices that tell applicants their result."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
+from functools import cache
 from typing import Literal
 
 from django.urls import reverse
@@ -10,70 +8,127 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.language import in_language
 from transfer_portal.notices.services import notify
 from transfer_portal.publication.models import Announcement, MajorResult, Objection, Result
-from transfer_portal.publication.reasons import cohort_sentence
+from transfer_portal.publication.reasons import Subjects, cohort_sentence, reason_for
 
 News = Literal["first", "transfer", "standing", "exclusion"]
 
 
-def send(announcement: Announcement, results: list[Result], previous: Announcement | None) -> None:
+def send(announcement: Announcement, previous: Announcement | None) -> None:
     """The first version is news to every applicant; a later one to those whose result it changes."""
-    earlier = {one.student_id: one for one in previous.results.defer("explanation")} if previous else {}
-    majors = {major.major_id: major for major in announcement.majors.all()}
-    groups: dict[News, list[Result]] = defaultdict(list)
-    for result in results:
-        if news := _news(earlier.get(result.student_id), result, majors[result.home_major_id]):
-            groups[news].append(result)
-    for news, group in groups.items():
-        _tell(announcement, group, partial(_announced, announcement, news))
+    subjects, results = _subjects(announcement), _results(announcement)
+    earlier = _results(previous) if previous else {}
+    # A major that has left the round keeps the name that it was announced under.
+    named = (_subjects(previous).majors if previous else {}) | subjects.majors
+    news = {
+        pk: found
+        for pk, result in results.items()
+        if (found := _news(earlier.get(pk), result, subjects.majors[result.home_major_id]))
+    }
+
+    @cache
+    def shared(_language: str, news: News, transfers: bool) -> tuple[str, str, str]:
+        return _announced(announcement, news, transfers)
+
+    def write(student: Student) -> tuple[str, str]:
+        result, old = results[student.pk], earlier.get(student.pk)
+        details = _where(result, subjects)
+        if announcement.has_several_choices:
+            details += [*_what_changed(old, result, named), *_choices(result, subjects)]
+        title, first, last = shared(get_language(), news[student.pk], result.transfers)
+        return title, "\n".join([first, *details, last])
+
+    notify([results[pk].student for pk in news], write, link=_link(announcement))
     if previous:
         _tell_objectors(announcement, previous)
 
 
 def send_final(announcement: Announcement) -> None:
-    def words(_transfers: bool, where: list[str]) -> tuple[str, str]:
-        body = _("%(round)s is final, and you are now in your new major. You can print your transfer slip.")
-        return _("Your change of major is final"), "\n".join([body % {"round": announcement.round}, *where])
+    subjects = _subjects(announcement)
+    winners = {one.student: one for one in announcement.results.winners().select_related("student")}
 
-    _tell(announcement, list(announcement.results.winners().select_related("student")), words)
+    def write(student: Student) -> tuple[str, str]:
+        body = _("%(round)s is final, and you are now in your new major. You can print your transfer slip.")
+        lines = [body % {"round": announcement.round}, *_where(winners[student], subjects)]
+        return _("Your change of major is final"), "\n".join(lines)
+
+    notify(winners, write, link=_link(announcement))
+
+
+def _link(announcement: Announcement) -> str:
+    return reverse("publication:my_result", args=[announcement.round_id])
+
+
+def _subjects(announcement: Announcement) -> Subjects:
+    majors = {major.major_id: major for major in announcement.majors.all()}
+    return Subjects(announcement, majors, announcement.plans.in_bulk())
+
+
+def _results(announcement: Announcement) -> dict[int, Result]:
+    """With their choices, by the student's id."""
+    found = announcement.results.select_related("student").prefetch_related("choices").order_by("pk")
+    return {result.student_id: result for result in found}
 
 
 def _news(old: Result | None, new: Result, home: MajorResult) -> News | None:
     """A rank that moves because someone else withdrew or was corrected is not news."""
     if old is None:
         return "first"
-    if (old.destination, old.target_major_id) != (new.destination, new.target_major_id):
+    then, now = ([one.major_id for one in result.choices.all()] for result in (old, new))
+    if old.destination != new.destination or (then != now and not new.transfers):
         return "transfer"
-    if home.ranks_leavers:
-        return "standing" if old.summary != new.summary else None
-    return "exclusion" if old.is_excluded != new.is_excluded else None
+    if _excluded_from(old) != _excluded_from(new):
+        return "standing" if home.ranks_leavers else "exclusion"
+    return "standing" if home.ranks_leavers and old.summary != new.summary else None
 
 
-def _tell(
-    announcement: Announcement, results: list[Result], words: Callable[[bool, list[str]], tuple[str, str]]
-) -> None:
-    """`words` makes a title and a body from whether a student transfers and the sentences on where."""
-    round = announcement.round
-    majors = {major.major_id: major for major in announcement.majors.all()} if round.has_plan_table else {}
-    by_student = {result.student_id: result for result in results}
-    written: dict[object, tuple[str, str]] = {}
-
-    def write(student: Student) -> tuple[str, str]:
-        result = by_student[student.pk]
-        major = majors.get(result.to_major_id or 0)
-        # Many read the same words, so they are put together once in each language.
-        key = (get_language(), result.transfers, major and (major.pk, result.cohort, result.to_cohort))
-        if key not in written:
-            where = [_("New major: %(major)s.") % {"major": major}, cohort_sentence(result)] if major else []
-            written[key] = words(result.transfers, where)
-        return written[key]
-
-    students = [result.student for result in results]
-    notify(students, write, link=reverse("publication:my_result", args=[round.pk]))
+def _excluded_from(result: Result) -> set[int]:
+    return {one.major_id for one in result.choices.all() if one.is_excluded}
 
 
-def _announced(announcement: Announcement, news: News, transfers: bool, where: list[str]) -> tuple[str, str]:
+def _where(result: Result, subjects: Subjects) -> list[str]:
+    """The major and cohort joined, where the application alone does not tell."""
+    announcement = subjects.announcement
+    has_cohort = announcement.round.has_plan_table
+    if result.to_major_id is None or not (has_cohort or announcement.has_several_choices):
+        return []
+    major = _("New major: %(major)s.") % {"major": subjects.majors[result.to_major_id]}
+    return [major, cohort_sentence(result)] if has_cohort else [major]
+
+
+def _what_changed(old: Result | None, new: Result, majors: dict[int, MajorResult]) -> list[str]:
+    if old is None or old.to_major_id is None:
+        return []
+    if old.destination == new.destination:
+        return [_("Your new major is the same, but whether another choice ranks you has changed.")]
+    if new.to_major_id is None:
+        text = _("The version before admitted you to %(old)s. That no longer stands.")
+    else:
+        text = _("The version before admitted you to %(old)s. This one admits you to %(new)s instead.")
+    names = {"old": majors[old.to_major_id], "new": majors[new.target_major_id]}
+    return [text % names] if old.to_major_id != new.to_major_id else []
+
+
+def _choices(result: Result, subjects: Subjects) -> list[str]:
+    """A line for each choice with its reason, but for those that the student did not need."""
+    lines = []
+    for choice in result.choices.all():
+        if choice.is_obtained:
+            text = _("%(choice)s, %(major)s: admitted.")
+        else:
+            text = _("%(choice)s, %(major)s: not admitted. %(reason)s")
+        if not choice.is_unneeded:
+            reason = in_language("", " ").join(reason_for(choice, subjects))
+            lines.append(
+                text % {"choice": choice, "major": subjects.majors[choice.major_id], "reason": reason}
+            )
+    return lines
+
+
+def _announced(announcement: Announcement, news: News, transfers: bool) -> tuple[str, str, str]:
+    """A notice's title, and its first and last lines, which many students share."""
     if transfers:
         text = _("%(round)s, version %(version)s: you are on the list of transfers. It is not final yet.")
     elif news == "standing":
@@ -91,7 +146,7 @@ def _announced(announcement: Announcement, news: News, transfers: bool, where: l
     more = _("Your result page gives the reason. You can object until %(moment)s.")
     values = {"round": announcement.round, "version": announcement.version}
     title = _("Your result is out") if news == "first" else _("Your result has changed")
-    return title, "\n".join([text % values, *where, more % {"moment": announcement.closing_label}])
+    return title, text % values, more % {"moment": announcement.closing_label}
 
 
 def _tell_objectors(announcement: Announcement, previous: Announcement) -> None:

@@ -9,14 +9,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.conflicts import Cause, Conflict, conflicts_of
-from transfer_portal.applications.models import Application
+from transfer_portal.applications.models import Application, Choice
 from transfer_portal.core.language import join_names
+from transfer_portal.intake.problems import placements
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.head_counts import Breach, Census, Move, Tally, tally_of
 from transfer_portal.publication.models import Result
 from transfer_portal.publication.snapshots import destination_of
-from transfer_portal.rankings.standings import standings
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rankings.standings import Standings, standings
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import Blocker
 
 
@@ -34,7 +35,7 @@ class RosterCheck:
 
     @cached_property
     def conflicts(self) -> list[Conflict]:
-        winners = self.latest.results.winners().defer("explanation") if self.latest else ()
+        winners = self.latest.results.winners() if self.latest else ()
         return conflicts_of(
             self.round, self._applicants, {one.student_id: one.destination for one in winners}
         )
@@ -105,7 +106,7 @@ class RosterCheck:
         tallies, is_outcome = self._tallies(others), bool(self._outcomes)
         return {
             breach.bound.key: breach
-            for moves in self._outcomes or [self._moves(self._applicants)]
+            for moves in self._outcomes or [self._moves(self._ranked_choices)]
             for breach in self.census.breaches(self.round, moves, tallies, is_outcome=is_outcome)
         }
 
@@ -138,16 +139,44 @@ class RosterCheck:
             )
             counted = moved | self.latest.results.winners()
             return list(applications.filter(student__in=counted.values("student")))
-        excluded = standings(self.round).exclusions
-        return [one for one in applications if one.pk not in excluded]
+        return [one for one in applications if one.pk not in self._standings.exclusions]
+
+    @cached_property
+    def _standings(self) -> Standings:
+        return standings(self.round)
+
+    @cached_property
+    def _plans(self) -> dict[int, AdmissionPlan]:
+        return {plan.pk: plan for plan in self.round.plans.with_terms()}
+
+    @cached_property
+    def _ranked_choices(self) -> list[Choice]:
+        excluded = {
+            (pk, plan)
+            for pk, own in self._standings.choices.items()
+            for plan, chosen in own.items()
+            if chosen.exclusion
+        }
+        return [
+            choice
+            for one in self._applicants
+            for choice in one.choices.all()
+            if (one.pk, choice.plan_id) not in excluded
+        ]
 
     @cached_property
     def _outcomes(self) -> list[list[Move]]:
         if self.is_announced:
             return [self.census.outcome(self.round)]
         runs = candidate_runs(self.round) if self.round.runs.exists() else []
-        winners = [set(run.outcome.transferred) for run in runs if run.is_verified]
-        return [self._moves(one for one in self._applicants if one.code in codes) for codes in winners]
+        return [
+            self._moves(
+                choice
+                for choice in self._ranked_choices
+                if placed.get(choice.application.code) == self._plans[choice.plan_id].engine_id
+            )
+            for placed in (placements(run.problem, run.outcome) for run in runs if run.is_verified)
+        ]
 
     @cached_property
     def _earlier(self) -> list[Round]:
@@ -159,15 +188,14 @@ class RosterCheck:
     def _tallies(self, rounds: Iterable[Round]) -> dict[Round, Tally]:
         return {other: self.census.awaited[other] for other in rounds}
 
-    def _moves(self, applications: Iterable[Application]) -> list[Move]:
-        plans = {plan.pk: plan for plan in self.round.plans.with_terms()}
+    def _moves(self, choices: Iterable[Choice]) -> list[Move]:
         moves, shown = [], self.census.shown(self.round)
-        for one in applications:
-            student, plan = one.student, plans[one.choice.plan_id]
-            target, joined = destination_of(one, plan)
+        for choice in choices:
+            student, plan = choice.application.student, self._plans[choice.plan_id]
+            target, joined = destination_of(choice, plan)
             home, cohort = (
                 shown[student.pk][:2] if student.pk in shown else (student.major_id, student.cohort)
             )
             if student.is_enrolled:
-                moves.append(Move(home, cohort, target, joined or student.cohort, plan.number))
+                moves.append(Move(home, cohort, target, joined or student.cohort, plan.number, student.pk))
         return moves

@@ -84,12 +84,14 @@ def announce(
         closes_at=closes_at or usual_closing(round),
         declared_days=round.objection_days,
         reason=reason.strip(),
+        choice_rule=round.choice_rule if round.has_several_choices else "",
     )
     _check_period_and_reason(announcement)
     move(actor, round, Stage.ANNOUNCED, reason)
     require_confirmation(actor, round, standstill_in(announcement.run), confirmed)
     announcement.save()
-    result_notices.send(announcement, write_snapshot(announcement), latest)
+    write_snapshot(announcement)
+    result_notices.send(announcement, latest)
     after = values_of(announcement, ["version", "run", "closes_at"])
     ANNOUNCED.record(actor, announcement, round_id=round.pk, after=after, reason=reason)
     return announcement

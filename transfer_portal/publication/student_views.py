@@ -15,8 +15,9 @@ from transfer_portal.core.roles import Role
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import edition_of
 from transfer_portal.publication.forms import WithdrawalForm
-from transfer_portal.publication.models import MajorResult, Objection, Result
-from transfer_portal.publication.reasons import cohort_sentence, majors_for, reason_for, standings_of
+from transfer_portal.publication.models import Objection
+from transfer_portal.publication.own_results import OwnResult, own_results
+from transfer_portal.publication.reasons import cohort_sentence
 from transfer_portal.publication.transfers import final_transfers
 from transfer_portal.rounds.models import Round
 
@@ -25,11 +26,8 @@ from transfer_portal.rounds.models import Round
 def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
     student_id, latest = request.user.student_id, edition.latest
-    found = Result.objects.filter(student=student_id, announcement__in=edition.versions).select_related(
-        "plan"
-    )
-    results = {result.announcement_id: result for result in found}
-    result = results.get(latest.pk) if latest else None
+    versions = own_results(edition, student_id)
+    own = versions[0] if versions and versions[0].announcement == latest else None
     context: dict[str, Any] = {
         "title": _("My result"),
         "edition": edition,
@@ -38,28 +36,19 @@ def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
     }
     application = None
     # While the round stays announced, everyone with a result still has their application.
-    if result is None or edition.is_being_corrected:
+    if own is None or edition.is_being_corrected:
         application = Application.objects.filter(round=round_id, student=student_id).first()
-    if latest is None or result is None or (application and not application.is_standing):
+    if own is None or (application and not application.is_standing):
         return render(request, "publication/no_result.html", context | {"application": application})
-    majors = majors_for(edition, result, *(one.target_major_id for one in results.values()))
-    has_won = any(one.transfers for one in results.values())
+    result = own.result
+    has_won = any(one.result.transfers for one in versions)
     context |= {
-        "status": edition.status(latest),
+        "status": edition.status(own.announcement),
+        "own": own,
         "transfers": result.transfers,
         "asks_to_withdraw": has_won and _asks_to_withdraw(request.user, edition.round),
-        "code": result.code,
-        "home": majors[result.home_major_id],
-        "target": majors[result.target_major_id],
-        "reason": reason_for(result, majors),
         "cohort": cohort_sentence(result) if result.transfers and edition.round.has_plan_table else "",
-        "drops_a_year": result.drops_a_year,
-        "standings": standings_of(result, majors),
-        "earlier": [
-            (one, _summary(edition.round, results[one.pk], majors))
-            for one in edition.versions[1:]
-            if one.pk in results
-        ],
+        "earlier": [(one.announcement, _summary(edition.round, one)) for one in versions[1:]],
     }
     return render(request, "publication/my_result.html", context)
 
@@ -77,13 +66,16 @@ def give_up(request: SignedInRequest, round_id: int) -> HttpResponse:
         objections.request_withdrawal(request.user, round, data["text"])
         return reverse("publication:object", args=[round_id])
 
+    intro = _(
+        "Your request goes to the office, and you can take it back until it is answered. Once it is "
+        "granted you stay in your current major, and that cannot be undone. The lists are then worked "
+        "out again, which may affect other students."
+    )
+    if round.has_several_choices:
+        intro += " " + _("You give up all your choices, and will not be offered another one.")
     context = {
         "title": _("Give up my transfer"),
-        "intro": _(
-            "Your request goes to the office, and you can take it back until it is answered. Once it is "
-            "granted you stay in your current major, and that cannot be undone. The lists are then worked "
-            "out again, which may affect other students."
-        ),
+        "intro": intro,
         "button": _("Send the request"),
         "back": back,
         "danger": True,
@@ -96,19 +88,22 @@ def give_up(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.STUDENT)
 def my_slip(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
-    transfers = final_transfers(edition, student=request.user.student_id)
+    transfers = final_transfers(edition, result__student=request.user.student_id)
     if not transfers:
         raise Http404
     context = {"title": _("Transfer slip"), "round": edition.round, "transfers": transfers}
     return render(request, "publication/slips.html", context)
 
 
-def _summary(round: Round, result: Result, majors: dict[int, MajorResult]) -> str:
-    """Under a table of plans, two versions may differ in nothing but the major or the cohort joined."""
-    if not round.has_plan_table or result.to_major_id is None:
-        return result.summary
-    text = _("On the list of transfers to %(major)s, joining the cohort %(cohort)s")
-    return text % {"major": majors[result.to_major_id], "cohort": result.to_cohort}
+def _summary(round: Round, own: OwnResult) -> str:
+    """Two versions may differ in nothing but the major or the cohort joined."""
+    if own.result.transfers and round.has_plan_table:
+        text = _("On the list of transfers to %(major)s, joining the cohort %(cohort)s")
+    elif own.result.transfers and own.announcement.has_several_choices:
+        text = _("On the list of transfers to %(major)s")
+    else:
+        return own.result.summary
+    return text % {"major": own.target, "cohort": own.result.to_cohort}
 
 
 def _asks_to_withdraw(user: User, round: Round) -> bool:

@@ -45,14 +45,15 @@ class StudentsTable(tables.Table):
 
 class RecordTable(StudentsTable):
     home = tables.Column(verbose_name=_("Current major"), order_by="home__code")
+    choice = tables.Column(verbose_name=_("Choice"), order_by="choice__position")
     target = tables.Column(verbose_name=_("Applied major"), order_by="target__code")
     plan = tables.Column(verbose_name=_("Admission plan"), order_by="plan__number")
     out_rank = tables.Column(verbose_name=_("Transfer-out rank"), accessor="result__out_rank", attrs=NUMBER)
-    in_rank = tables.Column(verbose_name=_("Transfer-in rank"), accessor="result__in_rank", attrs=NUMBER)
+    in_rank = tables.Column(verbose_name=_("Transfer-in rank"), accessor="choice__in_rank", attrs=NUMBER)
     out_eligible = YesNoColumn(verbose_name=_("Transfer-out eligibility"))
-    in_eligible = YesNoColumn(verbose_name=_("Transfer-in eligibility"), accessor="result__in_eligible")
-    transfers = YesNoColumn(verbose_name=_("On the list of transfers"), accessor="result__transfers")
-    to_cohort = tables.Column(verbose_name=_("Cohort joined"), accessor="result__to_cohort")
+    in_eligible = YesNoColumn(verbose_name=_("Transfer-in eligibility"), accessor="choice__in_eligible")
+    transfers = YesNoColumn(verbose_name=_("On the list of transfers"), accessor="choice__is_obtained")
+    to_cohort = tables.Column(verbose_name=_("Cohort joined"))
 
 
 class FinalTable(StudentsTable):
@@ -65,6 +66,7 @@ class FinalTable(StudentsTable):
     to_cohort = tables.Column(verbose_name=_("Cohort joined"), accessor="result__to_cohort")
     drops_a_year = YesNoColumn(verbose_name=_("Drops a year"), accessor="result__drops_a_year")
     plan = tables.Column(verbose_name=_("Admission plan"), order_by="plan__number")
+    choice = tables.Column(verbose_name=_("Choice"), order_by="choice__position")
     accepts_lower_year = YesNoColumn(
         verbose_name=_("Accepts dropping a year"), accessor="result__accepts_lower_year"
     )

@@ -9,7 +9,6 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from transfer_portal.allocation.models import Run
 from transfer_portal.core.language import in_language, university_name
 from transfer_portal.intake.terms import is_lower
 from transfer_portal.publication.editions import Edition
@@ -21,7 +20,7 @@ from transfer_portal.rounds.amendments import describe
 
 DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 # By the number of columns, not counting the row number that comes first.
-TRANSFER_WIDTHS = {5: (5, 10, 7, 5, 14, 14), 6: (5, 11, 7, 6, 12, 12, 10)}
+TRANSFER_WIDTHS = {5: (5, 10, 7, 5, 14, 14), 6: (5, 11, 7, 6, 12, 12, 10), 7: (5, 12, 8, 6, 11, 11, 8, 9)}
 FIGURE_WIDTHS = {4: (5, 16, 10, 7, 7), 5: (5, 16, 10, 10, 7, 7), 6: (5, 12, 19, 7, 6, 6, 6)}
 
 
@@ -55,8 +54,15 @@ def word_notice(edition: Edition, announcement: Announcement) -> bytes:
     return document.to_bytes()
 
 
-def _how_decided(run: Run, lists: PublicLists) -> str:
-    if not run.needs_mechanism:
+def _how_decided(announcement: Announcement, lists: PublicLists) -> str:
+    run = announcement.run
+    if announcement.has_several_choices and not run.needs_mechanism:
+        text = _(
+            "Students have listed their choices, and the receiving colleges have assessed and ranked them. "
+            "Of %(applicants)s ranked applicants, %(count)s are proposed for transfer. The list is attached, "
+            "and is hereby announced."
+        )
+    elif not run.needs_mechanism:
         text = _(
             "Students have applied, the receiving colleges have assessed and ranked them, and each admission "
             "plan has been filled in order of rank. Of %(applicants)s ranked applicants, %(count)s are "
@@ -82,7 +88,10 @@ def _paragraphs(edition: Edition, announcement: Announcement, lists: PublicLists
         yield _("This version is superseded. It is kept for the record only.")
     elif edition.is_being_corrected:
         yield _("These lists are being corrected. A new version will follow, with a new objection period.")
-    yield _how_decided(announcement.run, lists)
+    yield _how_decided(announcement, lists)
+    if announcement.has_several_choices:
+        yield announcement.choice_rule_note
+        yield announcement.cutoff_note
     if count := sum(is_lower(line.to_cohort, line.cohort) for line in lists.transfers):
         yield ngettext(
             "%(count)s of them drops a year. The list gives the cohort that each student joins.",

@@ -5,7 +5,7 @@ from django.utils.translation import pgettext
 
 from transfer_portal.intake.terms import Limit
 from transfer_portal.publication.editions import Edition
-from transfer_portal.publication.lists import Line, PublicLists, changes_in, public_lists
+from transfer_portal.publication.lists import ChangedLine, Line, PublicLists, changes_in, public_lists
 from transfer_portal.publication.models import Announcement
 from transfer_portal.sheets import Sheet, write_xlsx
 
@@ -25,13 +25,20 @@ def public_workbook(edition: Edition, announcement: Announcement) -> bytes:
     sheets += figures_sheets(lists)
     if changes := changes_in(edition, announcement):
         sheets.append(changes_sheet(changes.transfers + changes.eligibility))
+    if announcement.has_several_choices:
+        notes = [[announcement.choice_rule_note], [announcement.cutoff_note]]
+        sheets.append(Sheet(_("Order of admission"), [announcement.get_choice_rule_display()], notes))
     return write_xlsx(Sheet(sheet.name, sheet.header, sheet.rows, title=title) for sheet in sheets)
 
 
 def transfers_sheet(lists: PublicLists) -> Sheet:
-    header = [*_student_header(), pgettext("major", "From"), pgettext("major", "To"), _("Cohort joined")]
-    rows = [[*_student(line), line.home, line.target, line.joined_label] for line in lists.transfers]
-    return _without(Sheet(_("List of transfers"), header, rows), [] if lists.has_plan_table else [5])
+    majors = [pgettext("major", "From"), pgettext("major", "To")]
+    header = [*_student_header(), *majors, _("Cohort joined"), _("Choice")]
+    rows = [[*_student(one), one.home, one.target, one.joined_label, one.choice] for one in lists.transfers]
+    unused = [
+        place for place, is_used in ((5, lists.has_plan_table), (6, lists.shows_positions)) if not is_used
+    ]
+    return _without(Sheet(_("List of transfers"), header, rows), unused)
 
 
 def figures_sheets(lists: PublicLists) -> list[Sheet]:
@@ -80,10 +87,8 @@ def _without(sheet: Sheet, columns: list[int]) -> Sheet:
     return Sheet(sheet.name, [sheet.header[place] for place in kept], rows)
 
 
-def changes_sheet(changes: list[tuple[bool, Line]]) -> Sheet:
-    rows = [
-        [*_student(line), _("Added") if added else _("Removed"), line.list_label] for added, line in changes
-    ]
+def changes_sheet(changes: list[ChangedLine]) -> Sheet:
+    rows = [[*_student(one.line), one.label, one.list_label] for one in changes]
     return Sheet(
         _("Changes from the version before"), [*_student_header(), _("Added or removed"), _("List")], rows
     )
