@@ -18,8 +18,11 @@ class Clerk:
 
     def __init__(self, world, major=None, direction="in"):
         self.world, self.major, self.direction = world, major or world.computing, direction
-        side = "target_major" if direction == "in" else "home_major"
-        self.applications = [each for each in world.applications if getattr(each, side) == self.major]
+        self.applications = [
+            each
+            for each in world.applications
+            if self.major in (each.majors if direction == "in" else [each.home_major])
+        ]
         self.ids = [application.pk for application in self.applications]
         self.key = (world.round, self.major, direction)
 

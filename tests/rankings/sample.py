@@ -24,7 +24,7 @@ def rows_of(path):
 
 
 def exclude(world, application, reason, direction="in"):
-    major = application.target_major if direction == "in" else application.home_major
+    major = application.majors[0] if direction == "in" else application.home_major
     save_marks(world.officer, world.round, major, direction, {application.pk: Marks(exclusion=reason)})
 
 

@@ -35,7 +35,7 @@ def table_of(world, plan):
 def upload_scores(world):
     """One file for the whole round, in which later applicants score higher."""
     rows = [
-        f"{each.student.number},{each.student.name},{each.target_major.name},{60 + index / 10}\n"
+        f"{each.student.number},{each.student.name},{each.majors[0].name},{60 + index / 10}\n"
         for index, each in enumerate(world.round.applications.order_by("pk"))
     ]
     preview = Preview(world.officer, world.round, "", "学号,姓名,拟转入专业,综合成绩\n" + "".join(rows))

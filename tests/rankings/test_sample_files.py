@@ -40,7 +40,7 @@ def result(world, round):
     return {
         one.student.number: (
             place(one.pk, one.home_major_id, "out"),
-            place(one.pk, one.choice.plan_id, "in"),
+            place(one.pk, one.choices.get().plan_id, "in"),
             "yes" if one.code in run.outcome.transferred else "no",
         )
         for one in round.applications.select_related("student")

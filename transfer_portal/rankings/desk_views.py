@@ -81,6 +81,7 @@ def _desk(request: SignedInRequest, round: Round, colleges: list[College], scope
         "signed_count": len(states) - len(waiting),
         "obstacle": next(filter(None, (state.obstacle(user) for state in waiting)), ""),
         "can_rank": any(not state.by_approval for state in open_to_user),
+        "choices_notice": next((state.choices_notice for state in open_to_user if state.plan), ""),
         "can_approve": any(state.by_approval for state in open_to_user),
         "can_sign": any(state.status == Status.READY for state in open_to_user),
         "reopened": [state for state in waiting if state.stored.reopening_reason],

@@ -13,7 +13,10 @@ from transfer_portal.rankings.marks import Marks, Scoring, as_number, as_text
 
 
 class Marked(NamedTuple):
-    """One applicant on a list, with the roster's GPA. `counts` is false for one whom a college excluded."""
+    """One applicant on a list, with the roster's GPA. `counts` is false for one whom a college excluded.
+
+    Where choices are taken in turn, only applicants of the same `turn` are rivals.
+    """
 
     pk: int
     marks: Marks
@@ -22,6 +25,7 @@ class Marked(NamedTuple):
     tied_at: str
     gpa: Decimal | None
     counts: bool
+    turn: int | None = None
 
 
 class Cause(StrEnum):
@@ -51,7 +55,9 @@ def disagreements(scoring: Scoring, everyone: Sequence[Marked]) -> list[Disagree
     counted = [one for one in everyone if one.counts]
     ranked = sorted((one for one in counted if one.position), key=lambda one: one.position or 0)
     found = [*_of_totals(formula, counted), *_of_gpa_scores(scoring, counted)]
-    found = found or [*_of_ranks(ranked)] or [*_of_gpa_ties(ranked)]
+    turns = [[one for one in ranked if one.turn == turn] for turn in {one.turn for one in ranked}]
+    for check in (_of_ranks, _of_gpa_ties):
+        found = found or [each for rivals in turns for each in check(rivals)]
     return sorted({each.pk: each for each in found}.values(), key=lambda each: each.pk)
 
 

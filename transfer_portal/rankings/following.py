@@ -120,17 +120,38 @@ def _goes_by_total(full: FullList) -> bool:
     totals = [
         total for line in ranked if line.marks.rank and (total := as_number(line.entry.total)) is not None
     ]
-    return len(totals) == len(ranked) > 0 and all(above >= below for above, below in pairwise(totals))
+    return len(totals) == len(ranked) > 0 and all(
+        above >= below or one.turn != other.turn
+        for (one, above), (other, below) in pairwise(zip(ranked, totals, strict=True))
+    )
 
 
 def _reranked(full: FullList, movers: Collection[int], staying: Collection[int]) -> FullList:
-    """Ranks in order of total. Those `staying`, and those with no total, keep their places."""
+    """Ranks in order of total, within each turn. The turns keep the numbers that they have among them."""
+    ranked = [line for line in full.lines if line.marks.rank and not line.entry.exclusion]
+    ranked.sort(key=lambda line: (line.marks.rank, line.entry.position or 0))
+    ranks = {(line.marks.rank, line.turn) for line in ranked}
+    starts_again = len(ranks) > len({rank for rank, _turn in ranks})
+    changed = {}
+    for turn in {line.turn for line in ranked}:
+        rivals = [line for line in ranked if line.turn == turn]
+        ties = _by_total(rivals, movers, staying)
+        if ties != _sharing_a_rank(rivals):
+            series = rivals if starts_again else ranked
+            numbers = [number for number, line in enumerate(series, 1) if line.turn == turn]
+            at = 0
+            for tie in ties:
+                changed |= {line.application.pk: replace(line.marks, rank=numbers[at]) for line in tie}
+                at += len(tie)
+    return arrange(full, full.marks | changed, full.scoring) if changed else full
+
+
+def _by_total(ranked: list[Line], movers: Collection[int], staying: Collection[int]) -> list[list[Line]]:
+    """Those who share each rank, best first. Those `staying`, and those with no total, keep their places."""
 
     def is_free(line: Line) -> bool:
         return bool(line.entry.total) and line.application.pk not in staying
 
-    ranked = [line for line in full.lines if line.marks.rank and not line.entry.exclusion]
-    ranked.sort(key=lambda line: (line.marks.rank, line.entry.position or 0))
     free = iter(sorted(filter(is_free, ranked), key=lambda line: -(as_number(line.entry.total) or 0)))
     order = [next(free) if is_free(line) else line for line in ranked]
     ties: list[list[Line]] = []
@@ -139,13 +160,7 @@ def _reranked(full: FullList, movers: Collection[int], staying: Collection[int])
         # Equal totals are a tie for the round's rule, unless the college has separated them.
         is_tie = total and len({line.marks.rank for line in equal if line.application.pk not in movers}) < 2
         ties += [equal] if is_tie else _sharing_a_rank(equal)
-    if ties == _sharing_a_rank(ranked):
-        return full
-    marks, rank = full.marks, 1
-    for tie in ties:
-        marks |= {line.application.pk: replace(line.marks, rank=rank) for line in tie}
-        rank += len(tie)
-    return arrange(full, marks, full.scoring)
+    return ties
 
 
 def _sharing_a_rank(lines: list[Line]) -> list[list[Line]]:

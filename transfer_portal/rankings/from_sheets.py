@@ -15,6 +15,7 @@ from transfer_portal.rankings.following import revised
 from transfer_portal.rankings.lines import FullList
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.ordering import known_majors, rank, sheet_list
+from transfer_portal.rankings.standings import standings
 
 Weights = dict[str, Decimal | None]
 
@@ -32,13 +33,19 @@ def read_lists(
     # A first pass finds which lists the file fills, and with which weights.
     first = rank(round, rows, list(listed.values()), majors, sheets.Messages(), every_list=False)
     filled = {(ranking.list.direction, ranking.list.major): ranking for ranking in first}
+    unfilled = []
     for full in lists:
         if _key(full) in filled and _is_left_alone(actor, full, filled[_key(full)], messages):
             places = {(each.mark.origin, each.mark.row) for each in filled.pop(_key(full)).standings}
             rows = [row for row in rows if (row.origin, row.row) not in places]
         elif _key(full) not in filled and full.state.sets_cohort:
-            _refuse_cohorts_alone(full, rows, messages)
-    scorings = {}
+            unfilled.append(full)
+    if unfilled:
+        every = rank(round, rows, list(listed.values()), majors, sheets.Messages())
+        placed = {(ranking.list.direction, ranking.list.major): ranking for ranking in every}
+        for full in unfilled:
+            _refuse_cohorts_alone(full, placed[_key(full)], messages)
+    scorings, open_choices = {}, _open_choices([full for full in lists if _key(full) in filled])
     for full in lists:
         if ranking := filled.get(_key(full)):
             scorings[_key(full)] = scoring = _scoring(ranking, full.scoring, messages)
@@ -47,22 +54,16 @@ def read_lists(
             # The file replaces what its lists said before, their exclusions included.
             others = (other for key, other in listed.items() if key in filled and key[0] != each.direction)
             replaced = {one.number for other in others for one in other.applicants}
-            listed[_key(full)] = replace(each, excluded_elsewhere=each.excluded_elsewhere - replaced)
+            listed[_key(full)] = replace(
+                each, excluded_elsewhere=each.excluded_elsewhere - replaced, open_choices=open_choices
+            )
 
     rankings = rank(round, rows, list(listed.values()), majors, messages, every_list=False)
     if messages.has_errors:
         return []
-    excluded = {
-        (ranking.list.direction, standing.applicant.number)
-        for ranking in rankings
-        for standing in ranking.standings
-        if standing.excluded
-    }
     by_key, found = {_key(full): full for full in lists}, []
     for ranking in rankings:
-        each = ranking.list
-        old = by_key[each.direction, each.major]
-        elsewhere = each.excluded_elsewhere | {number for side, number in excluded if side != each.direction}
+        old, elsewhere = by_key[ranking.list.direction, ranking.list.major], ranking.excluded_elsewhere
         lines = [replace(line, excluded_elsewhere=line.number in elsewhere) for line in old.lines]
         given = {standing.applicant.number: _marks(standing) for standing in ranking.standings}
         marks = {line.application.pk: given.get(line.number, Marks()) for line in lines}
@@ -73,6 +74,27 @@ def read_lists(
 
 def _key(full: FullList) -> tuple[sheets.Direction, str]:
     return sheets.Direction(full.state.direction), full.state.code
+
+
+def _open_choices(filled: Sequence[FullList]) -> dict[str, set[str]]:
+    """The lists that could still take each leaver, by student number. The file decides anew on its own.
+
+    Any other list stands here only as its plan's id.
+    """
+    homes = [full for full in filled if not full.state.plan]
+    codes = {full.state.plan.pk: full.state.code for full in filled if full.state.plan}
+    if not (homes and codes):
+        return {}
+    forms = standings(homes[0].state.round, [full.state.key for full in homes]).choices
+    return {
+        line.number: {
+            codes.get(plan, f"id:{plan}")
+            for plan, choice in forms.get(line.application.pk, {}).items()
+            if plan in codes or not choice.exclusion
+        }
+        for full in homes
+        for line in full.lines
+    }
 
 
 def _is_left_alone(actor: User, full: FullList, ranking: sheets.Ranking, messages: sheets.Messages) -> bool:
@@ -106,8 +128,8 @@ def _followed(
     """The rows, with the totals and ranks that the file left as they were brought up to date."""
     if not any(line.entry.marks for line in full.lines):
         return rows
-    standings = {standing.applicant.number: standing for standing in ranking.standings}
-    given = {number: _marks(standing) for number, standing in standings.items()}
+    by_number = {standing.applicant.number: standing for standing in ranking.standings}
+    given = {number: _marks(standing) for number, standing in by_number.items()}
     marks = {line.application.pk: given.get(line.number, Marks()) for line in full.lines}
     changes: dict[tuple[object, int], dict[str, Any]] = defaultdict(dict)
     texts = {
@@ -118,7 +140,7 @@ def _followed(
         for name, text in texts.items():
             old, new = getattr(marks[line.application.pk], name), getattr(line.marks, name)
             if old != new:
-                row = standings[line.number].mark
+                row = by_number[line.number].mark
                 changes[row.origin, row.row][name] = new
                 messages.warning(
                     text, row, name, f"{line.application}: {as_text(old)} → {as_text(new) or '—'}"
@@ -147,11 +169,12 @@ def _cohorts(full: FullList, ranking: sheets.Ranking, messages: sheets.Messages)
     return found
 
 
-def _refuse_cohorts_alone(full: FullList, rows: Sequence[sheets.Mark], messages: sheets.Messages) -> None:
+def _refuse_cohorts_alone(full: FullList, ranking: sheets.Ranking, messages: sheets.Messages) -> None:
     """A list without marks is not read, which would lose the cohorts typed on it."""
     joined = {line.number: full.cohort_joined(line) for line in full.lines}
-    for row in rows:
-        if row.to_cohort and row.number in joined and str(row.to_cohort) != joined[row.number]:
+    for standing in ranking.standings:
+        row = standing.mark
+        if row.to_cohort and str(row.to_cohort) != joined[standing.applicant.number]:
             text = _(
                 "A cohort is read only with the list's ranks or scores. Add them, or set it on the page."
             )

@@ -60,6 +60,9 @@ class RankingImporter(Importer):
         if any(isinstance(subject, AdmissionPlan) and subject.sets_cohort for subject in self.subjects):
             hint = _("Only where the college sets it. A year such as 2025; a blank keeps the student's own.")
             self.hints = {**self.hints, "to_cohort": hint}
+        if self.round.has_several_choices and any(isinstance(one, AdmissionPlan) for one in self.subjects):
+            hint = _("A student who chose several of these majors needs a row for each, which names it.")
+            self.hints = {**self.hints, "to_major": hint}
         self.title = gettext("Upload rankings: %(lists)s") % {"lists": self.subject}
         if self.direction:
             self.intro = _(
@@ -115,7 +118,12 @@ class RankingImporter(Importer):
 
     def template(self) -> bytes:
         marks = [
-            sheet_mark(full, line, line.marks, full.scoring) for full in self.lists for line in full.lines
+            replace(
+                sheet_mark(full, line, line.marks, full.scoring),
+                to_major=line.target_major.code if line.target_major else "",
+            )
+            for full in self.lists
+            for line in full.lines
         ]
         return sheets.ranking_workbook(
             [sheet_list(full, full.scoring) for full in self.lists], known_majors(), marks
@@ -141,7 +149,8 @@ class RankingImporter(Importer):
             ]
             return full.state.slug, full.state.stored.revision, full.state.status, applicants
 
-        return self.round.tie_rule, [facts(full) for full in self.lists]
+        rules = self.round.tie_rule + self.round.choice_rule_in_force
+        return rules, [facts(full) for full in self.lists]
 
     def plan(self, reading: sheets.Reading[Any], options: Mapping[str, Any]) -> Plan:
         rows, plan = reading.rows, Plan(reading.messages)
@@ -189,6 +198,7 @@ def _planned(full: FullList) -> dict[str, Any]:
         "elsewhere_label": " / ".join(sorted({line.elsewhere_label for line in elsewhere})),
         "cohorts": list(full.cohorts.items()) if full.state.sets_cohort else [],
         "dropping": full.dropping_count,
+        "choices_notice": full.state.choices_notice if full.state.is_in_turn else "",
         "ties": full.ties,
         "to_check": len(full.disagreements),
     }

@@ -1,5 +1,6 @@
 """A list with its applicants, as its own college may see it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,18 +11,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.catalog.models import Major
+from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.terms import Leaving, is_lower
 from transfer_portal.rankings.disagreements import Disagreement, disagreements
 from transfer_portal.rankings.exclusions import worded
 from transfer_portal.rankings.marks import Marks, Scoring, as_text
 from transfer_portal.rankings.models import Direction, RankingEntry
-from transfer_portal.rankings.standings import marked, on_lists
+from transfer_portal.rankings.standings import ListKey, marked, on_lists
 from transfer_portal.rankings.states import ListState
 
 
 @dataclass(frozen=True)
 class Line:
-    """Of an applicant's other list, only the fact of an exclusion is known here."""
+    """Nothing of an applicant's other choices is known here, and of the other side only an exclusion."""
 
     application: Application
     entry: RankingEntry
@@ -29,9 +32,13 @@ class Line:
     direction: str
     # The rule of the applicant's current major.
     leaving: str
+    # The major applied for. A home college is not told it where there are several choices.
+    target_major: Major | None = None
+    # The position of this choice on the applicant's form, only where choices are taken in turn.
+    turn: int | None = None
     # As the college has set it, where the plan leaves that to it. Empty for the student's own.
     to_cohort: str = ""
-    # Counts only those who go forward, so it can be less than the entry's position.
+    # In the order of admission, among those who go forward. The entry's position is the college's own order.
     place: int | None = None
 
     @cached_property
@@ -41,6 +48,10 @@ class Line:
     @property
     def number(self) -> str:
         return self.application.student.number
+
+    @property
+    def turn_label(self) -> str:
+        return choice_label(self.turn) if self.turn else ""
 
     @property
     def exclusion(self) -> str:
@@ -105,7 +116,7 @@ class Tie(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FullList:
-    """Those who go forward come first, in order; then those still to rank, then the excluded."""
+    """Those who go forward come first, turn by turn; then those still to rank, then the excluded."""
 
     state: ListState
     scoring: Scoring
@@ -113,10 +124,10 @@ class FullList:
 
     @classmethod
     def of(cls, state: ListState, scoring: Scoring, lines: Iterable[Line]) -> "FullList":
-        def key(line: Line) -> tuple[bool, bool, int, str]:
+        def key(line: Line) -> tuple[bool, bool, int, int, str]:
             is_out = bool(line.entry.exclusion) or line.excluded_elsewhere
             position = line.entry.position or 0
-            return is_out, not position, position, line.number
+            return is_out, not position, line.turn or 1, position, line.number
 
         placed = [
             replace(line, place=place if line.entry.position and not line.excluded_elsewhere else None)
@@ -131,7 +142,8 @@ class FullList:
     @cached_property
     def disagreements(self) -> list[Disagreement]:
         everyone = [
-            marked(line.entry, line.application.student.gpa, line.excluded_elsewhere) for line in self.lines
+            marked(line.entry, line.application.student.gpa, line.excluded_elsewhere, line.turn)
+            for line in self.lines
         ]
         return disagreements(self.scoring, everyone)
 
@@ -184,13 +196,13 @@ class FullList:
 
     @property
     def ties(self) -> list[Tie]:
-        groups: dict[str, list[Line]] = {}
+        groups: dict[tuple[str, int | None], list[Line]] = {}
         for line in self.lines:
             if line.entry.tied_at and not line.excluded_elsewhere:
-                groups.setdefault(line.entry.tied_at, []).append(line)
+                groups.setdefault((line.entry.tied_at, line.turn), []).append(line)
         return [
             Tie(value, [(line.place, str(line.application), _how_it_fell(line, group)) for line in group])
-            for value, group in groups.items()
+            for (value, _turn), group in groups.items()
             if len(group) > 1
         ]
 
@@ -210,33 +222,36 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
     """Lists of one round, in three queries."""
     if not states:
         return []
+    round = states[0].round
     choices = Choice.objects.standing().filter(on_lists([state.key for state in states]))
-    choices = choices.filter(application__round=states[0].round).defer("application__statement")
-    by_id = {}
+    choices = choices.filter(application__round=round).defer("application__statement")
+    listed: dict[ListKey, dict[int, Choice]] = defaultdict(dict)
     for choice in choices.select_related("major", "application__student", "application__home_major"):
-        by_id[choice.application_id] = choice.application
-        choice.application.choice = choice
+        listed[choice.plan_id, Direction.IN.value][choice.application_id] = choice
+        listed[choice.application.home_major_id, Direction.OUT.value][choice.application_id] = choice
     stored = RankingEntry.objects.filter(
         ranking_list__in=[state.stored.pk for state in states if state.stored.pk]
     )
     entries = {(entry.ranking_list_id, entry.application_id): entry for entry in stored}
-    found, leaving = [], states[0].round.leaving_by_major()
+    found, leaving = [], round.leaving_by_major()
     for state in states:
-        standing, lines = state.standing, []
+        standing, by_id, lines = state.standing, listed[state.key], []
         # A page holds no lock, so somebody may have withdrawn since the standing was read.
         for pk in by_id.keys() & {*standing.ranked, *standing.unranked, *standing.excluded}:
             entry = entries.get((state.stored.pk, pk)) or RankingEntry(application_id=pk)
             if entry.marks.get("approved") and not state.by_approval:
                 # Given under an earlier rule on leaving, and no rank.
                 entry = RankingEntry(application_id=pk)
-            one = by_id[pk]
+            choice = by_id[pk]
             line = Line(
-                one,
+                choice.application,
                 entry,
                 excluded_elsewhere=pk in standing.excluded_elsewhere,
                 direction=state.direction,
-                leaving=leaving.get(one.home_major_id, Leaving.RANKED),
-                to_cohort=one.choice.to_cohort if state.sets_cohort else "",
+                leaving=leaving.get(choice.application.home_major_id, Leaving.RANKED),
+                target_major=choice.major if state.shows_majors else None,
+                turn=choice.position if state.is_in_turn else None,
+                to_cohort=choice.to_cohort if state.sets_cohort else "",
             )
             lines.append(line)
         found.append(FullList.of(state, state.scoring, lines))

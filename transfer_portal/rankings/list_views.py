@@ -10,6 +10,8 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from transfer_portal.applications.models import Choice
+from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.forms import ReasonForm
@@ -27,6 +29,7 @@ from transfer_portal.rankings.marks import Marks, as_text
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.seats import plan_facts, seat_line
+from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves
 from transfer_portal.rankings.tables import LineTable
 from transfer_portal.rankings.tickets import ticket
@@ -100,9 +103,18 @@ def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpRespo
         upload_url=scopes.upload_url(state.round, state.slug) if has_workbook else "",
         uploads=_uploads(request, state) if has_workbook else [],
     )
-    return table_page(
-        request, LineTable(full, line), context, template="rankings/list.html", per_page=LINES_PER_PAGE
-    )
+    table = LineTable(full, line, _whole_forms(full) if user.is_office else {})
+    return table_page(request, table, context, template="rankings/list.html", per_page=LINES_PER_PAGE)
+
+
+def _whole_forms(full: FullList) -> dict[int, str]:
+    """For the office alone: every applicant's choices in words, in a round with several."""
+    round = full.state.round
+    if not round.has_several_choices:
+        return {}
+    listed = Choice.objects.filter(on_lists([full.state.key])).values("application")
+    applications = round.applications.filter(pk__in=listed).only("round").with_choices()
+    return {one.pk: choice_names(one.majors) for one in applications}
 
 
 def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:

@@ -21,9 +21,14 @@ def known_majors() -> sheets.Majors:
 def sheet_list(full: FullList, scoring: Scoring) -> sheets.RankingList:
     applicants = [
         sheets.Applicant(
-            one.student.number, one.student.name, one.home_major.code, one.target_major.code, one.student.gpa
+            line.number,
+            line.application.student.name,
+            line.application.home_major.code,
+            line.target_major.code if line.target_major else "",
+            line.application.student.gpa,
+            line.turn,
         )
-        for one in (line.application for line in full.lines)
+        for line in full.lines
     ]
     weights = {name: weight for name, weight in scoring.weights.items() if weight is not None}
     return sheets.RankingList(
@@ -34,6 +39,7 @@ def sheet_list(full: FullList, scoring: Scoring) -> sheets.RankingList:
         frozenset(line.number for line in full.lines if line.excluded_elsewhere),
         name=str(full.state.subject),
         sets_cohort=full.state.sets_cohort,
+        choice_rule=full.state.round.choice_rule_in_force,
     )
 
 

@@ -11,7 +11,7 @@ from transfer_portal.rounds.models import Round
 
 @dataclass(frozen=True)
 class CollegeProgress:
-    """Only lists with applicants count. An applicant counts once on each list."""
+    """Only lists with applicants count. A student counts once as a leaver, and once for all choices."""
 
     college: College
     states: list[ListState]
@@ -29,12 +29,8 @@ class CollegeProgress:
         return self.lists - len(self.waiting)
 
     @property
-    def applicants(self) -> int:
-        return sum(state.standing.applicant_count for state in self.states)
-
-    @property
     def unranked(self) -> int:
-        return sum(len(state.standing.unranked) for state in self.states)
+        return len({(state.direction, pk) for state in self.states for pk in state.standing.unranked})
 
     @property
     def undecided(self) -> int:

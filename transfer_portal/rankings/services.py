@@ -45,6 +45,7 @@ SETTLED = Action("ranking.settle", _("Chose between marks that disagree"))
 DECIDED = Action("ranking.decide", _("Approved or refused leavers"))
 PLACED = Action("ranking.set_cohorts", _("Set the cohorts that applicants join"))
 REORDERED = Action("ranking.reorder", _("Applied a new tie rule to a ranking"))
+REORDERED_FOR_CHOICES = Action("ranking.choice_rule", _("Applied a new rule on choices to a ranking"))
 SIGNED_OFF = Action("ranking.sign_off", _("Signed off a ranking"))
 REOPENED = Action("ranking.reopen", _("Reopened a ranking"))
 SIGNATURE = ["signed_off_at", "reopening_reason"]
@@ -203,15 +204,18 @@ def reopen(actor: User, round: Round, subject: Subject, direction: str, reason: 
     state = _lock(actor, round, subject, direction)
     require_stage(state.round, *OPEN_STAGES, Stage.ANNOUNCED)
     require_reason(reason)
+    if state.status != Status.EMPTY and not state.stored.reopening_reason:
+        before_input_changes(actor, state.round, reason)
+        _reopen(actor, state, reason)
+
+
+def _reopen(actor: User, state: ListState, reason: str) -> None:
     stored = state.stored
-    if state.status == Status.EMPTY or stored.reopening_reason:
-        return
-    before_input_changes(actor, state.round, reason)
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = None, None, reason
     stored.save()
     before, after = differences(before, values_of(stored, SIGNATURE))
-    REOPENED.record(actor, stored, round_id=round.pk, before=before, after=after, reason=reason)
+    REOPENED.record(actor, stored, round_id=state.round.pk, before=before, after=after, reason=reason)
     tell_of_reopening(state, reason)
 
 
@@ -234,6 +238,16 @@ def apply_tie_rule(actor: User, round: Round, reason: str) -> None:
     for full in full_lists(list_states(round, subjects_of(round))):
         if not full.state.by_approval and any(line.entry.tied_at for line in full.lines):
             write(REORDERED, actor, full, arrange(full, full.marks, full.scoring), reason)
+
+
+def apply_choice_rule(actor: User, round: Round, reason: str) -> None:
+    """Order the plans' lists again and reopen the signed ones: ranks given in turns are no one series."""
+    plans = round.plans.with_terms() if round.has_several_choices else ()
+    for full in full_lists(list_states(round, plans)):
+        if any(line.entry.marks for line in full.lines):
+            write(REORDERED_FOR_CHOICES, actor, full, arrange(full, full.marks, full.scoring), reason)
+            if full.state.standing.has_signature:
+                _reopen(actor, full.state, reason)
 
 
 def _lock(actor: User, round: Round, subject: Subject, direction: str) -> ListState:

@@ -145,13 +145,16 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
     if round.stage in OPEN_STAGES:
-        lists = {pk: result.lists[key] for pk, (key, _) in stored.items() if key in result.lists}
-        _find_disagreements(lists, scorings)
+        keys = {pk: key for pk, (key, _) in stored.items() if key in result.lists}
+        _find_disagreements(round, result, keys, scorings)
     return result
 
 
-def _find_disagreements(lists: Mapping[int, ListStanding], scorings: Mapping[int, Scoring]) -> None:
-    """Both go by the stored list's id."""
+def _find_disagreements(
+    round: Round, result: Standings, keys: Mapping[int, ListKey], scorings: Mapping[int, Scoring]
+) -> None:
+    """`keys` and `scorings` go by the stored list's id."""
+    lists = {pk: result.lists[key] for pk, key in keys.items()}
     members = {pk: {*each.ranked, *each.unranked, *each.excluded} for pk, each in lists.items()}
     everyone = defaultdict(list)
     for entry in RankingEntry.objects.filter(ranking_list__in=lists).annotate(
@@ -159,16 +162,19 @@ def _find_disagreements(lists: Mapping[int, ListStanding], scorings: Mapping[int
     ):
         pk, held = entry.application_id, entry.ranking_list_id
         if pk in members[held]:
-            everyone[held].append(marked(entry, entry.gpa, pk in lists[held].excluded_elsewhere))
+            subject, side = keys[held]
+            is_in_turn = side == Direction.IN and round.takes_choices_in_turn
+            turn = result.choices[pk][subject].position if is_in_turn else None
+            everyone[held].append(marked(entry, entry.gpa, pk in lists[held].excluded_elsewhere, turn))
     for held, rows in everyone.items():
         lists[held].disagreements = disagreements(scorings[held], rows)
 
 
-def marked(entry: RankingEntry, gpa: Decimal | None, is_excluded_elsewhere: bool) -> Marked:
+def marked(entry: RankingEntry, gpa: Decimal | None, is_excluded_elsewhere: bool, turn: int | None) -> Marked:
     marks = Marks.from_json(entry.marks, entry.tie_gpa)
     counts = not (marks.exclusion or is_excluded_elsewhere)
     return Marked(
-        entry.application_id, marks, as_number(entry.total), entry.position, entry.tied_at, gpa, counts
+        entry.application_id, marks, as_number(entry.total), entry.position, entry.tied_at, gpa, counts, turn
     )
 
 

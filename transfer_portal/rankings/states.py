@@ -98,6 +98,38 @@ class ListState:
         return self.plan is not None and self.plan.sets_cohort
 
     @property
+    def shows_majors(self) -> bool:
+        """Whether its college knows what each applicant applied for."""
+        return self.plan is not None or not self.round.has_several_choices
+
+    @property
+    def is_in_turn(self) -> bool:
+        """Whether the position of a choice counts on this list, so that its college sees it."""
+        return self.plan is not None and self.round.takes_choices_in_turn
+
+    @property
+    def choices_notice(self) -> str:
+        """What several choices mean for the college's work on this list. Empty with one."""
+        if not self.round.has_several_choices:
+            return ""
+        if not self.plan:
+            return gettext(
+                "Students make several choices, which a home college does not see. "
+                "One who is refused or excluded here loses them all."
+            )
+        if self.is_in_turn:
+            return gettext(
+                "Choices are taken in turn: all first choices go before any second choice, and so on, "
+                "whatever your ranking. It decides within each turn. "
+                "An applicant whom you exclude keeps their other choices."
+            )
+        return gettext(
+            "Choices are parallel: rank all the applicants together. You do not see where each put this "
+            "choice, and it makes no difference to their place here. "
+            "An applicant whom you exclude keeps their other choices."
+        )
+
+    @property
     def seats_label(self) -> str:
         """Empty but for a plan from a table."""
         return seats_label(self.plan.terms_in_force) if self.plan and self.round.has_plan_table else ""

@@ -59,6 +59,8 @@ class LineTable(tables.Table):
     route = tables.Column(_("Route"))
     home_major = tables.Column(_("Current major"))
     target_major = tables.Column(_("Applied major"))
+    turn = tables.Column(_("Position of this choice"))
+    choices = tables.Column(_("All choices (only the office sees these)"), attrs=WORDS)
     gpa = tables.Column(_("GPA"), attrs=NUMBER)
     lower_year = YesNoColumn(_("Accepts dropping a year"))
     to_cohort = tables.Column(_("Cohort joined"))
@@ -74,18 +76,22 @@ class LineTable(tables.Table):
         orderable = False
         row_attrs = {"class": lambda record: "first-beyond" if record["is_first_beyond"] else None}
 
-    def __init__(self, full: FullList, seat_line: SeatLine | None = None) -> None:
+    def __init__(
+        self, full: FullList, seat_line: SeatLine | None = None, choices: Mapping[int, str] = {}
+    ) -> None:
+        """`choices` gives each applicant's whole form in words, by application id."""
+        self.choices = choices
         self.seats = seat_line.seats if seat_line else None
         self.to_check = {each.pk for each in full.state.standing.disagreements}
-        tied = {tie.value for tie in full.ties}
-        rows = [self._row(line, full, is_tied=line.entry.tied_at in tied) for line in full.lines]
+        tied = {name for tie in full.ties for _place, name, _how in tie.members}
+        rows = [self._row(line, full, is_tied=str(line.application) in tied) for line in full.lines]
         parts = [
             (f"part{index}", tables.Column(name, attrs=NUMBER))
             for index, name in enumerate(full.scoring.headings)
         ]
         unused = [
             name
-            for name in ("gpa", "total", "rank", "seat", "exclusion", "refusal", "note")
+            for name in ("choices", "gpa", "total", "rank", "seat", "exclusion", "refusal", "note")
             if all(row.get(name) is None for row in rows)
         ]
         unused += _needless_columns(full)
@@ -110,7 +116,9 @@ class LineTable(tables.Table):
             "route": application.route or gettext("Ordinary"),
             "to_cohort": _cohort_joined(line, full),
             "home_major": str(application.home_major),
-            "target_major": str(application.target_major),
+            "target_major": str(line.target_major or ""),
+            "turn": line.turn_label,
+            "choices": self.choices.get(application.pk),
             "gpa": _plain(application.student.gpa),
             "lower_year": application.accepts_lower_year,
             **{f"part{index}": marks.parts.get(name) for index, name in enumerate(full.scoring.weights)},
@@ -142,7 +150,8 @@ def _needless_columns(full: FullList) -> list[str]:
         "cohort": has_table and (may_drop or len({each.cohort for each in applications}) > 1),
         "route": len({each.route for each in applications}) > 1,
         "home_major": plan is not None,
-        "target_major": plan is None or len(plan.terms.majors) > 1,
+        "target_major": state.shows_majors and (plan is None or len(plan.terms.majors) > 1),
+        "turn": state.is_in_turn,
         "lower_year": plan is not None and (not has_table or state.sets_cohort or is_declined),
         "to_cohort": may_drop,
     }

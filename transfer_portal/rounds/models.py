@@ -143,9 +143,14 @@ class Round(models.Model):
         return self.max_choices > 1
 
     @property
+    def choice_rule_in_force(self) -> str:
+        """Empty while there is one choice."""
+        return self.choice_rule if self.has_several_choices else ""
+
+    @property
     def takes_choices_in_turn(self) -> bool:
         """Whether a choice's position counts before the college's ranking, so that colleges may see it."""
-        return self.has_several_choices and self.choice_rule == ChoiceRule.IN_TURN
+        return self.choice_rule_in_force == ChoiceRule.IN_TURN
 
     @property
     def quotas_limit_choices(self) -> bool:

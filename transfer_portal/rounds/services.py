@@ -49,8 +49,8 @@ SETTINGS = PROMISED | {
     *("name", "name_en", "notice", "cohorts", "arrivals"),
     *("archive_after_days", "name_masking", "number_masking"),
 }
-# Lists that are already in must be put in order again. Rankings adds its function here.
-ON_TIE_RULE_CHANGE: list[Callable[[User, Round, str], None]] = []
+# By setting: what becomes of lists that are already in. Rankings adds its functions here.
+ON_CHANGE: dict[str, Callable[[User, Round, str], None]] = {}
 
 
 def editable_settings(round: Round) -> set[str]:
@@ -108,9 +108,9 @@ def update_round(
     if "cohorts" in after:
         _recount(actor, round, round.quotas.all())
         round.quotas.update(roster_offset=None)
-    if "tie_rule" in after:
-        for reorder in ON_TIE_RULE_CHANGE:
-            reorder(actor, round, reason)
+    for name, follow in ON_CHANGE.items():
+        if name in after:
+            follow(actor, round, reason)
     return round
 
 
