@@ -59,7 +59,7 @@ class LineTable(tables.Table):
     route = tables.Column(_("Route"))
     home_major = tables.Column(_("Current major"))
     target_major = tables.Column(_("Applied major"))
-    turn = tables.Column(_("Position of this choice"))
+    turn = tables.Column(_("Choice number"))
     choices = tables.Column(_("All choices (only the office sees these)"), attrs=WORDS)
     gpa = tables.Column(_("GPA"), attrs=NUMBER)
     lower_year = YesNoColumn(_("Accepts dropping a year"))
