@@ -14,7 +14,7 @@ from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.reminders import remind
 from transfer_portal.rankings.services import reopen, save_marks
 
-POSITIONS = re.compile(r"First choice|Second choice|第[一二]志愿(?!的)")
+POSITIONS = re.compile(r"First choice|Second choice|第[一二]志愿")
 OTHER_REASON = "面试表现不佳"
 # The same for every reader, and about no applicant.
 PUBLIC = re.compile(r"/(rounds/(\d+/)?|how-it-works/|sign-out/|static/.*)(\?.*)?$")
