@@ -53,7 +53,9 @@ def test_under_floors_and_ceilings(world, page, mechanism):
 def test_under_fixed_seats(db, page, leaving, claim):
     world = ChoiceWorld("parallel", leaving)
     assert claims(page(world)) == [claim]
+    assert "ranking decides only among" not in page(world)
     assert claims(page(world, choice_rule="in-turn")) == [HURTS]
+    assert "ranking decides only among" in page(world)
 
 
 def test_a_stored_mechanism_is_ignored_until_the_round_needs_one(choice_world, page):

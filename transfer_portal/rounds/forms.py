@@ -85,7 +85,7 @@ class AmendingForm(forms.Form):
         if round.stage != Stage.DRAFT:
             hint = gettext("The round is open, so the public sees this change and its reason.")
             if not required:
-                hint = gettext("Needed for a change to the timetable, mechanism or ties. The public sees it.")
+                hint = gettext("Needed for a change to the timetable or to the rule. The public sees it.")
             self.fields["reason"] = ReasonField(required=required, help_text=hint)
 
 
@@ -160,9 +160,6 @@ class RoundForm(AmendingForm):
                 disabled="leaving" not in editable_settings(round),
             )
             self.ask_revision_and_reason(round, required=False)
-            if "reason" in self.fields and (round.has_several_choices or not round.has_only_quotas):
-                hint = gettext("Needed for a change to the timetable or to the rule. The public sees it.")
-                self.fields["reason"].help_text = hint
         if shown.stage == Stage.RANKING:
             hint = gettext("To take more applications, go back one stage from the overview.")
             self.fields["apply_deadline"].help_text = hint

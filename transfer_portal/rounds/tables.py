@@ -115,12 +115,12 @@ class PlanTable(tables.Table):
 
     majors = tables.Column(_("Receiving majors"), attrs={"td": {"class": "short-text"}})
     seats = tables.Column(_("Seats"), attrs=NUMBER, empty_values=())
+    takes_later_choices = YesNoColumn(_("Takes later choices"))
     cohorts = tables.Column(_("Cohorts that may apply"))
     college = tables.Column(_("Receiving college"))
     receiving_cohort = tables.Column(_("Cohort joined"))
     open_to = tables.Column(_("Open to"))
     route = tables.Column(_("Route"))
-    takes_later_choices = YesNoColumn(_("Takes later choices"))
 
     def __init__(self, lines: Sequence[dict[str, Any]], round: Round, unused: Sequence[str] = ()) -> None:
         usual = Terms(())

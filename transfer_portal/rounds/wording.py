@@ -11,7 +11,10 @@ from transfer_portal.rounds.models import Mechanism, Round
 
 def rule_in_words(round: Round) -> list[str]:
     """How arrivals are limited, and then who may leave."""
-    return [*_arrivals(round), *_leaving(round)]
+    in_turn = _(
+        "A college's ranking decides only among those who gave its major the same place on their list."
+    )
+    return [*_arrivals(round), *([in_turn] if round.takes_choices_in_turn else []), *_leaving(round)]
 
 
 def _arrivals(round: Round) -> list[str]:
