@@ -132,7 +132,7 @@ def _reranked(full: FullList, movers: Collection[int], staying: Collection[int])
     ranked.sort(key=lambda line: (line.marks.rank, line.entry.position or 0))
     ranks = {(line.marks.rank, line.turn) for line in ranked}
     starts_again = len(ranks) > len({rank for rank, _turn in ranks})
-    changed = {}
+    changed: dict[int, Marks] = {}
     for turn in {line.turn for line in ranked}:
         rivals = [line for line in ranked if line.turn == turn]
         ties = _by_total(rivals, movers, staying)
