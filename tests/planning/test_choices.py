@@ -247,7 +247,7 @@ def test_a_loser_who_still_transfers_is_named_with_both_choices(client, db):
 @pytest.mark.parametrize("stage", ["allocating", "final"])
 def test_the_next_round_keeps_the_choices_and_shows_the_latest_final_cut_offs(db, stage):
     world = ChoiceWorld("parallel")
-    times = {name: world.round.opens_at for name in ("opens_at", "apply_deadline", "ranking_deadline")}
+    times = dict.fromkeys(("opens_at", "apply_deadline", "ranking_deadline"), world.round.opens_at)
     earlier = Round.objects.create(name="上一批次", stage="final", **times)
     Round.objects.filter(pk=world.round.pk).update(stage=stage, earlier_round=earlier)
     draft = draft_successor(world.officer, world.round)

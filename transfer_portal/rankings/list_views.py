@@ -21,13 +21,13 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings import scopes, services
-from transfer_portal.rankings.choices import questions
 from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
 from transfer_portal.rankings.forms import ChoicesForm, DecisionsForm, MarksForm, RevisionForm, ScoringForm
 from transfer_portal.rankings.lines import FullList, full_list
 from transfer_portal.rankings.marks import Marks, as_text
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
+from transfer_portal.rankings.questions import questions
 from transfer_portal.rankings.seats import plan_facts, seat_line
 from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves

@@ -16,13 +16,13 @@ from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
-from transfer_portal.rankings.choices import questions
 from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.following import revised, settled
 from transfer_portal.rankings.lines import FullList, full_list, full_lists
 from transfer_portal.rankings.marks import Checks, Marks, Scoring, as_text
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import arrange, decide
+from transfer_portal.rankings.questions import questions
 from transfer_portal.rankings.reminders import tell_of_reopening
 from transfer_portal.rankings.standings import OPEN_STAGES
 from transfer_portal.rankings.states import (
