@@ -6,11 +6,14 @@ students, which otherwise spends most of a solve waiting for memory.
 
 from array import array
 from collections.abc import Mapping, MutableSequence, Sequence
-from itertools import chain
+from itertools import chain, count, repeat
 
 import numpy as np
 
 from mechanisms.market import IN, OUT, Cuts, Links, Market
+
+# So many ids stay in the processor's cache between being fetched and being compared.
+_PIECE = 1024
 
 
 def link(
@@ -58,6 +61,12 @@ def first_admitting(links: Links, in_cut: list[int]) -> MutableSequence[int]:
     return _plain(_first_admitting(links, in_cut))
 
 
+def heights(links: Links) -> Sequence[int]:
+    """By in position: by how many places the option is better than staying."""
+    staying = np.asarray(links.first)[1:] - 1
+    return _plain(staying[np.asarray(links.student)] - np.asarray(links.option))
+
+
 def moves(market: Market, cuts: Cuts) -> tuple[bytes, Sequence[int]]:
     """By student, whether they transfer; and the options that those take, in order of their in positions."""
     leaving, links = market.leaving, market.links
@@ -89,23 +98,31 @@ def _numbered(major_ids: list[str], choices: Mapping[str, Sequence[str]]) -> tup
 
 def _find(known: list[str], sought: list[str]) -> np.ndarray | None:
     """Where in `known` each of `sought` stands, or None if one is missing or `known` has a repeat."""
-    if not known:
-        return None if sought else np.empty(0, np.intc)
-    ids = [np.fromiter(side, object, len(side)) for side in (known, sought)]
-    hashes = [np.fromiter(map(hash, side), np.int64, len(side)) for side in (known, sought)]
-    found = _match(ids, hashes)
-    # Two ids may share a hash, so only sorting the ids themselves can show that they do not match.
-    return _match(ids, ids) if found is None else found
+    if known and (found := _find_by_hash(known, sought)) is not None:
+        return found
+    # Two ids may share a hash, so only the ids themselves can show that they do not match.
+    index = dict(zip(known, count()))
+    found = np.fromiter(map(index.get, sought, repeat(-1)), np.intc, len(sought))
+    return found if len(index) == len(known) and (found >= 0).all() else None
 
 
-def _match(ids: list[np.ndarray], keys: list[np.ndarray]) -> np.ndarray | None:
-    known_order, sought_order = (side.argsort() for side in keys)
-    ordered = keys[0][known_order]
-    if (ordered[1:] == ordered[:-1]).any():
+def _find_by_hash(known: list[str], sought: list[str]) -> np.ndarray | None:
+    bits = max(len(known), len(sought)).bit_length()
+    (known_hashes, known_order), (sought_hashes, sought_order) = _by_hash(known, bits), _by_hash(sought, bits)
+    if (known_hashes[1:] == known_hashes[:-1]).any():
         return None
-    found = np.empty(len(sought_order), np.intc)
-    found[sought_order] = known_order.take(ordered.searchsorted(keys[1][sought_order]), mode="clip")
-    return found if (ids[0][found] == ids[1]).all() else None
+    found = np.empty(len(sought), np.intc)
+    found[sought_order] = known_order.take(known_hashes.searchsorted(sought_hashes), mode="clip")
+    ids = np.fromiter(known, object, len(known))
+    pieces = (slice(start, start + _PIECE) for start in range(0, len(sought), _PIECE))
+    return found if all(ids[found[piece]].tolist() == sought[piece] for piece in pieces) else None
+
+
+def _by_hash(ids: list[str], bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """The ids' hashes in order, and whose each is. An index in the low bits spares a slow `argsort`."""
+    keys = np.fromiter(map(hash, ids), np.int64, len(ids)) << bits | np.arange(len(ids))
+    keys.sort()
+    return keys >> bits, keys & ((1 << bits) - 1)
 
 
 def _plain(values: np.ndarray) -> MutableSequence[int]:

@@ -5,7 +5,7 @@ wakes one major at most twice.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from mechanisms.market import IN, Cuts, Market, offers
 
@@ -29,49 +29,55 @@ def maximise_eligibility(market: Market, granting: int, on_move: OnMove | None =
 
 def _admit_and_hold_back(market: Market, cuts: Cuts) -> Iterator[tuple[int, int, int]]:
     """`em`. Yields each major after it has acted, with its cut-offs before."""
+    from mechanisms.arrays import heights
+
     leaving, arriving = market
     student_at, home_at, option_at, first, major_of, _ = market.links
     out_cut, in_cut = cuts
-    # Kept up only for those who may leave.
-    offer = offers(market, in_cut)
+    # Students are followed by how far above staying they have got, which takes fewer look-ups than options.
+    height_at, reached = heights(market.links), [0] * len(leaving.students)
     net = [0] * len(in_cut)
     queue, asleep = deque(range(len(net))), [False] * len(net)
 
     while queue:
         major = queue.popleft()
         before = major, out_cut[major], in_cut[major]
-        cut, end, most = in_cut[major], arriving.end[major], arriving.slack[major]
-        while cut < end:
-            student = student_at[cut]
-            if student < out_cut[home_at[cut]] and (option := option_at[cut]) < (held := offer[student]):
-                if net[major] >= most:
+        balance, most, cut = net[major], arriving.slack[major], arriving.end[major]
+        for position in range(in_cut[major], cut):
+            student, home = student_at[position], home_at[position]
+            if student < out_cut[home] and (gain := height_at[position] - (height := reached[student])) > 0:
+                if balance >= most:
+                    cut = position
                     break
-                offer[student] = option
-                net[major] += 1
-                net[major_of[held]] -= 1
-                # The majors in between can now pass over this student, even if they are full.
-                while held > option:
-                    if asleep[other := major_of[held]]:
-                        asleep[other] = False
-                        queue.append(other)
-                    held -= 1
-            cut += 1
-        in_cut[major] = cut
+                balance += 1
+                reached[student] = height + gain
+                other = major_of[option_at[position] + gain] if height else home
+                net[other] -= 1
+                if asleep[other]:
+                    asleep[other] = False
+                    queue.append(other)
+                if gain > 1:
+                    # The majors in between can now pass over this student, even if they are full.
+                    _wake(major_of[option_at[position] + 1 : option_at[position] + gain], asleep, queue)
+        in_cut[major], net[major] = cut, balance
 
         student, least = out_cut[major], -leaving.slack[major]
         while net[major] < least:
             student -= 1
-            held, best = offer[student], first[student]
+            held = first[student + 1] - 1 - reached[student]
             net[major] += 1
             net[major_of[held]] -= 1
-            while held >= best:
-                if asleep[other := major_of[held]]:
-                    asleep[other] = False
-                    queue.append(other)
-                held -= 1
+            _wake(major_of[first[student] : held + 1], asleep, queue)
         out_cut[major] = student
         asleep[major] = True
         yield before
+
+
+def _wake(majors: Sequence[int], asleep: list[bool], queue: deque[int]) -> None:
+    for major in majors:
+        if asleep[major]:
+            asleep[major] = False
+            queue.append(major)
 
 
 def _release_and_turn_away(market: Market, cuts: Cuts) -> Iterator[tuple[int, int, int]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mechanisms import Breach, InputError, Major, Outcome, Problem, explain, solve, verify
+from tests.mechanisms.generated import everyone_moves_up
 from tests.mechanisms.samples import DATA
 
 FOLDER = DATA / "choices"
@@ -33,6 +34,10 @@ def test_stored_outcomes_are_matched_with_their_cut_offs(name):
     for mechanism, expected in CASES[name]["expected"].items():
         outcome = solve(problem, mechanism)
         assert {key: getattr(outcome, key) for key in ("out_cutoffs", "in_cutoffs", "placed")} == expected
+
+
+def test_a_student_who_moves_up_their_whole_list_gets_the_top():
+    assert set(solve(everyone_moves_up(300)).placed.values()) == {"m9"}
 
 
 def test_equal_problems_have_one_text():
