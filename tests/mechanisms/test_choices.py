@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mechanisms import Breach, InputError, Major, Outcome, Problem, explain, solve, verify
+from mechanisms.cli import main
 from tests.mechanisms.generated import everyone_moves_up
 from tests.mechanisms.samples import DATA
 
@@ -108,3 +109,21 @@ def test_a_cut_off_that_differs_is_caught_though_the_lists_agree():
     assert [(f.kind, f.major, f.students) for f in verify(ranked, longer)] == [
         ("differs", "finance", ("s2",))
     ]
+
+
+def test_the_command_line_explains_each_choice_and_keeps_a_students_major(tmp_path, capsys):
+    problem, outcome = tmp_path / "problem.json", tmp_path / "outcome.json"
+    problem.write_text(CANONICAL)
+    outcome.write_text(solve(PROBLEM).to_json())
+    assert main(["explain", str(problem), str(outcome), "s1"]) == 0
+    told = json.loads(capsys.readouterr().out)
+    assert (told["target"], told["reason"]) == ("finance", "transferred")
+    assert [(one["target"], one["reason"]) for one in told["choices"]] == [
+        ("law", "ceiling"),
+        ("finance", "transferred"),
+    ]
+
+    # s1 cannot have law again, and finance is a worse choice.
+    outcome.write_text(replace(solve(PROBLEM), placed={"s1": "law", "s2": "finance"}).to_json())
+    assert main(["solve", str(problem), "--mechanism", "max-transfers", "--keep", str(outcome)]) == 0
+    assert "kept 1 of 2" in capsys.readouterr().err

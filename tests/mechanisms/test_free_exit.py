@@ -100,7 +100,7 @@ def test_the_order_of_a_free_list_changes_nothing(mechanism):
     ("mechanism", "choices"),
     [
         *((name, 1) for name in MECHANISMS),
-        *((name, 4) for name in ("cmt-ec", "em-alt", "eaem-tie", "eaem-toe")),
+        *((name, 4) for name in MECHANISMS if name != "em"),
     ],
 )
 def test_fixed_seats_with_free_exit_equal_the_matching_package(mechanism, choices):
