@@ -141,6 +141,7 @@ class Count:
         def seats(name, count, limit):
             return int(count) == list(then.values()).count(name) > self.plans[name].seats == int(limit)
 
+        room = (self.majors[major].ceiling or 0) - self.majors[major].enrolled
         in_place = [major, len(ahead) + 1, self.in_cuts[major]]
         out_place = not can_leave and [home, out_rank, self.out_cuts[home]]
         seats_and_rank = [major, plan.seats, peers.index(student) + 1, len(peers)]
@@ -177,6 +178,9 @@ class Count:
             "Without you, @ would then have # students, below its floor of #.": not got and floor_at(home),
             "You would give up your seat in @, which would then have # students, .* of #.": floor_at(got),
             "Among them are students who would leave @, or give up .* left with #, .* of #.": floor,
+            "@ has a fixed cap of # on transfers in, .*": len(admitted) == room and [major, room],
+            "@ has a fixed cap of # on transfers out, and your rank there is #.": not can_leave
+            and [home, self.majors[home].enrolled - self.majors[home].floor, out_rank],
             ".*“@”.* would admit #, but may admit #.": seats,
             "Students who join it on fixed or unlimited seats .*": self.has_both_kinds_of_limit,
         }
@@ -218,6 +222,7 @@ def check(world):
         ("seats", "eaem-tie", 1, "took no seat here"),
         ("head-counts", "eaem-toe", 1, "To admit you"),
         ("head-counts", "em", 2, "To let you go"),
+        ("head-counts", "cmt-ec", 2, "fixed cap"),
         ("mixed", "eaem-toe", 1, "If you could have left"),
     ],
 )

@@ -210,6 +210,9 @@ class _Reason:
             case "in-cap" if not found["cap"]:
                 text = _("%(major)s has a fixed cap of 0 on transfers in, so it admits nobody.")
                 return [text % {"major": target}]
+            case "in-cap" if self.is_in_turn:
+                text = _("%(major)s has a fixed cap of %(cap)s on transfers in, and it was reached.")
+                return [text % {"major": target, "cap": found["cap"]}, self._rank_and_cutoff()]
             case "in-cap":
                 text = _(
                     "%(major)s has a fixed cap of %(cap)s on transfers in, "
