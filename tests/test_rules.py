@@ -32,16 +32,18 @@ def run_round(office, folder):
         import_file(office, kind, f"{kind}.csv", write_csv(list(rows[0]), [[*row.values()] for row in rows]))
     settings = {
         "name": folder.name,
-        "arrivals": "plans",
+        "arrivals": "plans" if (folder / "plans.csv").exists() else "head-counts",
         "leaving": "ranked" if (folder / "out-ranking.csv").exists() else "free",
         "cohorts": sorted({row["年级"] for row in roster}),
+        "max_choices": sum("志愿" in header for header in rows_of(folder / "applications.csv")[0]) or 1,
         "tie_rule": "refuse",
         "opens_at": now,
         "apply_deadline": now + timedelta(days=1),
         "ranking_deadline": now + timedelta(days=2),
     }
     if (folder / "options.txt").exists():
-        settings["mechanism"] = (folder / "options.txt").read_text().removeprefix("--mechanism").strip()
+        option, value = (folder / "options.txt").read_text().split()
+        settings[{"--mechanism": "mechanism", "--choices": "choice_rule"}[option]] = value
     round = create_round(office, settings)
     upload("plans", "plans.csv")
     upload("quotas", "quotas.csv")

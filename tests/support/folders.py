@@ -10,11 +10,11 @@ def rows_of(path):
 
 def catalogue_of(folder):
     """Rows for the majors' upload. A major that has no plan goes to a college of its own."""
-    colleges = {
-        name: row["接收院系"]
-        for row in rows_of(folder / "plans.csv")
-        for name in row["接收专业/大类"].split("、")
-    }
+    if (folder / "plans.csv").exists():
+        plans = rows_of(folder / "plans.csv")
+        colleges = {name: row["接收院系"] for row in plans for name in row["接收专业/大类"].split("、")}
+    else:
+        colleges = {row["专业名称"]: "工学院" for row in rows_of(folder / "quotas.csv")}
     for row in rows_of(folder / "applications.csv"):
         colleges.setdefault(row["原专业"], row.get("原学院", "工学院"))
     return [
