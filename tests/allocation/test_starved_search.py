@@ -40,7 +40,12 @@ def searched(world, monkeypatch):
 
 @pytest.mark.parametrize(
     ("used", "is_proven", "expected"),
-    [(15, False, (25, True)), (57, False, (95, False)), (15, True, (None, False))],
+    [
+        (15, False, (25, True)),
+        (57, False, (95, False)),
+        (110, False, (100, False)),
+        (15, True, (None, False)),
+    ],
 )
 def test_only_an_unproven_search_can_have_been_starved(searched, used, is_proven, expected):
     run = searched(used, is_proven=is_proven)
@@ -60,7 +65,7 @@ def test_the_administrator_is_warned_before_announcing(world, searched, used, is
     for page in map(visitor(world.administrator).get, pages):
         assert page.status_code == 200
         assert (unproven in page.text) == (not is_proven)
-        assert ("only 25% of its usual" in page.text) == (used == 15 and not is_proven)
+        assert ("only 25% of one processor core" in page.text) == (used == 15 and not is_proven)
 
 
 def repeat(world, number=1):

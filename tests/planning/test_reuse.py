@@ -180,7 +180,7 @@ def test_allocate_gives_the_same_figures(plan_world, tmp_path):
         "applications": [
             "学号,姓名,原专业,拟转入专业,年级,申请类别",
             *(
-                f"{a.student.number},{a.student.name},{a.home_major.name},{a.target_major.name},{a.cohort},{a.route}"
+                f"{a.student.number},{a.student.name},{a.home_major.name},{a.majors[0].name},{a.cohort},{a.route}"
                 for a in applications
             ),
         ],

@@ -33,6 +33,7 @@ def carry_out_run(work: Work) -> None:
     except InputError as error:
         raise Refusal(_("The frozen input is not valid: %(cause)s") % {"cause": error}) from error
     if outcome.optimal is False:
+        # The time of all threads, against one core: that much a search can use however many it starts.
         run.cpu_percent = min(round(100 * (time.process_time() - used) / (time.perf_counter() - began)), 100)
     work.report(95, _("Checking the outcome with the independent verifier"))
     if faults := verify(run.problem, outcome):
