@@ -3,7 +3,13 @@ from datetime import timedelta
 from django.utils import timezone
 
 from tests.publication.steps import days_later, visitor
-from transfer_portal.applications.services import Answers, submit, withdraw, withdraw_late
+from transfer_portal.applications.services import (
+    Answers,
+    enter_paper_applications,
+    submit,
+    withdraw,
+    withdraw_late,
+)
 from transfer_portal.publication.objections import answer, raise_objection, request_withdrawal
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.services import create_round, open_round, step_back
@@ -79,3 +85,9 @@ def test_a_student_reads_all_their_choices_in_order_whichever_they_got(choice_wo
     assert "You may list up to 2 other majors" in home_of(world.account_of(world.add_student(world.history)))
     world.reach("ranking")
     assert "choice" not in home_of(world.college).lower()
+    world.reach("announced")
+    assert f"The result of your application to {listed} is out." in home_of(student)
+    step_back(world.officer, world.round, "志愿录入有误", from_stage="announced")
+    form = (student.student, Answers([world.finance, world.computing]))
+    enter_paper_applications(world.officer, world.round, [form], reason="按纸质申请表更正")
+    assert "Computer Science (Second choice). You will get a notice" in home_of(student)

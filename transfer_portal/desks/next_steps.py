@@ -14,6 +14,7 @@ from transfer_portal.applications.models import Application
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Student
 from transfer_portal.intake.terms import Leaving
+from transfer_portal.publication.models import ChoiceResult
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import Round, Stage
@@ -79,15 +80,16 @@ def _on_leaving(round: Round, student: Student) -> str:
 
 def _applicants_step(round: Round, application: Application) -> NextStep:
     names = Names(round)
-    majors = [names.major(choice.major) for choice in application.choices.all()]
+    majors = [*map(names.major, application.majors)]
     values = {"major": choice_names(majors)}
     if round.takes_applications:
         text = _("You have applied to %(major)s. You can still change or withdraw your application.") % values
         return NextStep(round, text, _("My application"), "applications:receipt", round.apply_deadline)
-    latest = round.announcements.first()
+    announced = ChoiceResult.objects.filter(
+        result__announcement=round.announcements.first(), result__student=application.student_id
+    )
     # An application may have been entered or changed during a correction.
-    results = latest.results.filter(student=application.student_id, target_major__in=majors) if latest else ()
-    if not results:
+    if [*announced.values_list("major", flat=True)] != [major.pk for major in majors]:
         text = (
             _("You have applied to %(major)s. You will get a notice when the lists are announced.") % values
         )
