@@ -32,6 +32,8 @@ def page(header, *rows, **options):
         "第一志愿专业|第二志愿专业（选填）|第三志愿学院及专业",
         "拟转入专业（第一志愿）|拟转入专业（第二志愿）|拟转入专业（第三志愿）",
         "申请专业1|申请专业2|申请专业3",
+        "第一志愿|第二志愿不同于第一志愿|第三志愿（跨学院）",
+        "第一志願|第二志願|第三个志愿",
         "第一意向|第二意向|第三意向",
         "拟转入专业|备选专业1|备选专业2",
         "4、您的第一志愿是？|5、您的第二志愿是？|6、您的第三志愿是？（不得与第一志愿相同）",
@@ -46,8 +48,9 @@ def test_choices_go_by_their_headers_and_not_by_the_order_of_columns(header):
         assert checked(page(columns[::step], cells[::step])) == ([[CIVIL, SOFTWARE, ECONOMICS]], "")
 
 
-def test_a_choice_with_its_college_and_code():
-    header = [f"第{n}志愿{part}" for n in "一二" for part in ("学院", "专业代码", "专业")]
+@pytest.mark.parametrize("form", ["第{}志愿{}", "志愿{}（{}）"])
+def test_a_choice_with_its_college_and_code(form):
+    header = [form.format(n, part) for n in "一二" for part in ("学院", "专业代码", "专业")]
     cells = ["工学院", CIVIL, "土木工程", "信息学院", SOFTWARE]
     assert checked(page(header, [*cells, ""])) == ([[CIVIL, SOFTWARE]], "")
     assert "Code 080902 belongs to 软件工程" in checked(page(header, [*cells, "经济学"]))[1]

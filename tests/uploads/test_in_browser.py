@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.site import running_worker
-from tests.uploads.sheets import ROSTER_HEADER, csv, newcomers
+from tests.uploads.sheets import ROSTER_HEADER, csv, newcomers, preview
 from transfer_portal.catalog.models import Student
 
 
@@ -39,6 +39,22 @@ def test_an_officer_answers_a_question_and_ticks_a_warning(world, live_server, o
     page.get_by_role("button", name="Confirm and import").click()
     expect(page.get_by_text("This file was imported")).to_be_visible()
     assert Student.objects.filter(cohort="2024").count() == 4
+
+
+def test_an_officer_says_that_a_column_is_the_second_choice(choice_world, live_server, open_page):
+    world = choice_world
+    student = world.add_student(world.history, number="0251000001", name="林晓")
+    lines = ["学号,姓名,原专业,第一志愿,其次", "0251000001,林晓,历史学,金融学,软件工程"]
+    upload = preview(world.officer, "applications", *lines, round_id=world.round.pk)
+    page = open_page(live_server, world.officer)
+    page.goto(upload.get_absolute_url())
+    page.get_by_text("Correct how a column is read").click()
+    expect(page.get_by_label("E 其次")).not_to_contain_text("Third choice")
+    page.get_by_label("E 其次").select_option(label="Second choice")
+    page.get_by_role("button", name="Read the file this way").click()
+    page.get_by_role("button", name="Confirm and import").click()
+    expect(page.get_by_text("This file was imported")).to_be_visible()
+    assert student.applications.with_choices().get().majors == [world.finance, world.software]
 
 
 def test_a_large_roster_goes_through_a_real_worker(world, live_server, open_page):

@@ -58,7 +58,7 @@ def test_only_an_application_by_someone_in_the_file_makes_the_preview_stale(worl
     confirm(world.officer, first)
     with pytest.raises(Refusal, match="changed after this preview"):
         confirm(world.officer, second)
-    assert student.applications.get().target_major == world.finance
+    assert student.applications.get().choices.get().major == world.finance
 
 
 def test_after_the_deadline_it_needs_a_reason(world, student):

@@ -1,14 +1,27 @@
-"""Why a student did or did not get a choice, in words."""
+"""Why a student did not get a choice, in words."""
 
 from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
-from mechanisms import Explanation
+from mechanisms import Explanation, Outcome, Problem, explain_choices
+
+from .round import Round
 
 
-def reason_for(told: Explanation, names: Mapping[str, str]) -> str:
-    """`names` gives what to call each of the engine's majors."""
+def reasons_by_choice(round: Round, problem: Problem, outcome: Outcome) -> dict[tuple[str, str], str]:
+    """By student number and engine major. The choice that a student gets has an empty one."""
+    names = {code: round.majors.name(code) for code in round.majors.codes}
+    for intake, ranking in zip(round.intakes(), round.in_rankings, strict=True):
+        names[intake.id] = ranking.list.name or names[intake.id]
+    return {
+        (student, told.target): _reason(told, names)
+        for student, choices in explain_choices(problem, outcome).items()
+        for told in choices
+    }
+
+
+def _reason(told: Explanation, names: Mapping[str, str]) -> str:
     words = {"home": names[told.home], "target": names[told.target], "cap": told.cap}
     if told.transferred:
         return ""

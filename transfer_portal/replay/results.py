@@ -1,5 +1,6 @@
 """A replayed round's result, for each choice of each applicant."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,10 +8,11 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from mechanisms import Outcome, Problem, explain_choices
+from mechanisms import Outcome, Problem
+from transfer_portal.intake.problems import placements
 from transfer_portal.sheets import Applicant, Direction, Messages, Ranking, Tie, TieBreak
 
-from .reasons import reason_for
+from .reasons import reasons_by_choice
 from .round import Round
 
 HEADER = (
@@ -44,28 +46,29 @@ class Result:
 
 def results(round: Round, problem: Problem, outcome: Outcome) -> list[Result]:
     """By student number, and then in the order of the student's form."""
-    explained = {
-        (student, told.target): told
-        for student, choices in explain_choices(problem, outcome).items()
-        for told in choices
+    ranks = {
+        (student, major.id): n for major in problem.majors for n, student in enumerate(major.in_ranking, 1)
     }
+    reasons = reasons_by_choice(round, problem, outcome) if round.choice_rule else {}
     leavers = {
         each.applicant.number: each
         for ranking in round.rankings
         if ranking.list.direction == Direction.OUT
         for each in ranking.standings
     }
-    intakes, may_leave = round.intakes(), set(outcome.out_eligible)
-    names = {code: round.majors.name(code) for code in round.majors.codes}
-    names |= {
-        one.id: each.list.name for one, each in zip(intakes, round.in_rankings, strict=True) if round.plans
-    }
+    placed, may_leave, may_arrive = (
+        placements(problem, outcome),
+        {*outcome.out_eligible},
+        {*outcome.in_eligible},
+    )
+    # An outcome has no cut-offs where nobody has two choices left.
+    cutoffs = outcome.in_cutoffs or {}
     found = []
-    for plan, (intake, ranking) in enumerate(zip(intakes, round.in_rankings, strict=True)):
+    for plan, (intake, ranking) in enumerate(zip(round.intakes(), round.in_rankings, strict=True)):
         arrivals = {each.applicant.number: each for each in ranking.standings}
         for one in ranking.list.applicants:
             leaving, arriving = leavers.get(one.number), arrivals.get(one.number)
-            told = explained.get((one.number, intake.id))
+            rank, cutoff = ranks.get((one.number, intake.id)), cutoffs.get(intake.id, math.inf)
             exclusions = [each.excluded for each in (leaving, arriving) if each and each.excluded]
             if not intake.terms.takes_position(intake.position(one.number)):
                 exclusions.append(_("This major takes only first choices."))
@@ -75,12 +78,12 @@ def results(round: Round, problem: Problem, outcome: Outcome) -> list[Result]:
                 Result(
                     one,
                     plan,
-                    (out_rank, told.in_rank if told else None),
+                    (out_rank, rank),
                     out_eligible=one.number in may_leave,
-                    in_eligible=bool(told and told.in_eligible),
-                    transferred=bool(told and told.transferred),
+                    in_eligible=rank is not None and rank <= cutoff and one.number in may_arrive,
+                    transferred=placed.get(one.number) == intake.id,
                     excluded="; ".join(dict.fromkeys(exclusions)),
-                    reason=reason_for(told, names) if told else "",
+                    reason=reasons.get((one.number, intake.id), ""),
                     to_cohort=intake.terms.cohort_joined(round.cohorts.get(one.number, ""), set_by_college),
                 )
             )

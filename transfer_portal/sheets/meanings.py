@@ -131,16 +131,19 @@ def _choice(texts: tuple[str, ...], known: Meaning | None) -> Meaning | None:
     """
     header = NUMBERING.sub("", squeezed(" ".join(texts)).lower())
     position = position_in(BRACKETS.sub("", header)) or position_in(header)
-    name = BRACKETS.sub("", squeezed(texts[-1]).lower())
+    # 第二志愿（学院） is a college, and 第二志愿（跨学院） a major.
+    name = BRACKETS.sub("", re.sub(r"\((学院|院系)\)", r"\1", squeezed(texts[-1]).lower()))
     about = ABOUT_A_CHOICE.search(name)
     is_code = bool(re.search("代码|代号|编码|编号|code", header)) and not re.search("名称|name", header)
-    if position is None or (position == 1 and (about or "是否" in name or (known and not known.rest))):
+    if position is None:
+        return known
+    if "是否" in name or (position == 1 and about):
+        return None
+    if position == 1 and known and not known.rest:
         return known
     if position == 1:
         rest = unexplained(words_of(header), f"{qualifiers.TARGET} {qualifiers.FIRST_CHOICE}")
         return known if rest else Meaning(TO_MAJOR_CODE if is_code else APPLIED_MAJOR, WEAK)
-    if "是否" in name:
-        return None
     if position not in LATER_CHOICES:
         return Meaning(LATER_CHOICES[max(LATER_CHOICES)][is_code], USUAL)
     return Meaning(LATER_CHOICES[position][is_code and not about], USUAL, about[0] if about else "")

@@ -12,11 +12,11 @@ CHINESE = "一二三四五六七八九十"
 _NUMBER = r"(?<![\d十])([1-9]\d?|十[一二三四五六七八九]?|[一二三四五六七八九])(?![\d选])"
 _ORDINAL = rf"({'|'.join(ORDINALS)}|\d\d?(?=st|nd|rd|th))(?:st|nd|rd|th)?"
 _NAMED = re.compile(
-    rf"(?<![限报填多]){_NUMBER}个?(?:专业)?(?:志愿|意向)|{_ORDINAL}(?:choice|preference)|"
+    rf"(?:第{_NUMBER}个|{_NUMBER})(?:专业)?(?:志愿|意向)|{_ORDINAL}(?:choice|preference)|"
     rf"(?:志愿|意向|(?:转入|申请|志愿|意向|报考|目标)专业|choice|preference){_NUMBER}|第([一二三四五])选择"
 )
 # The first of the reserves is the second choice.
-_RESERVE = re.compile(rf"(?:第{_NUMBER})?备选(?:专业|志愿)(?:{_NUMBER})?")
+_RESERVE = re.compile(rf"(?:第{_NUMBER})?(?:[备次]选(?:专业|志愿)|其他志愿)(?:{_NUMBER})?")
 _ALONE = re.compile(rf"第?{_NUMBER}|{_ORDINAL}")
 
 
@@ -28,12 +28,11 @@ def _number(match: re.Match[str]) -> int:
 
 
 def position_in(text: str) -> int | None:
-    """The choice that a header or a title names, as 志愿2 and 法学（第二志愿） do. None unless it is one."""
+    """The choice that a header or a title names, as 志愿2 and 法学（第二志愿） do. Of several, the last."""
     key = heading_key(text)
     if reserve := _RESERVE.search(key):
         return _number(reserve) + 1
-    found = set(map(_number, _NAMED.finditer(key)))
-    return found.pop() if len(found) == 1 else None
+    return max(map(_number, _NAMED.finditer(key)), default=None)
 
 
 def position(text: str) -> int:

@@ -11,8 +11,8 @@ from . import cells
 # How definite a spelling is. A user's own answer comes before all.
 CHOSEN, BEST, USUAL, WEAK, LAST = range(-1, 4)
 SIMPLIFIED = str.maketrans(
-    "學號專業碼稱級績點轉擬現數額綜總備註郵類別請錄帳試筆編",
-    "学号专业码称级绩点转拟现数额综总备注邮类别请录账试笔编",
+    "學號專業碼稱級績點轉擬現數額綜總備註郵類別請錄帳試筆編願選",
+    "学号专业码称级绩点转拟现数额综总备注邮类别请录账试笔编愿选",
 )
 
 
