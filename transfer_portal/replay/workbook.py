@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
 from transfer_portal.intake.labels import choice_label, receiving_label, seats_label
-from transfer_portal.intake.terms import ChoiceRule, Limit
+from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Limit
 from transfer_portal.sheets import Sheet, fields, no_limit
 
 from .comparison import TODAY
@@ -52,6 +52,7 @@ def _has_codes(round: Round) -> bool:
 
 def _by_student(round: Round, found: Sequence[Result]) -> Sheet:
     people, name = [each.applicant for each in found], round.majors.name
+    labels = {position: choice_label(position) for position in range(1, MAX_CHOICES + 1)}
     plans: list[object] = [round.in_rankings[each.plan].list.name for each in found]
     who: Columns = {
         fields.NUMBER.label: [one.number for one in people],
@@ -71,7 +72,7 @@ def _by_student(round: Round, found: Sequence[Result]) -> Sheet:
     return _sheet(
         pgettext("replay", "Result"),
         (True, who),
-        (round.choice_rule, {fields.POSITION.label: [choice_label(one.position or 1) for one in people]}),
+        (round.choice_rule, {fields.POSITION.label: [labels[one.position or 1] for one in people]}),
         (round.plans, {pgettext("replay", "Plan"): plans}),
         (round.out_rankings, {pgettext("replay", "Transfer-out rank"): [each.ranks[0] for each in found]}),
         (True, {pgettext("replay", "Transfer-in rank"): [each.ranks[1] for each in found]}),
