@@ -38,7 +38,7 @@ def test_of_two_different_forms_the_later_is_refused(world):
     user = newcomer(world)
     _, later = overlap(applying(world, user, world.finance), applying(world, user, world.software))
     assert "changed after you opened" in str(later)
-    assert Application.objects.get(student=user.student).target_major == world.finance
+    assert Application.objects.get(student=user.student).majors == [world.finance]
 
 
 def test_a_student_cannot_slip_into_two_rounds(world):

@@ -98,27 +98,6 @@ class Application(models.Model):
     def __str__(self) -> str:
         return str(self.student)
 
-    @cached_property
-    def choice(self) -> "Choice":
-        """The first choice. A round allows no other."""
-        return self.choices.all()[0]
-
-    @property
-    def target_major(self) -> Major:
-        return self.choice.major
-
-    @property
-    def target_major_id(self) -> int:
-        return self.choice.major_id
-
-    @property
-    def may_drop_a_year(self) -> bool:
-        return self.choice.plan.may_drop_a_year(self.cohort)
-
-    @property
-    def cohort_label(self) -> str:
-        return cohort_label(self.choice.plan, self.cohort)
-
     @property
     def majors(self) -> list[Major]:
         """Those chosen, in order."""
@@ -195,7 +174,3 @@ class Version(models.Model):
     def majors(self) -> list[Major]:
         found = Major.objects.in_bulk(self.major_ids)
         return [found[pk] for pk in self.major_ids]
-
-    @property
-    def target_major(self) -> Major:
-        return self.majors[0]

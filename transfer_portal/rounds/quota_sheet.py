@@ -1,29 +1,17 @@
 """The sheet of quotas, with only the columns that a round's rule needs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from transfer_portal.rounds.models import Round
 from transfer_portal.sheets import QUOTAS, Kind
-from transfer_portal.sheets.fields import TAKES_LATER_CHOICES
-from transfer_portal.sheets.leaving import RuledQuotaRow, with_rules
-
-
-@dataclass(slots=True, kw_only=True)
-class ChoiceQuotaRow(RuledQuotaRow):
-    takes_later_choices: bool | None = None
+from transfer_portal.sheets.kinds import with_later_choices
+from transfer_portal.sheets.leaving import with_rules
 
 
 def quota_sheet(round: Round) -> Kind[Any]:
     kind = _for_limits(round)
-    if not round.quotas_limit_choices:
-        return kind
-    return replace(
-        kind,
-        row_class=ChoiceQuotaRow,
-        fields=(*kind.fields, TAKES_LATER_CHOICES),
-        template=(*kind.template, TAKES_LATER_CHOICES.name),
-    )
+    return with_later_choices(kind) if round.quotas_limit_choices else kind
 
 
 def _for_limits(round: Round) -> Kind[Any]:

@@ -9,11 +9,16 @@ from .spelling import heading_key
 
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
 CHINESE = "一二三四五六七八九十"
-_NUMBER = r"(?<![\d十])([1-9]\d?|十[一二三四五六七八九]?|[一二三四五六七八九])(?![\d选])"
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
+_NUMBER = (
+    r"(?<![\d十])([1-9]\d?|十[一二三四五六七八九]?|[一二三四五六七八九]|"
+    rf"(?<![a-z])(?:{'|'.join(_ROMAN)})(?![a-z]))(?![\d选])"
+)
 _ORDINAL = rf"({'|'.join(ORDINALS)}|\d\d?(?=st|nd|rd|th))(?:st|nd|rd|th)?"
 _NAMED = re.compile(
     rf"(?:第{_NUMBER}个|{_NUMBER})(?:专业)?(?:志愿|意向)|{_ORDINAL}(?:choice|preference)|"
-    rf"(?:志愿|意向|(?:转入|申请|志愿|意向|报考|目标)专业|choice|preference){_NUMBER}|第([一二三四五])选择"
+    rf"(?:志愿|意向|(?:转入|申请|志愿|意向|报考|目标)专业|choice|preference){_NUMBER}|第([一二三四五])选择|"
+    r"^专业([2-9二三四五六七八九])$"
 )
 # The first of the reserves is the second choice.
 _RESERVE = re.compile(rf"(?:第{_NUMBER})?(?:[备次]选(?:专业|志愿)|其他志愿)(?:{_NUMBER})?")
@@ -22,8 +27,9 @@ _ALONE = re.compile(rf"第?{_NUMBER}|{_ORDINAL}")
 
 def _number(match: re.Match[str]) -> int:
     word = next(filter(None, match.groups()), "1")
-    if word in ORDINALS:
-        return ORDINALS.index(word) + 1
+    for words in (ORDINALS, _ROMAN):
+        if word in words:
+            return words.index(word) + 1
     return int(word) if word.isdigit() else sum(NUMERALS.get(character, 10) for character in word)
 
 

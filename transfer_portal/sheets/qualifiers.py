@@ -19,7 +19,7 @@ _JOINTS = "[及与和或] of the and or"
 _MAJOR = f"{PERSON} {_JOINTS} 学院 院系 专业 含?大?类 含?方向 名称 major programme program"
 HOME = f"{_MAJOR} 原 现在? 目前 当前 所在 就读 在读 转出 (转|转专业|异动)前 current home"
 TARGET = f"{_MAJOR} 拟 申请 想要? 希望 打算 意向 转入 接收 转专业 目标 第?[一1](志愿)? 志愿 applied target"
-FIRST_CHOICE = "报考 选择 代[码号] 编[码号] first 1st choice preference code name"
+FIRST_CHOICE = "报考 选择 代[码号] 编[码号] 第?i first 1st choice preference code name"
 MAJOR = f"{_MAJOR} 本科 接收 招生"
 # Which college or cohort a student is in.
 AT_HOME = f"{PERSON} {_JOINTS} 原 现在? 目前 当前 所在 所属 就读 转出 学院及?专业 current home"
