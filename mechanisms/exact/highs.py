@@ -16,7 +16,8 @@ import numpy as np
 
 from mechanisms.exact.candidate import Goals
 from mechanisms.exact.clock import Clock
-from mechanisms.exact.program import ONE, Program
+from mechanisms.exact.program import ONE, Program, Row
+from mechanisms.exact.tightening import broken_rows
 from mechanisms.market import Cuts
 
 _OPTIONS = {
@@ -49,10 +50,10 @@ def maximise(
     watch: Callable[[Finding], bool],
 ) -> None:
     """Meet as many goals as possible. `watch` sees each state, and returns True to stop."""
-    coefficients = program.count(goals)
+    coefficients, constant = _objective(program, goals)
     finding = Finding(start)
-    if coefficients.keys() <= {ONE}:
-        watch(Finding(start, coefficients.get(ONE, 0)))
+    if not coefficients:
+        watch(Finding(start, constant))
         return
     highs = _load(program, coefficients)
     highs.changeColsIntegrality(
@@ -66,25 +67,64 @@ def maximise(
         finding.cuts = program.decode(event.data_out.mip_solution)
 
     def note_bound(event: Any) -> None:
-        finding.bound = min(finding.bound, _whole(-event.data_out.mip_dual_bound))
+        finding.bound = min(finding.bound, constant + _whole(-event.data_out.mip_dual_bound))
 
     highs.cbMipImprovingSolution.subscribe(note_solution)
     highs.cbMipInterrupt.subscribe(note_bound)
     if _run(highs, clock, deadline, lambda: watch(finding)):
         finding.cuts = program.decode(highs.getSolution().col_value)
-        finding.bound = round(-highs.getInfo().objective_function_value)
+        finding.bound = constant + round(-highs.getInfo().objective_function_value)
     watch(finding)
+
+
+def tighten(
+    program: Program,
+    goals: Goals,
+    start: Cuts,
+    clock: Clock,
+    deadline: float,
+    watch: Callable[[Finding], bool],
+) -> None:
+    """Solve with fractions allowed and add the rows that this solution breaks, until it breaks none.
+
+    `watch` sees each bound, and returns True to stop. The program keeps the rows on which the last one rests.
+    """
+    coefficients, constant = _objective(program, goals)
+    highs = _load(program, coefficients)
+    # Devex pricing. The default would recompute its weights after every change.
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    added: list[Row] = []
+    binding: list[Row] = []
+    while _run(highs, clock, deadline, lambda: False):
+        solution = highs.getSolution()
+        prices = solution.row_dual[len(program.rows) :]
+        binding = [row for row, price in zip(added, prices, strict=True) if price]
+        if watch(Finding(start, constant + _whole(-highs.getInfo().objective_function_value))):
+            break
+        if not (rows := list(broken_rows(program, solution.col_value))):
+            break
+        for terms, least, most in rows:
+            highs.addRow(
+                least, most, len(terms), np.array([*terms], np.int32), np.array([*terms.values()], float)
+            )
+        added += rows
+    program.rows += binding
 
 
 def relaxed_bound(program: Program, goals: Goals, clock: Clock, deadline: float) -> float:
     """The bound from allowing fractions, for programs too large to branch on; infinite if out of time."""
-    coefficients = program.count(goals)
+    coefficients, constant = _objective(program, goals)
     highs = _load(program, coefficients)
     highs.setOptionValue("solver", "ipm")
     highs.setOptionValue("run_crossover", "off")
     if _run(highs, clock, deadline, lambda: False):
-        return _whole(-highs.getInfo().objective_function_value)
+        return constant + _whole(-highs.getInfo().objective_function_value)
     return math.inf
+
+
+def _objective(program: Program, goals: Goals) -> tuple[dict[int, int], int]:
+    coefficients = program.count(goals)
+    return coefficients, coefficients.pop(ONE, 0)
 
 
 def _whole(bound: float) -> float:
@@ -115,7 +155,7 @@ def _run(highs: highspy.Highs, clock: Clock, deadline: float, enough: Callable[[
     seconds = deadline - clock.read()
     if seconds <= 0:
         return False
-    highs.setOptionValue("time_limit", seconds)
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
     abandoned = threading.Event()
     failures: list[Exception] = []
 
@@ -129,7 +169,8 @@ def _run(highs: highspy.Highs, clock: Clock, deadline: float, enough: Callable[[
         except Exception as error:
             failures.append(error)
 
-    for callback in (highs.cbMipInterrupt, highs.cbIpmInterrupt):
+    callbacks = highs.cbMipInterrupt, highs.cbIpmInterrupt, highs.cbSimplexInterrupt
+    for callback in callbacks:
         callback.subscribe(stop_if_abandoned)
     # Not a daemon: the interpreter must not shut down under running C++.
     thread = threading.Thread(target=work, name="highs", daemon=False)
@@ -142,4 +183,8 @@ def _run(highs: highspy.Highs, clock: Clock, deadline: float, enough: Callable[[
         abandoned.set()
     if failures:
         raise failures[0]
-    return not thread.is_alive() and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    if thread.is_alive():
+        return False
+    for callback in callbacks:
+        callback.unsubscribe(stop_if_abandoned)
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -8,7 +8,7 @@ from mechanisms.deterministic import EAEM, run
 from mechanisms.exact.annealing import anneal
 from mechanisms.exact.candidate import Goals, assess, last_choices, student_of
 from mechanisms.exact.clock import Clock
-from mechanisms.exact.highs import Finding, maximise, relaxed_bound
+from mechanisms.exact.highs import Finding, maximise, relaxed_bound, tighten
 from mechanisms.exact.improvement import improve
 from mechanisms.exact.program import Program
 from mechanisms.exact.region import Region, cuts_covering, region_meeting
@@ -17,7 +17,7 @@ from mechanisms.outcome import Outcome, outcome_at
 from mechanisms.problem import Problem
 from mechanisms.progress import Progress
 
-# Sizes of a region, in open eligibilities: two for each applicant at most.
+# Sizes of a region, in open eligibilities: one for each applicant and one for each choice at most.
 _SIZE_PER_RETRY = 80
 _LARGEST_TO_BRANCH = 6_000
 _LARGEST_TO_RELAX = 60_000
@@ -75,6 +75,11 @@ class _Search:
         students = {student_of(market, goal) for goal in wanted}
         self.keeping_all = cuts_covering(market, (students, {market.links.position[goal] for goal in wanted}))
         self._offer(self.keeping_all)
+        # Ids alone do not say which choice each student had, and so do not lead back to `cmt-ec`'s cut-offs.
+        if self.best.kept < len(wanted):
+            capped = assess(market, run(market, "cmt-ec"), wanted)
+            if capped and capped.kept == len(wanted):
+                self.best = capped
 
     def keep_most(self, deadline: float) -> None:
         if self.best.kept == self.kept_bound:
@@ -90,29 +95,36 @@ class _Search:
             self.kept_bound = int(min(self.kept_bound, finding.bound))
             return self.best.kept == self.kept_bound
 
+        if self.best.kept == self.kept_bound:
+            return
+        program = self._tightened(self._region(), self.wanted, deadline, watch)
         if self.best.kept < self.kept_bound:
-            self._branch(self._region(), self.wanted, deadline, watch)
+            maximise(program, self.wanted, self.best.cuts, self.clock, deadline, watch)
 
     def transfer_most(self, deadline: float) -> None:
         region = self._region()
         self.bound = region.most
         retries = min(_MOST_RETRIES, region.size // _SIZE_PER_RETRY)
-        branching = region.size <= _LARGEST_TO_BRANCH
-        # On a slow or busy machine no proof would finish, so finding transfers comes first.
-        self._anneal_until_stale(region, retries, self._share(deadline, 0.85 if branching else 0.5))
-        self.make_efficient(self._share(deadline, 0.5))
-        if self.best.total == self.bound or self.clock.read() >= deadline:
-            return
 
         def watch(finding: Finding) -> bool:
             self._offer(finding.cuts)
             self.bound = int(min(self.bound, finding.bound))
             return self.best.total == self.bound
 
-        if branching:
-            self._branch(region, self.everyone, deadline, watch)
+        def is_open() -> bool:
+            return self.best.total < self.bound and self.clock.read() < deadline
+
+        if region.size <= _LARGEST_TO_BRANCH and is_open():
+            program = self._tightened(region, self.everyone, deadline, watch)
+            # On a slow or busy machine no proof would finish, so finding transfers comes first.
+            self._anneal_until_stale(region, retries, self._share(deadline, 0.85))
+            self.make_efficient(self._share(deadline, 0.5))
+            if is_open():
+                maximise(program, self.everyone, self.best.cuts, self.clock, deadline, watch)
             return
-        if region.size <= _LARGEST_TO_RELAX:
+        self._anneal_until_stale(region, retries, self._share(deadline, 0.5))
+        self.make_efficient(self._share(deadline, 0.5))
+        if region.size <= _LARGEST_TO_RELAX and is_open():
             bound = relaxed_bound(self._program(region), self.everyone, self.clock, deadline)
             self.bound = int(min(self.bound, bound))
         self._anneal_until_stale(region, retries, deadline)
@@ -152,10 +164,13 @@ class _Search:
         program.require(self.wanted, self.best.kept)
         return program
 
-    def _branch(
+    def _tightened(
         self, region: Region, goals: Goals, deadline: float, watch: Callable[[Finding], bool]
-    ) -> None:
-        maximise(self._program(region), goals, self.best.cuts, self.clock, deadline, watch)
+    ) -> Program:
+        program = self._program(region)
+        if _SIZE_PER_RETRY <= region.size <= _LARGEST_TO_BRANCH:
+            tighten(program, goals, self.best.cuts, self.clock, self._share(deadline, 0.25), watch)
+        return program
 
     def _anneal(self, region: Region, start: Cuts, deadline: float) -> None:
         """One run over the whole region, then a short one around the best outcome."""
@@ -169,8 +184,9 @@ class _Search:
         walk(region.near(self.best.cuts, _POLISH_REACH), self.best.cuts)
 
     def _anneal_until_stale(self, region: Region, retries: int, deadline: float) -> None:
+        """The nearer the bound, the fewer the tries: HiGHS closes a small gap sooner."""
         failures = 0
-        while failures < retries and self.best.total < self.bound and self.clock.read() < deadline:
+        while failures < min(retries, self.bound - self.best.total) and self.clock.read() < deadline:
             before = self.best
             self._anneal(region, before.cuts, deadline)
             failures = failures + 1 if self.best is before else 0
