@@ -128,6 +128,16 @@ def test_the_roster_check_counts_an_arrival_by_a_later_choice(two_forms, stage):
     ]
 
 
+def test_the_roster_check_lists_every_choice_of_an_applicant_who_has_left(two_forms):
+    world = two_forms.reach("ranking")
+    Student.objects.filter(pk=world.applications[0].student_id).update(is_enrolled=False)
+    page = html.fromstring(visitor(world.officer).get(url(world, "roster_check")).text)
+    assert page.xpath("//table[@id='conflicts']/tbody/tr/td[1]/div/text()") == [
+        "Software Engineering",
+        "Finance",
+    ]
+
+
 def test_before_a_run_a_student_leaves_once_however_many_choices_they_have(two_forms):
     world = two_forms.reach("ranking")
     world.round.quotas.filter(major=world.history).update(floor=1)
