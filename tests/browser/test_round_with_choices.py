@@ -1,8 +1,5 @@
 """Two choices in turn, from an empty site to final, with a winner who withdraws."""
 
-from datetime import timedelta
-
-from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE
@@ -114,10 +111,7 @@ class Campus(Office):
         admin = self.administrator
         follow(admin, "Announcement", "Announce this run")
         expect(admin.locator(".chain li")).to_have_count(3)
-        end = timezone.localtime() + timedelta(seconds=20)
-        admin.get_by_label("End of the objection period").fill(f"{end:%Y-%m-%dT%H:%M:%S}".removesuffix(":00"))
-        admin.get_by_label("Reason").fill("有学生放弃，依次递补")
-        press(admin, "Announce the lists")
+        self.announce_briefly("有学生放弃，依次递补")
 
     def check_correction(self):
         assert self.listed() == [

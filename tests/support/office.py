@@ -134,11 +134,15 @@ class Office:
         follow(self.officer, "Home", "Go to the checklist")
         press(self.officer, "Start the run")
         expect(self.officer.get_by_role("heading", level=1)).to_contain_text("Verified")
+        follow(self.administrator, "Home", "Go to the announcement", "Announce this run")
+        self.announce_briefly("演练")
+
+    def announce_briefly(self, reason):
+        """On the page that announces a run, with an objection period of 20 seconds."""
         admin = self.administrator
-        follow(admin, "Home", "Go to the announcement", "Announce this run")
         end = datetime.now(ZoneInfo("Asia/Shanghai")) + timedelta(seconds=20)
         admin.get_by_label("End of the objection period").fill(f"{end:%Y-%m-%dT%H:%M}:{end.second or 1:02}")
-        admin.get_by_label("Reason").fill("演练")
+        admin.get_by_label("Reason").fill(reason)
         press(admin, "Announce the lists")
 
     def finalise(self):
