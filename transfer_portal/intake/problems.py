@@ -90,10 +90,8 @@ def build_problem(homes: Sequence[Home], intakes: Sequence[Intake], rule: str) -
     """The homes in the order given, then the plans that have no head-count ceiling.
 
     Such a plan is a major with nobody in it: no leaver frees a seat there, and no mechanism can overfill it.
-    `rule` is a `ChoiceRule`. In turn, a plan takes all who put it first before any who put it second.
     """
-    if rule == ChoiceRule.IN_TURN:
-        intakes = [replace(one, ranking=sorted(one.ranking, key=one.position)) for one in intakes]
+    intakes = [replace(one, ranking=admission_order(one.ranking, one.positions, rule)) for one in intakes]
     counted: dict[str, list[Intake]] = {home.code: [] for home in homes}
     apart = []
     for intake in intakes:
@@ -104,6 +102,13 @@ def build_problem(homes: Sequence[Home], intakes: Sequence[Intake], rule: str) -
             apart.append(Major(intake.id, 0, 0, seats, (), tuple(intake.ranking)))
     majors = (*(part for home in homes for part in _parts(home, counted[home.code])), *apart)
     return Problem(majors, _choices(intakes))
+
+
+def admission_order(ranking: Sequence[str], positions: Mapping[str, int], rule: str) -> tuple[str, ...]:
+    """A college's ranking under a `ChoiceRule`. In turn, all first choices come before any second."""
+    if rule == ChoiceRule.IN_TURN:
+        return tuple(sorted(ranking, key=lambda student: positions.get(student, 1)))
+    return tuple(ranking)
 
 
 def placements(problem: Problem, outcome: Outcome) -> dict[str, str]:

@@ -14,8 +14,8 @@ from mechanisms import Major, Outcome, Problem, Progress, solve
 from transfer_portal.allocation.inputs import head_count_blockers, homes_and_intakes
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.intake.preferences import Positions, later_positions, position_of
-from transfer_portal.intake.problems import build_problem, placements
+from transfer_portal.intake.preferences import Positions, later_positions
+from transfer_portal.intake.problems import admission_order, build_problem, placements
 from transfer_portal.intake.terms import ChoiceRule, Leaving
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.standings import Standings, standings
@@ -117,13 +117,11 @@ class Basis:
         return self._under_rule(replace(self.as_ranked, majors=tuple(majors)))
 
     def _under_rule(self, problem: Problem) -> Problem:
-        def in_turn(major: Major) -> Major:
-            order = sorted(major.in_ranking, key=lambda one: position_of(self.positions, one, major.id))
-            return replace(major, in_ranking=tuple(order))
+        def ordered(major: Major) -> Major:
+            order = admission_order(major.in_ranking, self.positions.get(major.id, {}), self.choice_rule)
+            return replace(major, in_ranking=order)
 
-        if self.positions and self.choice_rule == ChoiceRule.IN_TURN:
-            return replace(problem, majors=tuple(map(in_turn, problem.majors)))
-        return problem
+        return replace(problem, majors=tuple(map(ordered, problem.majors))) if self.positions else problem
 
 
 def scatter(ranking: tuple[str, ...], gap: int, chance: random.Random) -> tuple[str, ...]:
