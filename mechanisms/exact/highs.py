@@ -104,9 +104,8 @@ def tighten(
         if not (rows := list(broken_rows(program, solution.col_value))):
             break
         for terms, least, most in rows:
-            highs.addRow(
-                least, most, len(terms), np.array([*terms], np.int32), np.array([*terms.values()], float)
-            )
+            columns, values = np.array([*terms], np.int32), np.array([*terms.values()], float)
+            highs.addRow(least, most, len(terms), columns, values)
         added += rows
     program.rows += binding
 

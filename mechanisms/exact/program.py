@@ -58,14 +58,15 @@ class Program:
     def encode(self, cuts: Cuts) -> list[float]:
         """The values for the least cut-offs of an outcome that the region holds."""
         links, cuts = self.market.links, self._region.clamp(cuts)
-        values, offer = [0.0] * (self.columns + 1), offers(self.market, cuts[IN])
+        values, offer = [0.0] * self.columns, offers(self.market, cuts[IN])
         for side, major, columns in self._rankings:
             for position, column in columns.items():
                 values[column] = float(position < cuts[side][major])
         for option, column in self._gets.items():
             student, home = student_of(self.market, option), links.home[links.position[option]]
-            values[column] = float(student < cuts[OUT][home] and offer[student] == option)
-        return values[:ONE]
+            if column != ONE:
+                values[column] = float(student < cuts[OUT][home] and offer[student] == option)
+        return values
 
     def decode(self, values: Sequence[float]) -> Cuts:
         cuts = list(self._region.low[OUT]), list(self._region.low[IN])

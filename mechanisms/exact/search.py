@@ -21,7 +21,8 @@ from mechanisms.progress import Progress
 _SIZE_PER_RETRY = 80
 _LARGEST_TO_BRANCH = 6_000
 _LARGEST_TO_RELAX = 60_000
-_MOST_RETRIES = 12
+_MAX_RETRIES = 12
+_RETRIES_BEYOND_GAP = 3
 _POLISH_REACH = 8
 # Allowed past the time limit only when stopping would give up students who can be kept.
 _OVERTIME_SECONDS = 10.0
@@ -48,9 +49,8 @@ def maximise_transfers(
 def _goals(problem: Problem, keep: Mapping[str, str | None]) -> list[int]:
     """For each student to keep, the worst option that keeps them."""
     market, goals = problem._market, []
-    for student, first, last in zip(
-        market.leaving.students, market.links.first, last_choices(market), strict=False
-    ):
+    firsts = market.links.first[:-1]
+    for student, first, last in zip(market.leaving.students, firsts, last_choices(market), strict=True):
         if student in keep:
             chosen, major = problem.choices.get(student, ()), keep[student]
             goals.append(first + chosen.index(major) if major in chosen else last)
@@ -104,7 +104,7 @@ class _Search:
     def transfer_most(self, deadline: float) -> None:
         region = self._region()
         self.bound = region.most
-        retries = min(_MOST_RETRIES, region.size // _SIZE_PER_RETRY)
+        retries = min(_MAX_RETRIES, region.size // _SIZE_PER_RETRY)
 
         def watch(finding: Finding) -> bool:
             self._offer(finding.cuts)
@@ -130,7 +130,7 @@ class _Search:
         self._anneal_until_stale(region, retries, deadline)
 
     def make_efficient(self, deadline: float) -> None:
-        """Extend `best` until nothing more fits. Tries are short, as each gain leaves less open."""
+        """Improve `best` until nobody can gain. Tries are short, as each gain leaves less open."""
         seconds = 2.0
         while self.best is not self.efficient and (now := self.clock.read()) < deadline:
             self.best, proven = improve(
@@ -186,7 +186,9 @@ class _Search:
     def _anneal_until_stale(self, region: Region, retries: int, deadline: float) -> None:
         """The nearer the bound, the fewer the tries: HiGHS closes a small gap sooner."""
         failures = 0
-        while failures < min(retries, self.bound - self.best.total) and self.clock.read() < deadline:
+        while (gap := self.bound - self.best.total) > 0 and self.clock.read() < deadline:
+            if failures >= min(retries, gap + _RETRIES_BEYOND_GAP):
+                break
             before = self.best
             self._anneal(region, before.cuts, deadline)
             failures = failures + 1 if self.best is before else 0

@@ -229,7 +229,7 @@ def test_a_proven_outcome_repeats():
 
 
 def test_cancelling_while_highs_runs_propagates_and_ends_its_thread(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_RETRIES", 0)
+    monkeypatch.setattr(search, "_MAX_RETRIES", 0)
     caller, before = threading.current_thread(), set(threading.enumerate())
     solvers = []
 
