@@ -13,6 +13,7 @@ from transfer_portal.publication.effects import effect_of
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.services import reopen, save_marks
+from transfer_portal.rounds.models import EligibilityRule
 
 
 def told(world):
@@ -136,6 +137,27 @@ def test_the_roster_check_lists_every_choice_of_an_applicant_who_has_left(two_fo
         "Software Engineering",
         "Finance",
     ]
+
+
+def test_an_exemption_is_suggested_only_for_those_whom_it_would_help(choice_world):
+    world = choice_world.reach("ranking")
+    world.round.plans.filter(majors=world.software).update(takes_later_choices=False)
+    EligibilityRule.objects.create(round=world.round, major=world.history, min_gpa=4)
+    misplaced, unqualified = world.applications[0], world.applications[5]
+    assert [
+        (str(misplaced) in one.text, str(unqualified) in one.text, "exempt" in one.text)
+        for one in RosterCheck(world.round).blockers()
+    ] == [(False, True, True), (True, False, False)]
+
+
+def test_the_roster_check_points_to_exclusion_from_the_one_choice_at_fault(choice_world):
+    world = choice_world.reach("ranking")
+    EligibilityRule.objects.create(round=world.round, major=world.finance, min_gpa=4)
+    office = visitor(world.officer)
+    assert "have the student excluded from its ranking" in words(office.get(url(world, "roster_check")))
+    marks = {world.applications[place].pk: Marks(exclusion="绩点不足") for place in (1, 4)}
+    save_marks(world.officer, world.round, world.plan_of(world.finance), "in", marks)
+    assert "Nothing on the roster stands in the way" in words(office.get(url(world, "roster_check")))
 
 
 def test_before_a_run_a_student_leaves_once_however_many_choices_they_have(two_forms):

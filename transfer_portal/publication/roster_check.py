@@ -60,24 +60,33 @@ class RosterCheck:
         return found + self._breaches_elsewhere()
 
     def blockers(self) -> list[Blocker]:
+        # By the cause, and whether an exemption would settle it.
         texts = {
-            Cause.GONE: _(
+            (Cause.GONE, False): _(
                 "These students have left the roster or are now in another major: %(names)s. "
                 "Put the roster right, or withdraw their applications."
             ),
-            Cause.DECLINES_YEAR: _(
+            (Cause.DECLINES_YEAR, False): _(
                 "The roster now has these students above the cohort that their plan joins, and they have not "
                 "accepted dropping a year: %(names)s. Put the roster right, or withdraw their applications."
             ),
-            Cause.RULES: _(
+            (Cause.RULES, True): _(
                 "These students no longer meet the conditions for applying: %(names)s. "
                 "Put the roster right, withdraw their applications, or exempt them with a reason."
+            ),
+            (Cause.RULES, False): _(
+                "These students have a choice that the round does not allow so low on a list: %(names)s. "
+                "Have them excluded from that choice, or withdraw their applications."
             ),
         }
         found = [
             text % {"names": join_names(names)}
-            for cause, text in texts.items()
-            if (names := [str(one.application) for one in self.conflicts if one.cause is cause])
+            for kind, text in texts.items()
+            if (
+                names := [
+                    str(one.application) for one in self.conflicts if (one.cause, one.may_be_waived) == kind
+                ]
+            )
         ]
         remedy = _("Bring the head count up to date, or change the limit.")
         found += [f"{breach} {remedy}" for breach in self.breaches] + self.waits
