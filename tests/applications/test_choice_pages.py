@@ -11,8 +11,11 @@ from django.utils import timezone
 
 from tests.applications.test_choices import allow
 from tests.applications.test_pages import pdf
-from tests.applications.test_plans import client_of, newcomer
+from tests.applications.test_plans import PROOF, client_of, newcomer
+from tests.publication.plan_steps import change_plan
+from tests.publication.steps import start_afresh
 from tests.support.plan_world import VETERAN, terms
+from transfer_portal.applications.earlier import EarlierFigures
 from transfer_portal.applications.services import Answers, submit
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.plans import Wanted, copied
@@ -117,6 +120,23 @@ def test_the_form_asks_for_a_route_that_all_choices_offer_and_for_one_consent(pl
     ]
 
 
+@pytest.mark.parametrize(
+    ("count", "expected"),
+    [
+        (1, ["Applied major", "Route", "Cohort joined"]),
+        (2, ["First choice", "Cohort joined", "Second choice", "Cohort joined", "Route"]),
+    ],
+)
+def test_the_route_follows_a_lone_major_and_the_whole_of_a_longer_list(plan_world, count, expected):
+    world, majors = allow(plan_world, count), [plan_world.software, plan_world.finance][:count]
+    added = (terms(major, seats=1, route=VETERAN, receiving_cohort="2025") for major in majors)
+    world.set_table(*world.table(), *(Wanted(None, one) for one in added), reason="增设类别")
+    user = newcomer(world, world.history, "2024")
+    submit(user, world.round, Answers(majors, "理由", True, PROOF, VETERAN))
+    labels = re.findall("<dt>([^<]*)</dt>", client_of(user).get(address(world, "receipt")).text)
+    assert labels[labels.index("Current major") + 1 : labels.index("Accepts dropping a year")] == expected
+
+
 def next_year(world):
     """Announce the world's round, and open one like it for the cohorts a year on."""
     earlier, now = world.reach("final").round, timezone.now()
@@ -162,6 +182,35 @@ def test_earlier_figures_are_those_of_the_plan_for_the_same_year_of_study_and_ro
 
     Round.objects.update(earlier_round=None)
     assert "cut-off" not in figures(world, world.history, "2026")[1]
+
+
+@pytest.mark.parametrize("limit", [{"seats": 3}, {"limit": "none", "seats": None}])
+def test_a_plan_whose_applicants_went_elsewhere_shows_seats_left_and_no_cutoff(choice_world, limit):
+    """Of three who listed Software Engineering, two got Computer Science, their first choice."""
+    world = choice_world
+    change_plan(world, world.plan_of(world.computing), seats=3)
+    change_plan(world, world.plan_of(world.software), **limit)
+    next_year(world)
+    found, text = figures(world, world.history, "2026")
+    assert found[world.software, ""].endswith("3 ranked, 1 admitted, and seats were left.")
+    assert found[world.computing, ""].endswith("5 ranked, 3 admitted, cut-off at rank 3.")
+    assert "All who put a major first were ranked ahead" in text
+
+
+def test_the_earlier_rounds_turns_do_not_read_as_this_rounds_rule_in_chinese(choice_world):
+    next_year(choice_world)
+    client = client_of(newcomer(choice_world, choice_world.history, "2026"))
+    page = client.get(address(choice_world, "choose"), headers={"accept-language": "zh-CN"})
+    assert "该往年批次实行志愿优先，当时第一志愿" in page.text
+
+
+def test_a_major_that_stayed_under_its_ceiling_shows_seats_left(world):
+    """History has room for two, and its one applicant got their first choice."""
+    start_afresh(world, (world.finance, world.computing, world.history), (world.software, world.computing))
+    Round.objects.update(mechanism="cmt-ec")
+    earlier = EarlierFigures(Round(earlier_round=world.reach("final").round, cohorts=["2026"]))
+    assert earlier.of(world.history, "2026", "", "").endswith("1 ranked, 0 admitted, and seats were left.")
+    assert earlier.of(world.computing, "2026", "", "").endswith("2 ranked, 1 admitted, cut-off at rank 1.")
 
 
 def test_a_new_plan_has_no_earlier_figures_and_more_plans_cost_no_more_queries(plan_world):

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Major
-from transfer_portal.intake.terms import Terms
+from transfer_portal.intake.terms import Limit, Terms
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.plans import cohort_shift
 
@@ -23,6 +23,7 @@ class EarlierFigures:
         for plan in announcement.plans.select_related("college") if announcement else ():
             for major_id in plan.major_ids:
                 self.plans[major_id].append(plan)
+        self.majors = {one.major_id: one for one in announcement.majors.all()} if announcement else {}
 
     def of(self, major: Major, cohort: str, home_college: str, route: str) -> str:
         """The figures of the plan that such a student would have applied to, in the same year of study."""
@@ -39,7 +40,7 @@ class EarlierFigures:
             if terms.fits(major.code, cohort, home_college, route):
                 source = str(self.source) if str(plan) == str(major) else f"{self.source} · {plan}"
                 figures = {"ranked": plan.ranked, "admitted": plan.arrivals, "cutoff": plan.cutoff}
-                return _sentence(plan.ranked, plan.cutoff) % {"source": source, **figures}
+                return _sentence(plan, self._had_room(plan)) % {"source": source, **figures}
         return ""
 
     def explanation(self) -> list[str]:
@@ -48,7 +49,7 @@ class EarlierFigures:
             return []
         sentences = [
             _(
-                "The cut-off is the last rank at which a major could still admit an applicant. "
+                "The cut-off is the last rank that a major reached. With room left it could go further. "
                 "It is a rank and not a score, and it promises nothing for this round."
             )
         ]
@@ -65,12 +66,24 @@ class EarlierFigures:
             sentences.append(_("A student within it also needed transfer-out eligibility in order to move."))
         return sentences
 
+    def _had_room(self, plan: Any) -> bool:
+        """Whether seats were left, without counting those that leavers freed."""
+        if plan.limit == Limit.NONE:
+            return True
+        if plan.seats is not None:
+            return bool(plan.arrivals < plan.seats)
+        major = self.majors[plan.major_ids[0]]
+        return major.ceiling is None or major.enrolled + plan.arrivals < major.ceiling
 
-def _sentence(ranked: int, cutoff: int) -> str:
-    if not ranked:
+
+def _sentence(plan: Any, had_room: bool) -> str:
+    if not plan.ranked:
         return _("%(source)s: no applicant was ranked.")
-    if not cutoff:
-        return _("%(source)s: %(ranked)s ranked, and none admitted.")
-    if cutoff == ranked:
+    if plan.cutoff == plan.ranked:
         return _("%(source)s: %(ranked)s ranked, %(admitted)s admitted, and all were within the cut-off.")
+    # Such a cut-off ends where the takers ran out, and would pass for a bar that nobody faced.
+    if had_room:
+        return _("%(source)s: %(ranked)s ranked, %(admitted)s admitted, and seats were left.")
+    if not plan.cutoff:
+        return _("%(source)s: %(ranked)s ranked, and none admitted.")
     return _("%(source)s: %(ranked)s ranked, %(admitted)s admitted, cut-off at rank %(cutoff)s.")
