@@ -77,6 +77,7 @@ def test_without_the_column_a_later_choice_that_drops_a_year_counts_as_consent(p
 def test_a_round_with_one_choice_never_drops_a_second_in_silence(world):
     student = world.add_student(world.finance)
     upload = paper(world, student, "历史学,软件工程,")
+    assert "This column is not read" in warnings(upload)
     assert "allow several choices in the round's settings" in warnings(upload)
     with pytest.raises(Refusal):
         confirm(world.officer, upload)

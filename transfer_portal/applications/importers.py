@@ -1,6 +1,6 @@
 """The upload of paper applications, and what a change to the roster means for applicants."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import zip_longest
 from typing import Any
@@ -161,8 +161,7 @@ class PaperApplicationsImporter(RoundImporter):
         admission = Admission(self.round, students.values())
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
         if not self.round.has_several_choices:
-            advice = gettext("To take them all, first allow several choices in the round's settings.")
-            report_later_choices(rows.values(), self.round.has_plan_table, messages, advice)
+            _report_later_choices(rows.values(), self.round.has_plan_table, messages)
         if self.routes and rows and not any("route" in row.origin.columns for row in rows.values()):
             messages.warning(
                 gettext("There is no column 申请类别 (Route), so every application is taken to be ordinary.")
@@ -223,6 +222,20 @@ class PaperApplicationsImporter(RoundImporter):
         versions = dict(self.round.applications.values_list("student", "version"))
         students = Student.objects.only("name", "major").in_bulk(ids)
         return [[pk, one.name, one.major_id, versions.get(pk)] for pk, one in sorted(students.items())]
+
+
+def _report_later_choices(rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages) -> None:
+    if has_plans:
+        text = gettext(
+            "Only one choice is allowed in this round. To go by first choices, delete this column. "
+            "To take them all, first allow several choices in the round's settings."
+        )
+    else:
+        text = gettext(
+            "This column is not read: this round takes only first choices. "
+            "To take them all, first allow several choices in the round's settings."
+        )
+    report_later_choices(rows, has_plans, messages, text)
 
 
 def _by_number(rows: list[ApplicationRow], messages: Messages) -> dict[str, ApplicationRow]:
