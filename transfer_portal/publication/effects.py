@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application, Choice
-from transfer_portal.intake.problems import placements
 from transfer_portal.publication.models import Announcement, Result
 from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rounds.models import AdmissionPlan, Mechanism
@@ -100,7 +99,7 @@ class Effect:
 
 def effect_of(run: Run, announcement: Announcement) -> Effect:
     """Forms, majors and cohorts joined are read as they now stand, since a run's input holds none of them."""
-    round, placed = run.round, placements(run.problem, run.outcome)
+    round, placed = run.round, run.placements
     plans = {plan.pk: plan for plan in round.plans.with_terms()}
     winners = {one.code: one for one in announcement.results.winners().select_related("plan", "to_major")}
     applications = round.applications.filter(code__in={*winners, *placed}).defer("statement")
@@ -144,7 +143,7 @@ def _chains(changes: list[Change], before: Run, after: Run) -> list[list[Change]
     A link is made only in a major that is full in both runs at the same limit, and into which nobody falls
     back. Elsewhere it cannot be said that the one student's gain needed the other's seat.
     """
-    was, now = (placements(run.problem, run.outcome) for run in (before, after))
+    was, now = (run.placements for run in (before, after))
     limits = _full(after)
     full = {name for name, limit in _full(before).items() if limits.get(name) == limit}
     ranks = {(code, one.id): rank for one in after.problem.majors for rank, code in enumerate(one.in_ranking)}
@@ -186,7 +185,7 @@ def _homes(run: Run) -> dict[str, str]:
 
 def _full(run: Run) -> dict[str, int]:
     """How far each engine major may grow, for those that have grown so far."""
-    placed, homes = placements(run.problem, run.outcome), _homes(run)
+    placed, homes = run.placements, _homes(run)
     growth = Counter(placed.values())
     growth.subtract(homes[code] for code in placed if _reuses_seats(run))
     room = {one.id: one.ceiling - one.enrolled for one in run.problem.majors if one.ceiling is not None}

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications.conflicts import Cause, Conflict, conflicts_of
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.core.language import join_names
-from transfer_portal.intake.problems import placements
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.head_counts import Breach, Census, Move, Tally, tally_of
 from transfer_portal.publication.models import Result
@@ -184,7 +183,7 @@ class RosterCheck:
                 for choice in self._ranked_choices
                 if placed.get(choice.application.code) == self._plans[choice.plan_id].engine_id
             )
-            for placed in (placements(run.problem, run.outcome) for run in runs if run.is_verified)
+            for placed in (run.placements for run in runs if run.is_verified)
         ]
 
     @cached_property
