@@ -24,11 +24,13 @@ class Row:
     # From the world, at `stage`, to the route's arguments. It may create the objects they name.
     args: Callable = lambda world: []
     stage: str = "applying"
-    # "plan_world" for a round with a table of plans.
+    # "plan_world" for a round with a table of plans, and "choice_world" for one with two choices.
     fixture: str = "world"
+    # From the world to the address's query.
+    query: Callable = lambda world: {}
 
     def url(self, world):
-        return reverse(self.route, args=self.args(world.reach(self.stage)))
+        return reverse(self.route, args=self.args(world.reach(self.stage)), query=self.query(world))
 
     def __str__(self):
         return f"{self.route}@{self.stage}" + ("" if self.fixture == "world" else f"@{self.fixture}")

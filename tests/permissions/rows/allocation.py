@@ -6,4 +6,5 @@ ROWS = [
     Row("allocation:run", OFFICE, lambda world: [world.round.pk, 1], "allocating"),
     Row("allocation:repeat", OFFICER, lambda world: [world.round.pk, 1], "allocating"),
     Row("allocation:file", OFFICE, lambda world: [world.round.pk, 1, "outcome"], "allocating"),
+    Row("allocation:run", OFFICE, lambda world: [world.round.pk, 1], "allocating", fixture="choice_world"),
 ]

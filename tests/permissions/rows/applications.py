@@ -13,12 +13,23 @@ def evidence(world):
     return [*application(world), 1, 0]
 
 
+def two_choices(world):
+    return {"choices": f"{world.history.pk},{world.computing.pk}"}
+
+
 # A student's own pages take no application in their address, so another's cannot be asked for.
 ROWS = [
-    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "form", "receipt", "withdraw")),
+    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "receipt", "withdraw")),
+    *(
+        Row(f"applications:{name}", STUDENTS, of_round, fixture="choice_world")
+        for name in ("choose", "receipt")
+    ),
+    Row("applications:form", STUDENTS, of_round, fixture="choice_world", query=two_choices),
     Row("applications:apply", STUDENTS, lambda world: [world.round.pk, world.software.pk]),
     Row("applications:list", OFFICE, of_round),
     Row("applications:detail", OFFICE | {"college"}, application),
+    Row("applications:list", OFFICE, of_round, fixture="choice_world"),
+    Row("applications:detail", OFFICE | {"college"}, application, fixture="choice_world"),
     Row("applications:withdraw_late", OFFICER, application),
     Row("applications:evidence", OFFICE | {"college", "student"}, evidence),
 ]

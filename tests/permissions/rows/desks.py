@@ -23,4 +23,5 @@ ROWS = [
     Row("desks:overview", OFFICE, of_round, "allocating"),
     Row("desks:demo_rank", OFFICER, of_demo_round, "ranking"),
     Row("desks:demo_rank", set(), of_round),
+    Row("desks:public_round", EVERYONE, of_round, fixture="choice_world"),
 ]

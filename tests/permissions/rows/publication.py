@@ -78,4 +78,7 @@ ROWS = [
     Row("publication:my_result", STUDENTS, of_round, "announced", fixture="plan_world"),
     Row("publication:manage", OFFICE, round_being_corrected, "announced", fixture="plan_world"),
     Row("publication:final_list", OFFICE, of_round, "final", fixture="plan_world"),
+    Row("publication:everything", EVERYONE, first_version, "announced", fixture="choice_world"),
+    Row("publication:my_result", STUDENTS, of_round, "announced", fixture="choice_world"),
+    Row("publication:manage", OFFICE, round_being_corrected, "announced", fixture="choice_world"),
 ]

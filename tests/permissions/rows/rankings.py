@@ -83,4 +83,5 @@ ROWS = [
         "uploads:start_in_scope", OWNERS, of_scope(lambda world: f"college-{world.informatics.pk}"), "ranking"
     ),
     Row("uploads:start_in_scope", OWNERS, of_scope(lambda world: f"staff-{world.college.pk}"), "ranking"),
+    Row("rankings:desk", COLLEGES, of_round, "ranking", fixture="choice_world"),
 ]

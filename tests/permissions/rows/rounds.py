@@ -23,4 +23,5 @@ ROWS = [
     Row("rounds:step_back", OFFICER, of_round, "ranking"),
     Row("rounds:major_rule", OFFICER, lambda world: [world.round.pk, world.finance.pk]),
     Row("rounds:end_exemption", OFFICER, exemption),
+    Row("rounds:settings", OFFICER, of_round, fixture="choice_world"),
 ]
