@@ -5,7 +5,7 @@ students, which otherwise spends most of a solve waiting for memory.
 """
 
 from array import array
-from collections.abc import Mapping, MutableSequence, Sequence
+from collections.abc import Iterator, Mapping, MutableSequence, Sequence
 from itertools import chain, count, repeat
 
 import numpy as np
@@ -23,12 +23,12 @@ def link(
     choices: Mapping[str, Sequence[str]],
 ) -> Links | None:
     """Link the out side, the in side and the choices, or None if they do not fit together."""
-    found = _find(students[0], [*students[1], *choices])
+    found = _find(students[0], [*students[1], *choices] if choices else students[1])
     if found is None:
         return None
     student, chooser = np.split(found, [len(students[1])])
     home_of, target = (np.arange(len(side), dtype=np.intc).repeat(side) for side in sizes)
-    home = home_of[student]
+    home = home_of.take(student)
     lengths = np.ones(len(home_of), np.intc)
     try:
         chosen, lengths[chooser] = _numbered(major_ids, choices)
@@ -39,7 +39,7 @@ def link(
 
     first = np.zeros(len(lengths) + 1, np.intc)
     np.cumsum(lengths + 1, out=first[1:])
-    option = first[student]
+    option = first.take(student)
     # Those who have a list stand in its majors' rankings, so both sort into one order by student and major.
     listed = np.flatnonzero(np.isin(student, chooser, kind="table"))
     own = lengths[chooser]
@@ -61,29 +61,33 @@ def first_admitting(links: Links, in_cut: list[int]) -> MutableSequence[int]:
     return _plain(_first_admitting(links, in_cut))
 
 
-def heights(links: Links) -> Sequence[int]:
+def heights(links: Links) -> list[int]:
     """By in position: by how many places the option is better than staying."""
     staying = np.asarray(links.first)[1:] - 1
-    return _plain(staying[np.asarray(links.student)] - np.asarray(links.option))
+    found: list[int] = (staying.take(links.student) - np.asarray(links.option)).tolist()
+    return found
 
 
-def moves(market: Market, cuts: Cuts) -> tuple[bytes, Sequence[int]]:
-    """By student, whether they transfer; and the options that those take, in order of their in positions."""
-    leaving, links = market.leaving, market.links
-    offer = _first_admitting(links, cuts[IN])
-    out_cut = np.array(cuts[OUT], np.intc).repeat(np.diff([0, *leaving.end]))
-    is_moving = (np.arange(len(offer)) < out_cut) & (offer + 1 < np.asarray(links.first)[1:])
-    is_taken = np.zeros(len(links.option), bool)
-    is_taken[np.asarray(links.position)[offer[is_moving]]] = True
-    return is_moving.tobytes(), _plain(np.asarray(links.option)[is_taken])
+def moves(market: Market, cuts: Cuts) -> tuple[bytes, np.ndarray]:
+    """By student, whether they transfer; and the options that those take."""
+    offer = _first_admitting(market.links, cuts[IN])
+    out_cut = np.array(cuts[OUT], np.intc).repeat(np.diff([0, *market.leaving.end]))
+    is_moving = (np.arange(len(offer)) < out_cut) & (offer + 1 < np.asarray(market.links.first)[1:])
+    return is_moving.tobytes(), offer[is_moving]
+
+
+def arrivals(links: Links, options: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The in position and the major of each of these options, in order of position."""
+    positions, majors = (np.asarray(values).take(options) for values in (links.position, links.major))
+    # Majors' rankings lie end to end, so both sort into the same order.
+    return zip(np.sort(positions).tolist(), np.sort(majors).tolist(), strict=True)
 
 
 def _first_admitting(links: Links, in_cut: list[int]) -> np.ndarray:
-    admits = np.asarray(links.position) < np.array(in_cut, np.intc)[np.asarray(links.major)]
-    admitting = np.flatnonzero(admits)
+    position = np.asarray(links.position)
+    admitting = np.flatnonzero(position < np.array(in_cut, np.intc).take(links.major))
     # Staying admits everyone, so a student's first follows the student before's staying.
-    is_staying = np.asarray(links.position)[admitting] < 0
-    return admitting[np.roll(is_staying, 1)]
+    return admitting.compress(np.roll(position.take(admitting) < 0, 1))
 
 
 def _numbered(major_ids: list[str], choices: Mapping[str, Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
@@ -115,7 +119,7 @@ def _find_by_hash(known: list[str], sought: list[str]) -> np.ndarray | None:
     found[sought_order] = known_order.take(known_hashes.searchsorted(sought_hashes), mode="clip")
     ids = np.fromiter(known, object, len(known))
     pieces = (slice(start, start + _PIECE) for start in range(0, len(sought), _PIECE))
-    return found if all(ids[found[piece]].tolist() == sought[piece] for piece in pieces) else None
+    return found if all(ids.take(found[piece]).tolist() == sought[piece] for piece in pieces) else None
 
 
 def _by_hash(ids: list[str], bits: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ then staying at home. Options are numbered end to end, so of two that one studen
 
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from mechanisms.inconsistency import inconsistency
@@ -100,8 +100,11 @@ def build_market(majors: Sequence["Major"], choices: Mapping[str, Sequence[str]]
 
     out_sizes = [len(major.out_ranking) for major in majors]
     in_sizes = [len(major.in_ranking) for major in majors]
-    leavers = list(chain.from_iterable(major.out_ranking for major in majors))
-    arrivals = list(chain.from_iterable(major.in_ranking for major in majors))
+    leavers: list[str] = []
+    arrivals: list[str] = []
+    for major in majors:
+        leavers += major.out_ranking
+        arrivals += major.in_ranking
     links = link([major.id for major in majors], (leavers, arrivals), (out_sizes, in_sizes), choices)
     if links is None:
         raise inconsistency(majors, choices)

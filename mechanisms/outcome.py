@@ -1,6 +1,6 @@
 """A round's result: who is eligible to leave, who is eligible to arrive, and who is both."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import compress
 from operator import sub
@@ -81,7 +81,7 @@ def _read_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def outcome_at(problem: Problem, cuts: Cuts, mechanism: str) -> Outcome:
-    from mechanisms.arrays import moves
+    from mechanisms.arrays import arrivals, moves
 
     market = problem._market
     out_eligible, in_eligible = (_above(market[side], cuts[side]) for side in (OUT, IN))
@@ -89,7 +89,7 @@ def outcome_at(problem: Problem, cuts: Cuts, mechanism: str) -> Outcome:
         in_eligible = tuple(dict.fromkeys(in_eligible))
     is_moving, options = moves(market, cuts)
     transferred = tuple(compress(market.leaving.students, is_moving))
-    added = _format_2_at(problem, cuts, options) if problem._format > 1 else {}
+    added = _format_2_at(problem, cuts, arrivals(market.links, options)) if problem._format > 1 else {}
     return Outcome(mechanism, out_eligible, in_eligible, transferred, **added)
 
 
@@ -100,14 +100,13 @@ def _above(side: Side, cut: list[int]) -> tuple[str, ...]:
     return tuple(students)
 
 
-def _format_2_at(problem: Problem, cuts: Cuts, taken: Sequence[int]) -> dict[str, Any]:
+def _format_2_at(problem: Problem, cuts: Cuts, arrived: Iterable[tuple[int, int]]) -> dict[str, Any]:
     market, ids = problem._market, [major.id for major in problem.majors]
     added: dict[str, Any] = {
         key: dict(zip(ids, map(sub, cut, side.start), strict=True))
         for key, side, cut in zip(CUTOFFS, market, cuts, strict=True)
     }
-    students, position, major = market.arriving.students, market.links.position, market.links.major
-    added["placed"] = {students[position[option]]: ids[major[option]] for option in taken}
+    added["placed"] = {market.arriving.students[position]: ids[major] for position, major in arrived}
     return added
 
 

@@ -1,5 +1,6 @@
 """EAEM against `json.loads`, `matching` and the first release, as ratios of CPU time within one run."""
 
+import gc
 import io
 import json
 import subprocess
@@ -9,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from mechanisms import Problem, solve
@@ -72,7 +74,7 @@ def against_first_release(applicants: int, slack: float) -> Row:
             TIME_OF_SOLVE,
             _saved(generated.random_problem(applicants, 100, slack), folder),
         ]
-        times = [[float(subprocess.check_output(command, cwd=at)) for at in (folder, ROOT)] for _ in range(3)]
+        times = [[float(subprocess.check_output(command, cwd=at)) for at in (folder, ROOT)] for _ in range(5)]
     then, now = map(min, zip(*times, strict=True))
     shape = f"{applicants:,} applicants × 1, slack {slack:.0%}"
     return (
@@ -82,6 +84,7 @@ def against_first_release(applicants: int, slack: float) -> Row:
 
 
 def against_matching(choices: int, target: int) -> Row:
+    """Both start from Python values, which they check, and end with each student's place."""
     problem = all_free(
         generated.with_fixed_seats(generated.random_problem(10_000, 100, 0.1, choices=choices))
     )
@@ -96,11 +99,17 @@ def against_matching(choices: int, target: int) -> Row:
     )
     thread.start()
     thread.join()
-    (ours,) = cpu_seconds(eaem(problem.to_json()))
+    gc.collect()
+
+    def from_values() -> object:
+        return solve(Problem([replace(major) for major in problem.majors], problem.choices))
+
+    ours, from_file = cpu_seconds(from_values, eaem(problem.to_json()))
     ratio, is_same = times[0] / ours, placed == [solve(problem).placed]
     return (
         f"matching, 10,000 applicants × {choices}: {times[0]:.2f} s, {ratio:.0f} times EAEM's {ours:.4f} s "
-        f"(at least {target}); {'the same' if is_same else 'ANOTHER'} result",
+        f"(at least {target}), or {times[0] / from_file:.0f} times if EAEM alone must parse a file; "
+        f"{'the same' if is_same else 'ANOTHER'} result",
         is_same and ratio >= target,
     )
 
