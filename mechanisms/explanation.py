@@ -84,7 +84,7 @@ class _Explainer:
         self.capped = outcome.mechanism == "cmt-ec"
         self.cuts = cuts_of(problem, outcome)
         self.offer = offers(self.market, self.cuts[IN])
-        _, self.net = tally(self.market, self.cuts)
+        _, self.net = tally(self.market, self.offer, self.cuts[OUT])
         # By side and major, the students whom extending that cut-off alone would move: their positions, and
         # the majors that they would go to or come from.
         self.waiting: list[list[tuple[list[int], list[int]]]] = [

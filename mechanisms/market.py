@@ -82,13 +82,12 @@ def last_arrival(market: Market, offer: Sequence[int], major: int, cuts: Cuts) -
     return start
 
 
-def tally(market: Market, cuts: Cuts) -> tuple[list[int], list[int]]:
+def tally(market: Market, offer: Sequence[int], out_cut: list[int]) -> tuple[list[int], list[int]]:
     """The students who transfer, and each major's change in head count."""
-    offer, links = offers(market, cuts[IN]), market.links
-    students, net = [], [0] * len(cuts[OUT])
-    for home, (start, cut) in enumerate(zip(market.leaving.start, cuts[OUT], strict=True)):
+    students, net = [], [0] * len(out_cut)
+    for home, (start, cut) in enumerate(zip(market.leaving.start, out_cut, strict=True)):
         for student in range(start, cut):
-            if (target := links.major[offer[student]]) != home:
+            if (target := market.links.major[offer[student]]) != home:
                 students.append(student)
                 net[home] -= 1
                 net[target] += 1

@@ -72,7 +72,8 @@ def exchange(problem: Problem, outcome: Outcome, process: str) -> Outcome:
 def _require_maximal_eligibility(problem: Problem, cuts: Cuts) -> None:
     """No major could, within its own limits, make more students eligible."""
     market, links = problem._market, problem._market.links
-    offer, (_, net) = offers(market, cuts[IN]), tally(market, cuts)
+    offer = offers(market, cuts[IN])
+    _, net = tally(market, offer, cuts[OUT])
     for index, major in enumerate(problem.majors):
         leaver, position = cuts[OUT][index], cuts[IN][index]
         count = major.enrolled + net[index]

@@ -94,7 +94,7 @@ class _Walk:
             for option in range(links.first[student_of(market, goal)], goal + 1):
                 self.worth[option], self.points[option] = _KEPT_WORTH, len(self.offer) + 2
 
-        moved, self.net = tally(market, start)
+        moved, self.net = tally(market, self.offer, start[OUT])
         self.excess = excess(market, self.net)
         self.score = sum(self.points[self.offer[student]] for student in moved)
         self.best_score = -1 if self.excess else self.score

@@ -50,10 +50,10 @@ def excess(market: Market, net: list[int]) -> int:
 
 def assess(market: Market, cuts: Cuts, wanted: Goals) -> Candidate | None:
     """None if the cut-offs are not permissible."""
-    students, net = tally(market, cuts)
+    offer = offers(market, cuts[IN])
+    students, net = tally(market, offer, cuts[OUT])
     if excess(market, net):
         return None
-    offer = offers(market, cuts[IN])
     out_cut = [last_leaver(market, offer, major, cut) for major, cut in enumerate(cuts[OUT])]
     in_cut = [last_arrival(market, offer, major, cuts) for major in range(len(net))]
     taken = [offer[student] for student in students]
