@@ -84,7 +84,7 @@ def announce(
         closes_at=closes_at or usual_closing(round),
         declared_days=round.objection_days,
         reason=reason.strip(),
-        choice_rule=round.choice_rule if round.has_several_choices else "",
+        choice_rule=round.choice_rule_in_force,
     )
     _check_period_and_reason(announcement)
     move(actor, round, Stage.ANNOUNCED, reason)

@@ -80,22 +80,16 @@ def report_repeat(row: Row, first: Row, field: str, messages: Messages, same: bo
 
 
 def report_later_choices(
-    rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages, text: str = ""
+    rows: Iterable[ApplicationRow], has_plans: bool, messages: Messages, text: str
 ) -> bool:
     """In a round of one choice, report each later one and take it off its row. Says if there was any."""
-    if has_plans:
-        usual = _(
-            "Only one choice for each student can be allocated. To go by first choices, delete this column."
-        )
-    else:
-        usual = _("This column is not read: only first choices are allocated.")
     report = messages.error if has_plans else messages.warning
     found = False
     for row in rows:
         cells = [(choice.at, choice.field, choice.major) for choice in row.later_choices]
         cells += [(row, name, cell) for name, _fault, cell in row.deferred if name in CHOICE_FIELDS]
         for cell in cells:
-            report(text or usual, *cell)
+            report(text, *cell)
         found |= bool(cells)
         row.later_choices = ()
     return found
