@@ -73,3 +73,11 @@ def choice_world(db):
     from tests.support.choice_world import ChoiceWorld
 
     return ChoiceWorld()
+
+
+@pytest.fixture
+def assessed_world(db):
+    """The same university, whose round has review, an exam, a shortlist and a panel."""
+    from tests.support.assessed_world import AssessedWorld
+
+    return AssessedWorld()

@@ -10,7 +10,10 @@ from django.urls import reverse
 from tests.permissions import rows
 
 # Each is an attribute of World, but for "public". The "other" ones do not own the row's objects.
-SIGNED_IN = frozenset({"student", "other_student", "college", "other_college", "officer", "administrator"})
+SIGNED_IN = frozenset(
+    {"student", "other_student", "college", "other_college", "assessor", "other_assessor"}
+    | {"officer", "administrator"}
+)
 EVERYONE = SIGNED_IN | {"public"}
 OFFICER = frozenset({"officer"})
 ADMINISTRATOR = frozenset({"administrator"})
@@ -24,7 +27,8 @@ class Row:
     # From the world, at `stage`, to the route's arguments. It may create the objects they name.
     args: Callable = lambda world: []
     stage: str = "applying"
-    # "plan_world" for a round with a table of plans, and "choice_world" for one with two choices.
+    # "plan_world" for a round with a table of plans, "choice_world" for one with two choices, and
+    # "assessed_world" for one with review and an assessment.
     fixture: str = "world"
     # From the world to the address's query.
     query: Callable = lambda world: {}

@@ -50,6 +50,8 @@ class World:
         self.administrator = User.objects.create(username="admin", name="郑华", is_administrator=True)
         self.college = self.add_staff("informatics", "孙丽", self.informatics)
         self.other_college = self.add_staff("arts", "何静", self.arts)
+        self.assessor = self.add_assessor("teacher", "吴刚")
+        self.other_assessor = self.add_assessor("other-teacher", "冯雪")
 
         self.set_up_round()
         # `student` is a winner whom only `college` and the office may see; `other_student` loses.
@@ -98,6 +100,9 @@ class World:
         user = User.objects.create(username=username, name=name)
         user.colleges.add(college)
         return user
+
+    def add_assessor(self, username, name):
+        return User.objects.create(username=username, name=name, is_assessor=True)
 
     def add_student(self, major, **fields):
         n = next(self.numbers)

@@ -16,6 +16,7 @@ class User(AbstractBaseUser):
     name = models.CharField(_("Name"), max_length=150)
     email = models.EmailField(_("E-mail"), blank=True)
     is_active = models.BooleanField(_("Can sign in"), default=True)
+    is_assessor = models.BooleanField(_("Assessor"), default=False)
     is_officer = models.BooleanField(_("Officer"), default=False)
     is_administrator = models.BooleanField(_("Administrator"), default=False)
     colleges = models.ManyToManyField(College, related_name="staff", blank=True, verbose_name=_("Colleges"))

@@ -73,6 +73,7 @@ class Application(models.Model):
     route = models.CharField(_("Route"), max_length=50, blank=True)
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"), default=False)
+    phone = models.CharField(_("Phone"), max_length=30, blank=True)
     on_paper = models.BooleanField(_("Came on paper"), default=False)
     status = models.CharField(_("Status"), max_length=10, choices=Status, default=Status.SUBMITTED)
     # True from submission until it is withdrawn or its round is final.
@@ -160,8 +161,13 @@ class Version(models.Model):
     route = models.CharField(_("Route"), max_length=50, blank=True)
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"))
+    phone = models.CharField(_("Phone"), max_length=30, blank=True)
     # Each piece of evidence as {"name": …, "digest": …}, the digest being its key in the file store.
     evidence = models.JSONField(_("Evidence"), default=list)
+    # The answers to the plans' questions, by question.
+    replies = models.JSONField(default=dict)
+    # It only adds evidence that a review asked for, so other reviews of the application stand.
+    is_supplement = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-number"]

@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.db import transaction
@@ -24,6 +24,7 @@ from transfer_portal.rounds.stages import before_input_changes, require_stage
 SUBMITTED = Action("application.submit", _("Submitted an application"))
 CHANGED = Action("application.change", _("Changed an application"))
 WITHDRAWN = Action("application.withdraw", _("Withdrew an application"))
+SUPPLEMENTED = Action("application.supplement", _("Added material to an application"))
 LOGGED = ["home_major", "route", "accepts_lower_year", "status", "statement", "version"]
 PAPER_STAGES = (Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING)
 
@@ -129,6 +130,14 @@ def enter_paper_applications(
     return len(written)
 
 
+def supplement(actor: User, application: Application, evidence: list[Evidence]) -> None:
+    """Add evidence, even after the deadline. The caller holds the locks and checks that it is due."""
+    before, answers = values_of(application, ["version"]), Answers.of(application)
+    _save_version(application, replace(answers, evidence=answers.evidence + evidence), is_supplement=True)
+    after = values_of(application, ["version"])
+    SUPPLEMENTED.record(actor, application, round_id=application.round_id, before=before, after=after)
+
+
 def _lock_student(actor: User) -> Student:
     """Lock the student's row, which keeps their own submissions apart across all rounds."""
     return Student.objects.select_for_update(no_key=True).get(pk=actor.student_id or 0)
@@ -203,7 +212,7 @@ def _withdraw(actor: User, application: Application, reason: str) -> None:
     )
 
 
-def _save_version(application: Application, answers: Answers) -> None:
+def _save_version(application: Application, answers: Answers, *, is_supplement: bool = False) -> None:
     if application.pk:
         application.version += 1
         application.updated_at = timezone.now()
@@ -218,4 +227,5 @@ def _save_version(application: Application, answers: Answers) -> None:
         statement=application.statement,
         accepts_lower_year=application.accepts_lower_year,
         evidence=answers.evidence,
+        is_supplement=is_supplement,
     )

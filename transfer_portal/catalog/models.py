@@ -46,6 +46,8 @@ class Student(models.Model):
     category = models.CharField(_("Admission category"), max_length=50, blank=True)
     failed_courses = models.PositiveSmallIntegerField(_("Failed courses"), null=True, blank=True)
     subjects = models.JSONField(_("Entrance-exam subjects"), default=list, blank=True)
+    # The cells of the further columns that the office keeps, by the name of each `RosterColumn`.
+    facts = models.JSONField(_("Further facts"), default=dict, blank=True)
     has_transferred = models.BooleanField(_("Has changed major before"), default=False)
     is_enrolled = models.BooleanField(_("On the roster"), default=True)
     # The roster's word that took the student off it, such as 退学. Empty for everyone else.
@@ -57,3 +59,31 @@ class Student(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})"
+
+
+class RosterColumn(models.Model):
+    """A further column of the roster that the office keeps, such as 处分 or CET-4."""
+
+    name = models.CharField(_("Column"), max_length=100, unique=True)
+    # Such as 无. Without it, an empty cell is an unknown fact.
+    blank_means = models.CharField(_("An empty cell means"), max_length=50, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class CourseMark(models.Model):
+    """One attempt at one course, as the student system exports it."""
+
+    student = models.ForeignKey(Student, models.CASCADE, related_name="course_marks")
+    code = models.CharField(_("Course code"), max_length=40, blank=True)
+    course = models.CharField(_("Course"), max_length=100, db_index=True)
+    term = models.CharField(_("Term"), max_length=40, blank=True)
+    # As written: a number, or a grade such as 优秀.
+    mark = models.CharField(_("Course mark"), max_length=20, blank=True)
+
+    def __str__(self) -> str:
+        return self.course

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 class Role(models.TextChoices):
     STUDENT = "student", _("Student")
     COLLEGE = "college", _("College staff")
+    ASSESSOR = "assessor", _("Assessor")
     OFFICER = "officer", _("Officer")
     ADMINISTRATOR = "administrator", _("Administrator")
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from transfer_portal.assessments.causes import worded
 from transfer_portal.intake.terms import Leaving, Limit, OpenTo
 from transfer_portal.publication.models import (
     Announcement,
@@ -15,7 +16,6 @@ from transfer_portal.publication.models import (
     PlanResult,
     Result,
 )
-from transfer_portal.rankings.exclusions import worded
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,9 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from transfer_portal.core.decimals import as_number, as_text
 from transfer_portal.rankings.formulas import Formula, formula_of
-from transfer_portal.rankings.marks import Marks, Scoring, as_number, as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 
 
 class Marked(NamedTuple):

@@ -7,10 +7,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from transfer_portal.core.decimals import as_number, as_text
 from transfer_portal.rankings.disagreements import Cause
 from transfer_portal.rankings.formulas import Formula, formula_of
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import Checks, Marks, Scoring, as_number, as_text
+from transfer_portal.rankings.marks import Checks, Marks, Scoring
 from transfer_portal.rankings.ordering import arrange
 
 

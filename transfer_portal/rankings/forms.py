@@ -9,9 +9,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal import sheets
+from transfer_portal.core.decimals import as_text
 from transfer_portal.rankings.cohorts import lower_cohorts
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.questions import Question
 from transfer_portal.sheets import cells, fields, verdicts
 from transfer_portal.uploads.forms import CellField

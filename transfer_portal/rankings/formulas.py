@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Decimal
 
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.core.decimals import as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.sheets.scores import ROUNDING
 
 MAX_PLACES = 6

@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 
 from transfer_portal import sheets
 from transfer_portal.accounts.models import User
+from transfer_portal.core.decimals import as_text
 from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.following import revised
 from transfer_portal.rankings.lines import FullList
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.ordering import known_majors, rank, sheet_list
 from transfer_portal.rankings.standings import standings
 

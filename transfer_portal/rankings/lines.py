@@ -11,12 +11,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.assessments.causes import worded
 from transfer_portal.catalog.models import Major
+from transfer_portal.core.decimals import as_text
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.terms import Leaving, is_lower
 from transfer_portal.rankings.disagreements import Disagreement, disagreements
-from transfer_portal.rankings.exclusions import worded
-from transfer_portal.rankings.marks import Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.models import Direction, RankingEntry
 from transfer_portal.rankings.standings import ListKey, marked, on_lists
 from transfer_portal.rankings.states import ListState

@@ -14,6 +14,7 @@ from transfer_portal.applications.models import Choice
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.decimals import as_text
 from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.language import join_names
 from transfer_portal.core.pages import bind, form_page
@@ -24,7 +25,7 @@ from transfer_portal.rankings import scopes, services
 from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
 from transfer_portal.rankings.forms import ChoicesForm, DecisionsForm, MarksForm, RevisionForm, ScoringForm
 from transfer_portal.rankings.lines import FullList, full_list
-from transfer_portal.rankings.marks import Marks, as_text
+from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.questions import questions

@@ -5,14 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-
-def as_text(number: Decimal | int | None) -> str:
-    """Exact, and without trailing zeros, so that equal numbers are stored alike."""
-    return "" if number is None else f"{Decimal(number).normalize():f}"
-
-
-def as_number(text: str | None) -> Decimal | None:
-    return Decimal(text) if text else None
+from transfer_portal.core.decimals import as_number, as_text
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from transfer_portal import sheets
+from transfer_portal.assessments.causes import BELOW_PASS_MARK, worded
 from transfer_portal.catalog.models import Major
-from transfer_portal.rankings.exclusions import BELOW_PASS_MARK, worded
+from transfer_portal.core.decimals import as_number, as_text
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import Marks, Scoring, as_number, as_text
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.rounds.models import Round, TieRule
 from transfer_portal.sheets.spelling import in_chinese

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
+from transfer_portal.core.decimals import as_text
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rankings.disagreements import Cause, Disagreement
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import as_text
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,15 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, differences, values_of
+from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
+from transfer_portal.rankings import assessed
 from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.following import revised, settled
 from transfer_portal.rankings.lines import FullList, full_list, full_lists
-from transfer_portal.rankings.marks import Checks, Marks, Scoring, as_text
+from transfer_portal.rankings.marks import Checks, Marks, Scoring
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import arrange, decide
 from transfer_portal.rankings.questions import questions
@@ -41,6 +43,7 @@ from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import before_input_changes, require_stage
 
 MARKED = Action("ranking.mark", _("Changed a ranking"))
+ASSESSED = Action("ranking.assess", _("Ranked applicants by their assessment"))
 SETTLED = Action("ranking.settle", _("Chose between marks that disagree"))
 DECIDED = Action("ranking.decide", _("Approved or refused leavers"))
 PLACED = Action("ranking.set_cohorts", _("Set the cohorts that applicants join"))
@@ -70,9 +73,37 @@ def save_marks(
     Applicants not named keep theirs. An unfinished list can be saved. Totals and ranks follow where they can.
     """
     old = _open(actor, round, subject, direction)
+    if old.state.standing.assessment:
+        raise Refusal(old.state.assessed_notice)
     _require_listed(old, marks)
     new = revised(_with_cohorts(old, cohorts or {}), {**old.marks, **marks}, scoring or old.scoring)
     return _save(MARKED, actor, old, new, revision)
+
+
+@transaction.atomic
+def rank_by_assessment(actor: User, round: Round, plan: AdmissionPlan) -> FullList:
+    """Fill the list from its scheme's marks. Whoever still lacks a mark is left unranked."""
+    old = _open(actor, round, plan, Direction.IN)
+    if not old.state.standing.assessment:
+        raise Refusal(gettext("This plan has no assessment scheme."))
+    return _save(ASSESSED, actor, old, _as_assessed(old), None)
+
+
+def _as_assessed(old: FullList) -> FullList:
+    if (assessment := old.state.standing.assessment) is None:
+        return old
+    was = old.marks
+    with translation.override(settings.LANGUAGE_CODE):
+        marks = {
+            one.application.pk: assessed.marks_of(assessment, one, was[one.application.pk])
+            for one in assessment.candidates
+        }
+    new = arrange(old, marks, assessed.scoring_of(assessment))
+    causes = {one.application.pk: one.cause for one in assessment.candidates}
+    for line in new.lines:
+        # Stored as a code, so that each reader gets it in their own language.
+        line.entry.exclusion = causes.get(line.application.pk, "")
+    return new
 
 
 @transaction.atomic
@@ -163,6 +194,8 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
     if state.is_done:
         return
     _require_open(actor, state)
+    if found := state.standing.assessment_obstacles:
+        raise Refusal(gettext("%(list)s cannot be signed off.") % {"list": state}, *found)
     if state.standing.unranked:
         missing = [str(line.application) for line in full_list(state).lines if line.is_unranked]
         text = gettext("%(list)s cannot be signed off. Rank or exclude these applicants first: %(names)s")
@@ -173,6 +206,10 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
         names = [str(question.line.application) for question in questions(full_list(state)).values()]
         text = gettext("%(list)s cannot be signed off. Check these applicants' marks first: %(names)s")
         raise Refusal(text % {"list": state, "names": join_names(names)})
+    if state.standing.assessment:
+        # A mark may have changed without changing the order.
+        old = full_list(state)
+        _save(ASSESSED, actor, old, _as_assessed(old), None)
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = actor, timezone.now(), ""
     stored.save()

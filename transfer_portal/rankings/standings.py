@@ -1,4 +1,4 @@
-"""Where all of a round's lists stand, in at most five queries. Later steps see rankings only here."""
+"""Where all of a round's lists stand, in a fixed number of queries. Later steps see rankings only here."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -9,10 +9,15 @@ from typing import NamedTuple
 from django.db.models import F, Q
 
 from transfer_portal.applications.models import Choice
+from transfer_portal.assessments.causes import REFUSED_AT_REVIEW
+from transfer_portal.assessments.results import Assessment, assess
+from transfer_portal.core.decimals import as_number
 from transfer_portal.intake.terms import Leaving
+from transfer_portal.rankings import assessed
 from transfer_portal.rankings.disagreements import Disagreement, Marked, disagreements
-from transfer_portal.rankings.marks import Marks, Scoring, as_number
+from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.models import Direction, RankingEntry
+from transfer_portal.reviews.outcomes import refusals
 from transfer_portal.rounds.models import Round, Stage
 
 # A major's id and "out", or a plan's id and "in".
@@ -33,8 +38,12 @@ class ListStanding:
     unranked: list[int] = field(default_factory=list)
     excluded: list[int] = field(default_factory=list)
     # Those of the excluded whom the other side excludes, whatever this list says: their home college, or
-    # the colleges of all their choices.
+    # the colleges of all their choices. Review excludes in the same way.
     excluded_elsewhere: set[int] = field(default_factory=set)
+    refused_at_review: set[int] = field(default_factory=set)
+    # Where a scheme ranks the list: what its marks give now, and why the list cannot stand on them.
+    assessment: Assessment | None = None
+    assessment_obstacles: list[str] = field(default_factory=list)
     # Looked for only while lists can change: what is announced stands until the round is taken back.
     disagreements: list[Disagreement] = field(default_factory=list)
 
@@ -45,7 +54,7 @@ class ListStanding:
     @property
     def is_signed_off(self) -> bool:
         """A signature does not cover an applicant who came or came back after it, nor a GPA that changed."""
-        return self.has_signature and not self.unranked and not self.disagreements
+        return self.has_signature and not (self.unranked or self.disagreements or self.assessment_obstacles)
 
 
 class ChoiceStanding(NamedTuple):
@@ -60,7 +69,7 @@ class Standings:
     # Only lists that have applicants. Exclusion from one choice leaves the others.
     lists: dict[ListKey, ListStanding] = field(default_factory=dict)
     # The applications that are ranked nowhere, by id: the side that excluded each, and why. Where every
-    # choice is excluded, the reason is the first one's. Show it through `exclusions.worded`.
+    # choice is excluded, the reason is the first one's. Show it through `causes.worded`.
     exclusions: dict[int, tuple[str, str]] = field(default_factory=dict)
     # By application id: the receipt code, the cohort and the home major's id of every standing application.
     codes: dict[int, str] = field(default_factory=dict)
@@ -103,15 +112,20 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
     # A page holds no lock, so a list may have been begun since the lists were read.
     marks = {(stored[held][0], pk): (place, reason) for held, pk, place, reason in rows if held in stored}
 
-    result = Standings()
+    result, refused = Standings(), refusals(round)
 
     def exclusion(key: ListKey, pk: int) -> str:
+        if key[1] == Direction.IN and (reason := refused.of(pk, key[0])):
+            return REFUSED_AT_REVIEW + reason
         return marks.get((key, pk), (None, ""))[1]
 
     def enter(key: ListKey, pk: int, is_excluded_elsewhere: bool) -> None:
         if only is not None and key not in only:
             return
         standing = result.lists.setdefault(key, ListStanding(key[1], has_signature=key in signed))
+        if refused.of(pk, key[0] if key[1] == Direction.IN else None):
+            standing.refused_at_review.add(pk)
+            is_excluded_elsewhere = True
         if is_excluded_elsewhere:
             standing.excluded_elsewhere.add(pk)
         if is_excluded_elsewhere or exclusion(key, pk):
@@ -144,6 +158,9 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
             result.exclusions[pk] = (Direction.OUT.value, at_home)
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
+    plan_ids = [pk for pk, side in result.lists if side == Direction.IN]
+    for pk, assessment in assess(round, plan_ids).items():
+        result.lists[pk, Direction.IN.value].assessment = assessment
     if round.stage in OPEN_STAGES:
         keys = {pk: key for pk, (key, _) in stored.items() if key in result.lists}
         _find_disagreements(round, result, keys, scorings)
@@ -168,6 +185,10 @@ def _find_disagreements(
             everyone[held].append(marked(entry, entry.gpa, pk in lists[held].excluded_elsewhere, turn))
     for held, rows in everyone.items():
         lists[held].disagreements = disagreements(scorings[held], rows)
+    marks = {keys[held]: {row.pk: row.marks for row in rows} for held, rows in everyone.items()}
+    for key, standing in result.lists.items():
+        if standing.assessment:
+            standing.assessment_obstacles = assessed.obstacles(standing.assessment, marks.get(key, {}))
 
 
 def marked(entry: RankingEntry, gpa: Decimal | None, is_excluded_elsewhere: bool, turn: int | None) -> Marked:

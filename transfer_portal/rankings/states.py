@@ -159,7 +159,9 @@ class ListState:
         if standing.has_signature:
             return Status.SIGNED_OFF if standing.is_signed_off else Status.LAPSED
         if not standing.unranked:
-            return Status.TO_CHECK if standing.disagreements else Status.READY
+            return (
+                Status.TO_CHECK if standing.disagreements or standing.assessment_obstacles else Status.READY
+            )
         return Status.INCOMPLETE if self.stored.revision else Status.NOT_STARTED
 
     @property
@@ -214,6 +216,16 @@ class ListState:
 
     def obstacle(self, actor: User) -> str:
         """Why this person cannot change or sign the list just now, if so."""
+        if not (self._stage_obstacle or serves(actor, self.college)):
+            return gettext("Only the college's staff or an officer can change this list.")
+        return self.time_obstacle(actor)
+
+    def time_obstacle(self, actor: User) -> str:
+        """The same, for somebody whose work on it is checked elsewhere, such as an assessor."""
+        return self._stage_obstacle or (self.late_notice if self.is_late and not actor.is_officer else "")
+
+    @property
+    def _stage_obstacle(self) -> str:
         if self.round.stage in (Stage.DRAFT, Stage.APPLYING):
             if self.by_approval:
                 return gettext("Approval begins when the office closes applications.")
@@ -226,11 +238,11 @@ class ListState:
             return self.empty_notice
         if self.status == Status.SIGNED_OFF or self.round.stage not in OPEN_STAGES:
             return gettext("This list is signed off. It can change only after an officer reopens it.")
-        if not serves(actor, self.college):
-            return gettext("Only the college's staff or an officer can change this list.")
-        if self.is_late and not actor.is_officer:
-            return self.late_notice
         return ""
+
+    @property
+    def assessed_notice(self) -> str:
+        return gettext("This list is ranked by its assessment scheme. Enter the marks at the scheme's steps.")
 
     @property
     def empty_notice(self) -> str:

@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.core.components import tag
+from transfer_portal.core.decimals import as_number, as_text
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
 from transfer_portal.rankings.lines import FullList, Line
-from transfer_portal.rankings.marks import as_number, as_text
 from transfer_portal.rankings.progress import CollegeProgress
 from transfer_portal.rankings.seats import SeatLine
 from transfer_portal.rankings.states import ListState, Status, work_in

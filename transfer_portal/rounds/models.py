@@ -47,6 +47,13 @@ class TieRule(models.TextChoices):
     REFUSE = "refuse", _("No ties: the college must separate them")
 
 
+class Reviewer(models.TextChoices):
+    NOBODY = "", _("No review")
+    HOME = "home", _("The student's own college")
+    RECEIVING = "receiving", _("The receiving college")
+    OFFICE = "office", _("The academic affairs office")
+
+
 class Masking(models.TextChoices):
     SHOWN = "shown", _("Shown in full")
     MASKED = "masked", _("Partly hidden")
@@ -95,6 +102,12 @@ class Round(models.Model):
         blank=True,
         related_name="+",
         verbose_name=_("Show applicants and cut-offs of"),
+    )
+    reviewer = models.CharField(
+        _("Applications are reviewed by"), max_length=10, choices=Reviewer, blank=True
+    )
+    has_assessments = models.BooleanField(
+        _("Colleges may examine and interview in the portal"), default=False
     )
     mechanism = models.CharField(_("Mechanism"), max_length=20, choices=Mechanism, default=Mechanism.EAEM_TIE)
     keeps_todays_winners = models.BooleanField(
@@ -309,6 +322,9 @@ class AdmissionPlan(models.Model):
     # As on a quota.
     roster_offset = models.IntegerField(null=True, blank=True)
     takes_later_choices = models.BooleanField(_("Takes later choices"), default=True)
+    # What an applicant attaches and answers, each as {"name": …, "required": …}.
+    materials = models.JSONField(_("Materials"), default=list, blank=True)
+    questions = models.JSONField(_("Questions"), default=list, blank=True)
 
     objects = PlanQuerySet.as_manager()
 
@@ -411,6 +427,8 @@ class EligibilityRule(models.Model):
     no_earlier_transfer = models.BooleanField(_("No earlier change of major"), default=False)
     barred_categories = models.JSONField(_("Barred admission categories"), default=list, blank=True)
     required_subjects = models.JSONField(_("Required entrance-exam subjects"), default=list, blank=True)
+    # All of them must hold. `rounds.conditions` reads them.
+    conditions = models.JSONField(_("Further conditions"), default=list, blank=True)
     note = models.TextField(_("Further information for applicants"), blank=True)
 
     class Meta:

@@ -1,0 +1,68 @@
+"""Who goes on to a step that takes only a multiple of the seats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from math import ceil
+
+from transfer_portal.assessments.candidates import Candidate
+from transfer_portal.assessments.models import Scheme, Shortlist, Step
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """One plan's shortlist for a step: as the marks now give it, and as it is `stored`, with its `members`.
+
+    `rivals` are those who came through the `earlier` steps. It `is_ready` once all of them have their marks
+    and nobody waits for review.
+    """
+
+    scheme: Scheme
+    step: Step
+    earlier: Sequence[Step]
+    rivals: Sequence[Candidate]
+    seats: int | None
+    is_ready: bool
+    stored: Shortlist | None
+    members: set[int]
+
+    @property
+    def size(self) -> int | None:
+        """Rounded up. None where the seats have no limit, and everybody goes on."""
+        return None if self.seats is None else ceil(self.seats * (self.step.shortlist_multiple or 0))
+
+    @cached_property
+    def scores(self) -> dict[Candidate, Decimal]:
+        """The points from the earlier steps, best first, turn by turn."""
+        points = {one: one.total_of(self.scheme, self.earlier) or Decimal(0) for one in self.rivals}
+        order = sorted(points, key=lambda one: (one.turn, -points[one], -(one.application.student.gpa or 0)))
+        return {one: points[one] for one in order}
+
+    @property
+    def due(self) -> set[int]:
+        """The applications that the marks put on it, by id."""
+        return self._best(len(self.rivals) if self.size is None else self.size)
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the marks or the scheme now give another list. A member who has left frees no place."""
+        if self.stored is None or not self.is_ready:
+            return False
+        staying = self.members & {one.application.pk for one in self.rivals}
+        least = len(self.rivals) if self.size is None else self.size - len(self.members - staying)
+        return not (self._best(least) <= staying <= self.due and staying == self._best(len(staying)))
+
+    def _best(self, count: int) -> set[int]:
+        """The first so many, and whoever the rule cannot tell from the last of them."""
+        order = list(self.scores)
+        if not (chosen := order[: max(count, 0)]):
+            return set()
+        last = chosen[-1]
+        tied = [one for one in order if (one.turn, self.scores[one]) == (last.turn, self.scores[last])]
+        # GPA cannot compare those who have one with those who have none.
+        if self.step.line_ties == Step.LineTies.GPA and None not in (
+            one.application.student.gpa for one in tied
+        ):
+            tied = [one for one in tied if one.application.student.gpa == last.application.student.gpa]
+        return {one.application.pk for one in chosen + tied}

@@ -1,0 +1,39 @@
+"""What later steps need to know of review: which choices it refused, and which still wait for it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from transfer_portal.applications.models import Choice
+from transfer_portal.reviews.models import Decision, Review
+from transfer_portal.rounds.models import Round
+
+
+@dataclass(frozen=True)
+class Refusals:
+    """The reasons, by application id and plan id. A refusal of the whole application has no plan."""
+
+    reasons: dict[tuple[int, int | None], str]
+
+    def of(self, application_id: int, plan_id: int | None) -> str:
+        """Why this choice or, with no plan, the whole application was refused. Empty if it was not."""
+        return self.reasons.get((application_id, None)) or self.reasons.get((application_id, plan_id), "")
+
+
+def refusals(round: Round) -> Refusals:
+    refused = Review.objects.current().filter(application__round=round, decision=Decision.REFUSED)
+    return Refusals(
+        {(pk, plan): why for pk, plan, why in refused.values_list("application", "plan", "reason")}
+    )
+
+
+def undecided(round: Round, choices: Collection[Choice]) -> set[tuple[int, int]]:
+    """The application and plan ids of those choices that wait for a decision.
+
+    The choices come with their applications and students.
+    """
+    if not round.reviewer:
+        return set()
+    reviews = Review.objects.current().filter(application__round=round).exclude(decision=Decision.RETURNED)
+    decided = set(reviews.values_list("application", "plan"))
+    keys = {(choice.application_id, choice.plan_id) for choice in choices}
+    return {(pk, plan) for pk, plan in keys if not {(pk, plan), (pk, None)} & decided}
