@@ -40,7 +40,7 @@ NO_PAGE = {
     "operations": "health",
     "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
     "publication": "problem outcome notice workbook evidence compare",
-    "rankings": "remind",
+    "rankings": "remind plan_assess",
     "rounds": "open end_exemption",
     "uploads": "again file marked",
 }

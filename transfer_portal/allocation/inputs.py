@@ -34,6 +34,10 @@ def _still_to_do(state: ListState) -> str:
         text = _("%(major)s, approval of leavers (%(college)s): not yet approved or refused: %(count)s.")
     elif state.leaving == Leaving.APPROVAL:
         text = _("%(major)s, approval of leavers (%(college)s): not signed off.")
+    elif state.standing.assessment_obstacles:
+        text = _(
+            "%(major)s, %(side)s list (%(college)s): its assessment is unfinished, or gives another order."
+        )
     elif count:
         text = _("%(major)s, %(side)s list (%(college)s): applicants not yet ranked: %(count)s.")
     elif count := len(state.standing.disagreements):

@@ -80,13 +80,14 @@ def _desk(request: SignedInRequest, round: Round, colleges: list[College], scope
         "list_count": len(states),
         "signed_count": len(states) - len(waiting),
         "obstacle": next(filter(None, (state.obstacle(user) for state in waiting)), ""),
-        "can_rank": any(not state.by_approval for state in open_to_user),
+        "can_rank": any(state.takes_marks for state in open_to_user),
         "choices_notice": next((state.choices_notice for state in open_to_user if state.plan), ""),
         "can_approve": any(state.by_approval for state in open_to_user),
         "can_sign": any(state.status == Status.READY for state in open_to_user),
         "reopened": [state for state in waiting if state.stored.reopening_reason],
         "upload_url": scopes.upload_url(round, scope)
-        if work != "approval" and (user.is_officer or colleges[0].pk in user.college_ids)
+        if any(state.takes_marks for state in states or every_list)
+        and (user.is_officer or colleges[0].pk in user.college_ids)
         else "",
     }
     table = ListTable(states, user, _why_empty(every_list))

@@ -97,25 +97,13 @@ class DecisionsForm(LinesForm):
                 self.decisions[pk] = reason if decision == "refuse" else ""
 
 
-class MarksForm(LinesForm):
-    marker = "rank"
-
-    @cached_property
-    def parts(self) -> dict[str, str]:
-        return {f"part{index}": name for index, name in enumerate(self.full.scoring.weights)}
+class CohortsForm(LinesForm):
+    marker = "to_cohort"
 
     def _columns(self) -> dict[str, str]:
-        full = self.full
-        columns = dict(zip(self.parts, full.scoring.headings, strict=True))
-        is_weighted = any(weight is not None for weight in full.scoring.weights.values())
-        if not is_weighted or any(line.marks.score is not None for line in full.lines):
-            columns["score"] = gettext("Score given")
-        columns["rank"] = gettext("Rank given")
-        if full.state.sets_cohort:
-            columns["to_cohort"] = gettext("Cohort joined")
-        return columns | {"exclusion": gettext("Reason for exclusion"), "note": gettext("Remarks")}
+        return {"to_cohort": gettext("Cohort joined")} if self.full.state.sets_cohort else {}
 
-    def _cohort_field(self, line: Line) -> forms.Field:
+    def _field(self, column: str, line: Line) -> forms.Field:
         """It takes any text, so that the service words the refusal."""
         application = line.application
         lower = lower_cohorts(self.full.state.round, application.cohort)
@@ -130,10 +118,32 @@ class MarksForm(LinesForm):
             help_text="" if application.accepts_lower_year else _("Declined to drop a year"),
         )
 
+    def cohorts(self) -> dict[int, str]:
+        ids = [line.application.pk for line in self.lines if "to_cohort" in self.columns]
+        return {pk: self.cleaned_data[f"to_cohort-{pk}"] for pk in ids}
+
+
+class MarksForm(CohortsForm):
+    marker = "rank"
+
+    @cached_property
+    def parts(self) -> dict[str, str]:
+        return {f"part{index}": name for index, name in enumerate(self.full.scoring.weights)}
+
+    def _columns(self) -> dict[str, str]:
+        full = self.full
+        columns = dict(zip(self.parts, full.scoring.headings, strict=True))
+        is_weighted = any(weight is not None for weight in full.scoring.weights.values())
+        if not is_weighted or any(line.marks.score is not None for line in full.lines):
+            columns["score"] = gettext("Score given")
+        columns["rank"] = gettext("Rank given")
+        columns |= super()._columns()
+        return columns | {"exclusion": gettext("Reason for exclusion"), "note": gettext("Remarks")}
+
     def _field(self, column: str, line: Line) -> forms.Field:
         marks = line.marks
         if column == "to_cohort":
-            return self._cohort_field(line)
+            return super()._field(column, line)
         if column == "rank":
             return NumberField(_rank, initial=marks.rank)
         if column == "score":
@@ -151,10 +161,6 @@ class MarksForm(LinesForm):
             note, reason = (self.cleaned_data.get(f"{column}-{pk}", "") for column in ("note", "exclusion"))
             if verdicts.excludes(note) and not reason:
                 self.add_error(f"note-{pk}", text)
-
-    def cohorts(self) -> dict[int, str]:
-        ids = [line.application.pk for line in self.lines if "to_cohort" in self.columns]
-        return {pk: self.cleaned_data[f"to_cohort-{pk}"] for pk in ids}
 
     def marks(self) -> dict[int, Marks]:
         found = {}

@@ -147,7 +147,8 @@ class RankingImporter(Importer):
                 )
                 for line in full.lines
             ]
-            return full.state.slug, full.state.stored.revision, full.state.status, applicants
+            state = full.state
+            return state.slug, state.stored.revision, state.status, state.takes_marks, applicants
 
         rules = self.round.tie_rule + self.round.choice_rule_in_force
         return rules, [facts(full) for full in self.lists]

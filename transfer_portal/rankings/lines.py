@@ -41,6 +41,7 @@ class Line:
     to_cohort: str = ""
     # In the order of admission, among those who go forward. The entry's position is the college's own order.
     place: int | None = None
+    is_refused_at_review: bool = False
 
     @cached_property
     def marks(self) -> Marks:
@@ -68,11 +69,14 @@ class Line:
 
     @property
     def is_refused_at_home(self) -> bool:
-        return self.excluded_elsewhere and self.direction == Direction.IN and self.leaving == Leaving.APPROVAL
+        is_home = self.excluded_elsewhere and self.direction == Direction.IN and not self.is_refused_at_review
+        return is_home and self.leaving == Leaving.APPROVAL
 
     @property
     def elsewhere_label(self) -> str:
         """What is said here of an applicant whom their other list excludes."""
+        if self.is_refused_at_review:
+            return _("Refused at review")
         if self.is_refused_at_home:
             return _("Leaving refused by the home college")
         if self.direction == Direction.IN:
@@ -185,6 +189,14 @@ class FullList:
         return sum(line.is_refused_at_home for line in self.lines)
 
     @property
+    def has_others_excluded_elsewhere(self) -> bool:
+        """Whether the other side's ranking excludes anybody, apart from refusals at home and at review."""
+        return any(
+            line.excluded_elsewhere and not (line.is_refused_at_home or line.is_refused_at_review)
+            for line in self.lines
+        )
+
+    @property
     def dropping_count(self) -> int:
         """How many of those who are ranked would drop a year."""
         return sum(self.drops_a_year(line) for line in self.lines if line.place)
@@ -253,6 +265,7 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
                 target_major=choice.major if state.shows_majors else None,
                 turn=choice.position if state.is_in_turn else None,
                 to_cohort=choice.to_cohort if state.sets_cohort else "",
+                is_refused_at_review=pk in standing.refused_at_review,
             )
             lines.append(line)
         found.append(FullList.of(state, state.scoring, lines))

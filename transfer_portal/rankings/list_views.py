@@ -9,6 +9,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from transfer_portal.applications.models import Choice
 from transfer_portal.applications.wording import choice_names
@@ -17,13 +18,20 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.language import join_names
-from transfer_portal.core.pages import bind, form_page
+from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings import scopes, services
 from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
-from transfer_portal.rankings.forms import ChoicesForm, DecisionsForm, MarksForm, RevisionForm, ScoringForm
+from transfer_portal.rankings.forms import (
+    ChoicesForm,
+    CohortsForm,
+    DecisionsForm,
+    MarksForm,
+    RevisionForm,
+    ScoringForm,
+)
 from transfer_portal.rankings.lines import FullList, full_list
 from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.models import Direction
@@ -70,10 +78,12 @@ def _context(request: SignedInRequest, state: ListState, title: str, **more: Any
 
 
 def _turned_away(
-    request: SignedInRequest, state: ListState, *, by_approval: bool = False
+    request: SignedInRequest, state: ListState, *, by_approval: bool = False, has_marks: bool = False
 ) -> HttpResponse | None:
     """A form that was posted goes on to its service, whose refusal keeps what was typed."""
     obstacle = state.wrong_kind(by_approval=by_approval) or state.obstacle(request.user)
+    if has_marks and state.scheme:
+        obstacle = state.assessed_notice
     if request.method != "POST" and obstacle:
         messages.warning(request, obstacle)
         return redirect(state)
@@ -84,7 +94,7 @@ def _turned_away(
 def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponseBase:
     user, state = request.user, _state(request, round_id, **which)
     full, obstacle = full_list(state), state.obstacle(user)
-    has_workbook = serves(user, state.college) and state.status != Status.EMPTY and not state.by_approval
+    has_workbook = serves(user, state.college) and state.status != Status.EMPTY and state.takes_marks
     line = seat_line(full)
     context = _context(
         request,
@@ -135,10 +145,12 @@ def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:
 @allow(Role.COLLEGE, Role.OFFICER)
 def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
     state = _state(request, round_id, **which)
-    if response := _turned_away(request, state, by_approval=state.by_approval):
+    if response := _turned_away(
+        request, state, by_approval=state.by_approval, has_marks=not state.sets_cohort
+    ):
         return response
     full = full_list(state)
-    form_class = DecisionsForm if state.by_approval else MarksForm
+    form_class = DecisionsForm if state.by_approval else CohortsForm if state.scheme else MarksForm
     per_page = min(ROWS_PER_FORM, FIELDS_PER_PAGE // (len(full.scoring.weights) + 4 + state.sets_cohort))
     # Saving changes the ranking, which must not move anyone to another page.
     lines = full.lines if len(full.lines) <= per_page else sorted(full.lines, key=lambda line: line.number)
@@ -156,6 +168,8 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
             typed = form.marks()
             new = services.save_marks(*key, state.direction, typed, cohorts=form.cohorts(), revision=revision)
             _tell_what_followed(request, full.marks | typed, new)
+        elif isinstance(form, CohortsForm):
+            services.set_cohorts(*key, form.cohorts(), revision=revision)
         elif isinstance(form, DecisionsForm):
             services.decide_leavers(*key, form.decisions, revision=revision)
         return (
@@ -164,10 +178,24 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
 
     if state.by_approval:
         title, done = _("Decide one by one: %(list)s"), _("The decisions are saved.")
+    elif state.scheme:
+        title, done = _("Set the cohorts joined: %(list)s"), _("The decisions are saved.")
     else:
         title, done = _("Enter marks: %(list)s"), _("The marks are saved.")
     context = _context(request, state, title, page=page)
     return form_page(request, form, save, context, template="rankings/edit.html", done=done)
+
+
+@require_POST
+@allow(Role.COLLEGE, Role.OFFICER)
+def assess(request: SignedInRequest, round_id: int, plan_id: int) -> HttpResponse:
+    state = _state(request, round_id, plan_id=plan_id)
+    return act(
+        request,
+        lambda: services.rank_by_assessment(request.user, state.round, state.subject),
+        then=state.get_absolute_url(),
+        done=_("The list now follows the marks."),
+    )
 
 
 def _tell_what_followed(request: SignedInRequest, typed: Mapping[int, Marks], new: FullList) -> None:
@@ -232,7 +260,7 @@ def approve_all(request: SignedInRequest, round_id: int, major_id: int) -> HttpR
 @allow(Role.COLLEGE, Role.OFFICER)
 def scoring(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
     state = _state(request, round_id, **which)
-    if response := _turned_away(request, state):
+    if response := _turned_away(request, state, has_marks=True):
         return response
     form = bind(ScoringForm, request, full=full_list(state))
 

@@ -139,8 +139,10 @@ def decide(full: FullList, decisions: Mapping[int, str]) -> FullList:
     return full.with_entries(Scoring(), entries)
 
 
-def doubts(full: FullList) -> list[sheets.Message]:
-    """The warnings that an upload of the same marks would bring."""
+def doubts(full: FullList) -> Sequence[object]:
+    """The warnings that an upload of the same marks would bring, or those of the list's assessment."""
+    if assessment := full.state.standing.assessment:
+        return [problem for problem in assessment.problems if not problem.blocks]
     if full.state.by_approval:
         return []
     messages = sheets.Messages()

@@ -48,7 +48,10 @@ def subjects_in(scope: str, round: Round, user: User) -> list[Subject]:
     require(user, Role.OFFICER, *([Role.COLLEGE] if scope else []))
     subjects = subjects_of(round, None if user.is_officer else user.college_ids)
     approving = {pk for pk, leaving in round.leaving_by_major().items() if leaving == Leaving.APPROVAL}
-    subjects = [each for each in subjects if not (isinstance(each, Major) and each.pk in approving)]
+    assessed = set(round.plans.exclude(assessed_by=None).values_list("pk", flat=True))
+    subjects = [
+        each for each in subjects if each.pk not in (approving if isinstance(each, Major) else assessed)
+    ]
     if not scope:
         return subjects
     match = re.fullmatch(r"([1-9][0-9]{0,17})-(in|out)|(plan|college|staff)-([1-9][0-9]{0,17})", scope)

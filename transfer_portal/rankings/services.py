@@ -39,7 +39,7 @@ from transfer_portal.rankings.states import (
 )
 from transfer_portal.rankings.writing import is_same, write
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
+from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import before_input_changes, require_stage
 
 MARKED = Action("ranking.mark", _("Changed a ranking"))
@@ -73,7 +73,7 @@ def save_marks(
     Applicants not named keep theirs. An unfinished list can be saved. Totals and ranks follow where they can.
     """
     old = _open(actor, round, subject, direction)
-    if old.state.standing.assessment:
+    if old.state.scheme:
         raise Refusal(old.state.assessed_notice)
     _require_listed(old, marks)
     new = revised(_with_cohorts(old, cohorts or {}), {**old.marks, **marks}, scoring or old.scoring)
@@ -81,10 +81,10 @@ def save_marks(
 
 
 @transaction.atomic
-def rank_by_assessment(actor: User, round: Round, plan: AdmissionPlan) -> FullList:
+def rank_by_assessment(actor: User, round: Round, plan: Subject) -> FullList:
     """Fill the list from its scheme's marks. Whoever still lacks a mark is left unranked."""
     old = _open(actor, round, plan, Direction.IN)
-    if not old.state.standing.assessment:
+    if not old.state.scheme:
         raise Refusal(gettext("This plan has no assessment scheme."))
     return _save(ASSESSED, actor, old, _as_assessed(old), None)
 
@@ -138,7 +138,7 @@ def settle(
 
 @transaction.atomic
 def set_cohorts(
-    actor: User, round: Round, plan: AdmissionPlan, cohorts: Mapping[int, str], *, revision: int | None = None
+    actor: User, round: Round, plan: Subject, cohorts: Mapping[int, str], *, revision: int | None = None
 ) -> FullList:
     """Say, by application id, which cohort each applicant joins if admitted. "" is their own."""
     old = _open(actor, round, plan, Direction.IN)
@@ -206,7 +206,7 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
         names = [str(question.line.application) for question in questions(full_list(state)).values()]
         text = gettext("%(list)s cannot be signed off. Check these applicants' marks first: %(names)s")
         raise Refusal(text % {"list": state, "names": join_names(names)})
-    if state.standing.assessment:
+    if state.scheme:
         # A mark may have changed without changing the order.
         old = full_list(state)
         _save(ASSESSED, actor, old, _as_assessed(old), None)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.assessments.models import Scheme
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.intake.labels import seats_label
@@ -94,6 +95,16 @@ class ListState:
         return self.leaving == Leaving.APPROVAL
 
     @property
+    def scheme(self) -> Scheme | None:
+        """The scheme whose marks rank the list's applicants, if there are any."""
+        return self.standing.assessment.scheme if self.standing.assessment else None
+
+    @property
+    def takes_marks(self) -> bool:
+        """Whether the college gives ranks or scores on the list itself."""
+        return not (self.by_approval or self.scheme)
+
+    @property
     def sets_cohort(self) -> bool:
         return self.plan is not None and self.plan.sets_cohort
 
@@ -173,6 +184,10 @@ class ListState:
 
     @property
     def lapse_notice(self) -> str:
+        if self.standing.assessment_obstacles:
+            return gettext(
+                "This list was signed off, but no longer follows from its marks. Put that right and sign off again."
+            )
         if not self.standing.unranked:
             return gettext(
                 "This list was signed off, but some totals, ranks or GPAs on it now disagree. "

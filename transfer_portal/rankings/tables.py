@@ -146,7 +146,7 @@ def _needless_columns(full: FullList) -> list[str]:
     needed = {
         "place": not state.by_approval,
         "total": not state.by_approval,
-        "rank": not state.by_approval,
+        "rank": state.takes_marks,
         "cohort": has_table and (may_drop or len({each.cohort for each in applications}) > 1),
         "route": len({each.route for each in applications}) > 1,
         "home_major": plan is not None,
@@ -236,6 +236,8 @@ class ListTable(tables.Table):
             steps.append(format_html(TICK_BOX, ticket(record), gettext("Sign off"), record))
         elif is_open and record.standing.disagreements:
             steps.append(_link("check", record, gettext("Check the marks")))
+        elif is_open and record.scheme:
+            steps.append(_link("list", record, gettext("Assess the applicants")))
         elif is_open:
             label = gettext("Approve or refuse") if record.by_approval else gettext("Rank the applicants")
             steps.append(_link("list", record, label))

@@ -21,6 +21,7 @@ urlpatterns = [
     path(f"{PLAN}/marks/", list_views.edit, name="plan_edit"),
     path(f"{PLAN}/check/", list_views.check, name="plan_check"),
     path(f"{PLAN}/scoring/", list_views.scoring, name="plan_scoring"),
+    path(f"{PLAN}/assess/", list_views.assess, name="plan_assess"),
     path(f"{OFFICE}/", desk_views.progress, name="progress"),
     path(f"{OFFICE}/remind/", desk_views.remind, name="remind"),
     path(f"{OFFICE}/colleges/<int:college_id>/", desk_views.college, name="college"),

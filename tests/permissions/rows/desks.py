@@ -14,6 +14,10 @@ def of_draft(world):
 
 
 ROWS = [
+    *(
+        Row("desks:timeline", {"student", "other_student"}, of_round, stage, "assessed_world")
+        for stage in ("applying", "interviewing", "announced")
+    ),
     *(Row("desks:home", EVERYONE, stage=stage) for stage in ("applying", "ranking", "announced")),
     Row("desks:how_it_works", EVERYONE),
     Row("desks:public_rounds", EVERYONE, stage="announced"),

@@ -47,7 +47,14 @@ def of_scope(scope):
     return lambda world: [world.round.pk, "rankings", scope(world)]
 
 
+def of_assessed_plan(world):
+    return [world.round.pk, world.computing_plan.pk]
+
+
 ROWS = [
+    Row("rankings:plan_assess", OWNERS, of_assessed_plan, "interviewed", "assessed_world"),
+    Row("rankings:plan_list", OWNERS | OFFICE, of_assessed_plan, "shortlisted", "assessed_world"),
+    Row("rankings:plan_list", OWNERS | OFFICE, of_assessed_plan, "allocating", "assessed_world"),
     Row("rankings:desk", COLLEGES, of_round, "ranking"),
     Row("rankings:desk", COLLEGES, of_round, "allocating"),
     Row("rankings:sign_off", COLLEGES | OFFICER, of_round, "ranking"),

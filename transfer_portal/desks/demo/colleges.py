@@ -21,7 +21,7 @@ def rank_remaining_lists(actor: User, round: Round, *, only: frozenset[int] | No
     """Leavers are approved or go by GPA, and arrivals by generated marks. `only` picks colleges."""
     for state in list_states(round, subjects_of(round, only)):
         standing, key = state.standing, (round, state.subject, state.direction)
-        if state.is_done:
+        if state.is_done or state.scheme:
             continue
         if standing.unranked and state.leaving == Leaving.APPROVAL:
             approve_all(actor, round, state.subject)
