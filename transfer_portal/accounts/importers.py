@@ -11,22 +11,24 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts import services
 from transfer_portal.accounts.models import User
 from transfer_portal.accounts.names import all_staff, check_staff_name, tidy
+from transfer_portal.accounts.staff_sheet import NOTE, STAFF_SHEET
 from transfer_portal.catalog.lookups import StoredColleges
 from transfer_portal.catalog.models import College, Student
 from transfer_portal.catalog.watchers import Effect, watches
+from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
-from transfer_portal.sheets import STAFF, Messages, Reading, StaffRow, template
+from transfer_portal.sheets import Messages, Reading, StaffRow, template
 from transfer_portal.sheets.matching import name_key, number_key
 from transfer_portal.uploads.importer import Importer, register
 from transfer_portal.uploads.plans import Change, Plan
 
-OFFICE_ROLES = {"is_officer": Role.OFFICER, "is_administrator": Role.ADMINISTRATOR}
+OFFICE_ROLES = ("is_officer", "is_administrator")
 
 
 @register
 class StaffImporter(Importer):
-    kind, sheet_kind, role = "staff", STAFF, Role.ADMINISTRATOR
+    kind, sheet_kind, role = "staff", STAFF_SHEET, Role.ADMINISTRATOR
     can_change_winners = False
     title = _("Upload staff accounts")
     intro = _(
@@ -38,8 +40,8 @@ class StaffImporter(Importer):
     hints = {
         "login": _("A staff number or the name used at the campus sign-in."),
         "name": "",
-        "roles": _("College staff, officer or administrator. Separate several with commas."),
-        "colleges": _("For college staff. Separate several with commas."),
+        "roles": _("College staff, assessor, officer or administrator. Separate several with commas."),
+        "colleges": _("For college staff; an assessor needs none. Separate several with commas."),
         "email": _("For notices by e-mail."),
     }
     subject_label = _("Login name")
@@ -52,11 +54,9 @@ class StaffImporter(Importer):
         rows = []
         for user in all_staff().prefetch_related("colleges"):
             values = _values(user)
-            roles = [role for name, role in OFFICE_ROLES.items() if values[name]]
-            roles += [Role.COLLEGE] if values["colleges"] else []
-            if roles:
+            if roles := _roles(values):
                 rows.append({**values, "login": user.username, "roles": [role.label for role in roles]})
-        return template(STAFF, rows)
+        return template(STAFF_SHEET, rows, str(NOTE))
 
     def state(self) -> object:
         staff = all_staff().prefetch_related("colleges")
@@ -74,6 +74,8 @@ class StaffImporter(Importer):
                 continue
             username = user.username if user else tidy(rows[0].login)
             self._check(rows[0], user, username, after, plan.messages)
+            if before:
+                _check_lost_roles(rows[0], before, after, plan.messages)
             plan.changes.append(Change(username, username, before, after))
         return plan
 
@@ -114,11 +116,25 @@ class StaffImporter(Importer):
 def _values(user: User) -> dict[str, Any]:
     return {
         "name": user.name,
-        "is_officer": user.is_officer,
-        "is_administrator": user.is_administrator,
+        **{name: getattr(user, name) for name in services.ROLE_FIELDS},
         "colleges": sorted(college.name for college in user.colleges.all()),
         "email": user.email,
     }
+
+
+def _roles(values: Mapping[str, Any]) -> list[Role]:
+    held = [role for name, role in services.ROLE_FIELDS.items() if values[name]]
+    return [*held, Role.COLLEGE] if values["colleges"] else held
+
+
+def _check_lost_roles(
+    row: StaffRow, before: Mapping[str, Any], after: Mapping[str, Any], messages: Messages
+) -> None:
+    """Assessors and other staff tend to come in separate lists, each of which would undo the other."""
+    lost = [str(role.label) for role in _roles(before) if role not in _roles(after)]
+    if lost and before["is_assessor"] != after["is_assessor"]:
+        text = gettext("This person loses a role that the file does not give. To keep it, add it to the row.")
+        messages.warning(text, row, "roles", f"{after['name']}: {join_names(lost)}")
 
 
 def _by_login(rows: list[StaffRow], staff: dict[str, User], messages: Messages) -> dict[str, list[StaffRow]]:
@@ -150,7 +166,7 @@ def _merged(
         names.update(_colleges(row, stored["colleges"], colleges, messages))
     return {
         "name": rows[0].name,
-        **{name: any(role in row.roles for row in rows) for name, role in OFFICE_ROLES.items()},
+        **{name: any(role in row.roles for row in rows) for name, role in services.ROLE_FIELDS.items()},
         "colleges": sorted(names),
         "email": email if any("email" in row.origin.columns for row in rows) else stored["email"],
     }
@@ -160,7 +176,8 @@ def _colleges(row: StaffRow, stored: list[str], colleges: StoredColleges, messag
     given = list(colleges.each(row.colleges))
     names = [college.name for _text, college in given if college]
     if Role.COLLEGE not in row.roles:
-        if names:
+        # A list of assessors usually says where each of them teaches.
+        if names and row.roles != (Role.ASSESSOR,):
             text = gettext("This row does not have the role of college staff, so its college is not used.")
             messages.warning(text, row, "colleges", names[0])
         return []

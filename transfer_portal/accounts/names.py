@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.core.roles import Role
 
 # Whoever a login name stands for: a student, who may have no account yet, or a member of staff.
 Person = Student | User
@@ -28,6 +29,13 @@ def spellings(name: str) -> set[str]:
 
 def all_staff() -> QuerySet[User]:
     return User.objects.filter(student=None)
+
+
+def staff_in_role(role: str) -> QuerySet[User]:
+    """With no role named, all of them."""
+    if role == Role.COLLEGE:
+        return all_staff().exclude(colleges=None)
+    return all_staff().filter(**{f"is_{role}": True} if role else {})
 
 
 def people_named(typed: str) -> list[Person]:

@@ -10,8 +10,30 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.activation import new_token
 from transfer_portal.accounts.models import User
-from transfer_portal.accounts.names import all_staff
+from transfer_portal.accounts.names import staff_in_role
+from transfer_portal.accounts.services import ROLE_FIELDS
 from transfer_portal.catalog.models import College, Student
+from transfer_portal.core.roles import Role
+from transfer_portal.core.tables import SearchForm
+
+
+class RoleFilter(forms.ChoiceField):
+    def __init__(self) -> None:
+        roles = [(role.value, role.label) for role in Role if role != Role.STUDENT]
+        super().__init__(label=_("Role"), required=False, choices=[("", _("All roles")), *roles])
+
+
+class StaffSearchForm(SearchForm):
+    role = RoleFilter()
+
+    def people(self) -> QuerySet[User]:
+        staff = staff_in_role(self.cleaned_data["role"] if self.is_valid() else "")
+        if words := self.words():
+            of_college = staff.filter(colleges__name__icontains=words)
+            return staff.filter(
+                Q(username__icontains=words) | Q(name__icontains=words) | Q(pk__in=of_college)
+            )
+        return staff
 
 
 class StaffForm(forms.Form):
@@ -37,6 +59,11 @@ class StaffForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Ranks the applicants of these colleges. Colleges appear here once majors are uploaded."),
     )
+    is_assessor = forms.BooleanField(
+        label=_("Assessor"),
+        required=False,
+        help_text=_("Scores the candidates of the sittings that they are appointed to. Needs no college."),
+    )
     uses_cas = forms.BooleanField(
         label=_("May use the campus sign-in"),
         required=False,
@@ -51,9 +78,7 @@ class StaffForm(forms.Form):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        if data.get("is_active", True) and not (
-            data["is_officer"] or data["is_administrator"] or data.get("colleges")
-        ):
+        if data.get("is_active", True) and not any(data.get(name) for name in [*ROLE_FIELDS, "colleges"]):
             raise forms.ValidationError(gettext("Tick at least one role or college."))
 
 
@@ -86,13 +111,19 @@ class CodeSheetForm(CodeForm):
         required=False,
         help_text=_("For when a sheet is lost. The earlier codes stop working."),
     )
-    field_order = ["college", "cohort", "even_with_code"]
+    field_order = ["role", "college", "cohort", "even_with_code"]
 
 
 class StaffCodeSheetForm(CodeSheetForm):
+    role = RoleFilter()
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("role") == Role.ASSESSOR and self.cleaned_data.get("college"):
+            self.add_error("college", gettext("Assessors belong to no college. Choose all colleges."))
+
     def people(self) -> QuerySet[User]:
         college = self.cleaned_data["college"]
-        return all_staff().filter(Q(colleges=college) if college else Q())
+        return staff_in_role(self.cleaned_data["role"]).filter(Q(colleges=college) if college else Q())
 
 
 class StudentCodeSheetForm(CodeSheetForm):

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.accounts import authenticator, lockout, services
 from transfer_portal.accounts.names import Person, account_of, all_staff, can_sign_in, login_name_of
-from transfer_portal.accounts.office_forms import CodeForm, EditStaffForm, StaffForm
+from transfer_portal.accounts.office_forms import CodeForm, EditStaffForm, StaffForm, StaffSearchForm
 from transfer_portal.accounts.tables import StaffTable, StudentTable, roles_of, status_of, with_code_expiry
 from transfer_portal.audit.log import values_of
 from transfer_portal.catalog.models import Student
@@ -34,11 +34,8 @@ def page_of(kind: str, pk: int) -> str:
 
 @allow(Role.ADMINISTRATOR)
 def staff_list(request: SignedInRequest) -> HttpResponseBase:
-    search = SearchForm(request.GET)
-    staff = all_staff().prefetch_related("colleges")
-    if words := search.words():
-        of_college = all_staff().filter(colleges__name__icontains=words)
-        staff = staff.filter(Q(username__icontains=words) | Q(name__icontains=words) | Q(pk__in=of_college))
+    search = StaffSearchForm(request.GET)
+    staff = search.people().prefetch_related("colleges")
     context = {"title": _("Staff accounts"), "search": search}
     return table_page(
         request, StaffTable(with_code_expiry(staff)), context, template="accounts/staff_list.html"

@@ -23,7 +23,13 @@ FIRST_ADMINISTRATOR = Action("account.setup", _("Created the first administrator
 CREATED = Action("account.create", _("Added an account"))
 CHANGED = Action("account.change", _("Changed an account"))
 
-STAFF_FIELDS = ["username", "name", "email", "is_officer", "is_administrator", "uses_cas", "is_active"]
+# The roles that are a field of the account. College staff are those with a college.
+ROLE_FIELDS = {
+    "is_assessor": Role.ASSESSOR,
+    "is_officer": Role.OFFICER,
+    "is_administrator": Role.ADMINISTRATOR,
+}
+STAFF_FIELDS = ["username", "name", "email", *ROLE_FIELDS, "uses_cas", "is_active"]
 ACCOUNTS = "staff accounts"
 
 
@@ -56,6 +62,7 @@ def create_staff(
     name: str,
     *,
     email: str = "",
+    is_assessor: bool = False,
     is_officer: bool = False,
     is_administrator: bool = False,
     colleges: Iterable[College] = (),
@@ -65,7 +72,7 @@ def create_staff(
     """With no password, the person starts from an activation code or the campus sign-in."""
     lock_as_administrator(actor)
     user = User(username=username, name=name, email=email, uses_cas=uses_cas)
-    user.is_officer, user.is_administrator = is_officer, is_administrator
+    user.is_assessor, user.is_officer, user.is_administrator = is_assessor, is_officer, is_administrator
     _add_staff(user, password, colleges)
     CREATED.record(actor, user, after=staff_values(user))
     return user

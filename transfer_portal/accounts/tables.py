@@ -17,8 +17,8 @@ from transfer_portal.core.tables import TEXT, YesNoColumn
 def roles_of(user: User) -> str:
     """Reads `colleges.all()`, which a list prefetches."""
     colleges = [str(college) for college in user.colleges.all()]
-    held = [role for role in (Role.ADMINISTRATOR, Role.OFFICER, Role.STUDENT) if getattr(user, f"is_{role}")]
-    names = [str(role.label) for role in held]
+    roles = (Role.ADMINISTRATOR, Role.OFFICER, Role.ASSESSOR, Role.STUDENT)
+    names = [str(role.label) for role in roles if getattr(user, f"is_{role}")]
     if colleges:
         names.append(
             gettext("College staff (%(colleges)s)") % {"colleges": join_names(colleges, len(colleges))}

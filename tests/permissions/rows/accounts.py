@@ -17,7 +17,7 @@ def with_passwords(world):
 ROWS = [
     *(Row(f"accounts:{name}", EVERYONE) for name in DOORS),
     *(Row(f"accounts:{name}", SIGNED_IN, with_passwords) for name in ("profile", "change_password")),
-    Row("accounts:two_step", OFFICE | {"college", "other_college"}),
+    Row("accounts:two_step", OFFICE | {"college", "other_college", "assessor", "other_assessor"}),
     Row("accounts:two_step_off", SIGNED_IN),
     *(Row(f"accounts:{name}", ADMINISTRATOR) for name in LISTS),
     *(Row(f"accounts:{name}", ADMINISTRATOR, lambda world: [world.college.pk]) for name in OF_STAFF),
