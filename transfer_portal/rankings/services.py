@@ -82,10 +82,12 @@ def save_marks(
 
 @transaction.atomic
 def rank_by_assessment(actor: User, round: Round, plan: Subject) -> FullList:
-    """Fill the list from its scheme's marks. Whoever still lacks a mark is left unranked."""
+    """Fill the list from its scheme's marks, once nothing is missing that could change the order."""
     old = _open(actor, round, plan, Direction.IN)
-    if not old.state.scheme:
+    if (assessment := old.state.standing.assessment) is None:
         raise Refusal(gettext("This plan has no assessment scheme."))
+    if assessment.blockers:
+        raise Refusal(*map(str, assessment.blockers))
     return _save(ASSESSED, actor, old, _as_assessed(old), None)
 
 

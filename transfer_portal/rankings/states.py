@@ -186,7 +186,8 @@ class ListState:
     def lapse_notice(self) -> str:
         if self.standing.assessment_obstacles:
             return gettext(
-                "This list was signed off, but no longer follows from its marks. Put that right and sign off again."
+                "This list was signed off, but no longer follows from its marks. "
+                "Put that right and sign off again."
             )
         if not self.standing.unranked:
             return gettext(
@@ -219,6 +220,8 @@ class ListState:
     def can_reopen(self) -> bool:
         """Whether a signature or the deadline keeps the college out, and an officer could let it in."""
         is_shut = self.status == Status.SIGNED_OFF or (self.is_late and not self.is_done)
+        # Even a lapsed signature keeps a scheme from changing.
+        is_shut |= self.standing.has_signature and self.scheme is not None
         return is_shut and self.round.stage in (*OPEN_STAGES, Stage.ANNOUNCED)
 
     def wrong_kind(self, *, by_approval: bool) -> str:
