@@ -31,7 +31,7 @@ class Admission:
 
     def __init__(self, round: Round, students: Collection[Student], *, only: Collection[Major] = ()) -> None:
         self.round, self.only = round, only
-        self.eligibility = Eligibility(round)
+        self.eligibility = Eligibility(round, students)
         quotas = round.quotas.order_by().values_list("major", "takes_applications", "major__college__name")
         if only:
             quotas = quotas.filter(
@@ -63,13 +63,14 @@ class Admission:
     def plan_for(self, student: Student, major: Major, route: str) -> AdmissionPlan | None:
         return next((plan for plan in self.open_plans(student, major) if plan.route == route), None)
 
-    def student_obstacles(self, student: Student) -> list[str]:
+    def student_obstacles(self, student: Student, route: str | None = None) -> list[str]:
+        """With no route, only what stops the student by every route."""
         if other := self.elsewhere.get(student.pk):
             text = _("There is already an application in “%(round)s”, and only one can stand at a time.")
             return [text % {"round": other.round}]
         if student.major_id not in self.open_majors:
             return [_("The major %(major)s does not take part in this round.") % {"major": student.major}]
-        return self.eligibility.round_obstacles(student)
+        return self.eligibility.round_obstacles(student, route)
 
     def major_obstacles(self, student: Student, major: Major, route: str = "") -> list[str]:
         if major.pk == student.major_id:
@@ -80,7 +81,15 @@ class Admission:
         college = self.colleges.get(student.major_id, "")
         if unfit := why_none_fits(plans, major.code, student.cohort, college, route):
             return [unfit]
-        return self.eligibility.major_obstacles(student, major.pk)
+        return self._route_obstacles(student, route) + self.eligibility.major_obstacles(
+            student, major.pk, route
+        )
+
+    def _route_obstacles(self, student: Student, route: str) -> list[str]:
+        """What the rule for every applicant has against this route, when another route would do."""
+        if len(self.eligibility.routes) == 1 or self.eligibility.round_obstacles(student):
+            return []
+        return self.eligibility.round_obstacles(student, route)
 
     def choice_obstacles(
         self, student: Student, majors: Sequence[Major], route: str, accepts_lower_year: bool
@@ -122,7 +131,7 @@ class Admission:
     def obstacles(
         self, student: Student, majors: Sequence[Major], route: str, accepts_lower_year: bool
     ) -> list[str]:
-        if found := self.student_obstacles(student):
+        if found := self.student_obstacles(student, route):
             return found
         if not majors:
             return [_("Choose at least one major.")]

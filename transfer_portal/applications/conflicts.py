@@ -35,14 +35,17 @@ def conflicts_of(
     """`announced` gives each announced winner's new major and cohort, by the student's id.
 
     A roster may show those before the round is final, and that is no conflict. A choice counts unless
-    its college has excluded it or, while the round is announced, the student has obtained another.
+    review has refused it, its college has excluded it or, while the round is announced, the student has
+    obtained another.
     """
-    eligibility = Eligibility(round)
+    applications = list(applications)
+    eligibility = Eligibility(round, (one.student for one in applications))
     plans = {plan.pk: plan for plan in round.plans.with_terms()}
     accepted_cohorts = dict(round.exemptions.values_list("student", "cohort"))
     excluded = set(
         round.ranking_lists.filter(entries__exclusion__gt="").values_list("entries__application", "plan")
     )
+    refused = _refused(round)
 
     def conflict_of(one: Application) -> Conflict | None:
         destination = announced.get(one.student_id, ())
@@ -53,12 +56,15 @@ def conflicts_of(
             text = _("The application was made from %(home)s, and the roster now shows %(major)s.")
             return Conflict(one, Cause.GONE, [text % {"home": one.home_major, "major": student.major}])
 
-        choices = [choice for choice in one.choices.all() if (one.pk, choice.plan_id) not in excluded]
+        choices = [choice for choice in one.choices.all() if (one.pk, choice.plan_id) not in refused]
+        if not choices or (one.pk, None) in refused:
+            return None
+        choices = [choice for choice in choices if (one.pk, choice.plan_id) not in excluded]
         if round.stage == Stage.ANNOUNCED and destination:
             choices = [choice for choice in choices if choice.major_id in destination]
         is_accepted = student.cohort in (one.cohort, accepted_cohorts.get(student.pk))
         declined, misplaced, unmet = [], [], []
-        general = eligibility.major_obstacles(student, None)
+        general = eligibility.major_obstacles(student, None, one.route)
         for choice in choices:
             plan = plans[choice.plan_id]
             if plan.terms.drops_a_year(student.cohort) and not one.accepts_lower_year:
@@ -66,7 +72,7 @@ def conflicts_of(
             if obstacle := position_obstacle(round, plan, choice.position):
                 misplaced += _about(one, choice, [obstacle])
             reasons = [] if is_accepted else _cohort_obstacles(round, plan, one)
-            reasons += eligibility.major_obstacles(student, choice.major_id)
+            reasons += eligibility.major_obstacles(student, choice.major_id, one.route)
             unmet += _about(one, choice, [reason for reason in reasons if reason not in general])
         if declined:
             return Conflict(one, Cause.DECLINES_YEAR, declined)
@@ -76,6 +82,14 @@ def conflicts_of(
         return None
 
     return list(filter(None, map(conflict_of, applications)))
+
+
+def _refused(round: Round) -> set[tuple[int, int | None]]:
+    """Application and plan ids, with no plan for a whole application. Reviews lie a layer above."""
+    reviews = Application.reviews.field.model.objects.current()
+    return set(
+        reviews.filter(application__round=round, decision="refused").values_list("application", "plan")
+    )
 
 
 def _about(application: Application, choice: Choice, reasons: list[str]) -> list[str]:

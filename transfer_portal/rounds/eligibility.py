@@ -1,19 +1,17 @@
 """Who may apply, and to which major."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable
-from decimal import Decimal
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import join_names
+from transfer_portal.rounds.condition_wording import sentences, why_not_met
+from transfer_portal.rounds.conditions import ROUTE, SHORT_SUBJECTS, Judge, Verdict, mentions, read
 from transfer_portal.rounds.models import EligibilityRule, Round
-
-# Rosters and rules use the official and the everyday name alike.
-SHORT_SUBJECTS = {"思想政治": "政治", "生物学": "生物"}
 
 
 def requirements(rule: EligibilityRule | None) -> list[str]:
@@ -29,7 +27,7 @@ def requirements(rule: EligibilityRule | None) -> list[str]:
         (rule.barred_categories, _("Not admitted as: %(categories)s") % values),
         (rule.required_subjects, _("Entrance-exam subjects include: %(subjects)s") % values),
     ]
-    return [text for applies, text in conditions if applies]
+    return [text for applies, text in conditions if applies] + sentences(rule.conditions)
 
 
 def why_outside(round: Round, student: Student) -> str:
@@ -44,97 +42,120 @@ def why_outside(round: Round, student: Student) -> str:
     return ""
 
 
-class Eligibility:
-    """A round's rules, read once and put to any number of students."""
+class Finding(NamedTuple):
+    """A requirement that is not known to be met. One with a `key` is unknown, and goes to review."""
 
-    def __init__(self, round: Round) -> None:
+    text: str
+    key: str = ""
+
+
+class Eligibility:
+    """A round's rules, read once and put to any number of students.
+
+    The facts of the `students` given are read together. A `major_id` names that major's own rule, and
+    None the rule for every applicant: a choice must pass both.
+    """
+
+    def __init__(self, round: Round, students: Iterable[Student] = ()) -> None:
         self.round = round
         self.rules = {rule.major_id: rule for rule in round.rules.all()}
-        self._classes: dict[tuple[int, str], list[Decimal]] = {}
+        self.conditions = {major_id: read(rule.conditions) for major_id, rule in self.rules.items()}
+        self.judge = Judge(students)
 
     @cached_property
     def _exempt(self) -> set[int]:
         return set(self.round.exemptions.values_list("student", flat=True))
 
-    def round_obstacles(self, student: Student) -> list[str]:
-        """What stops the student from applying at all."""
+    @cached_property
+    def routes(self) -> list[str]:
+        """Those by which a student may be judged, the ordinary one first."""
+        conditions = [condition for listed in self.conditions.values() for condition in listed]
+        if all(test.fact != ROUTE for condition in conditions for test in condition.tests):
+            return [""]
+        return sorted({*self.round.plans.values_list("route", flat=True)}) or [""]
+
+    @property
+    def may_have_unknowns(self) -> bool:
+        """Whether the rules can leave anything to review. It reads nothing about students."""
+        return any(self.conditions.values()) or any(
+            rule.min_gpa is not None or rule.top_percent or rule.no_failed_courses or rule.required_subjects
+            for rule in self.rules.values()
+            if self.round.reviewer
+        )
+
+    def round_obstacles(self, student: Student, route: str | None = None) -> list[str]:
+        """What stops the student from applying by this route or, with None, by every route."""
         if outside := why_outside(self.round, student):
             return [outside]
-        return self.major_obstacles(student, None)
+        routes = self.routes if route is None else [route]
+        return min((self.major_obstacles(student, None, one) for one in routes), key=len)
 
-    def major_obstacles(self, student: Student, major_id: int | None) -> list[str]:
+    def major_obstacles(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
+        return [one.text for one in self._findings(student, major_id, route) if not one.key]
+
+    def unknowns(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
+        """The requirements that the roster cannot settle. They stop nobody, and a reviewer judges them."""
+        return [one.text for one in self._findings(student, major_id, route) if one.key]
+
+    def unknown_keys(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
+        """A key for each of `unknowns`: alike in every language, and new when the requirement changes."""
+        findings = self._findings(student, major_id, route)
+        return [f"{major_id or 'all'}:{one.key}" for one in findings if one.key]
+
+    def _findings(self, student: Student, major_id: int | None, route: str) -> list[Finding]:
         rule = self.rules.get(major_id)
-        found = self._breaches(rule, student) if rule else []
+        if rule is None:
+            return []
+        found = [*self._gpa_findings(rule, student), *self._field_findings(rule, student)]
+        for condition in self.conditions[major_id]:
+            if (verdict := self.judge.verdict(condition, student, route)) != Verdict.MET:
+                text = why_not_met(condition, verdict, self.judge, student, route)
+                found.append(Finding(text, condition.key if verdict == Verdict.UNKNOWN else ""))
         return [] if found and student.pk in self._exempt else found
 
-    def _breaches(self, rule: EligibilityRule, student: Student) -> list[str]:
-        found = self._gpa_breaches(rule, student)
+    def _gap(self, text: str, key: str) -> Finding:
+        """A fixed field that the roster leaves empty refuses the student, unless the round has a review."""
+        return Finding(text, key if self.round.reviewer else "")
+
+    def _field_findings(self, rule: EligibilityRule, student: Student) -> Iterator[Finding]:
         if rule.no_failed_courses and student.failed_courses is None:
-            found.append(_("No failed courses are allowed, and the roster does not say if there are any."))
+            text = _("No failed courses are allowed, and the roster does not say if there are any.")
+            yield self._gap(text, "failed_courses")
         elif rule.no_failed_courses and student.failed_courses:
             text = _("No failed courses are allowed, and the roster shows %(count)s.")
-            found.append(text % {"count": student.failed_courses})
+            yield Finding(text % {"count": student.failed_courses})
         if rule.no_earlier_transfer and student.has_transferred:
-            found.append(_("Students who have changed major before cannot apply."))
-        # Rosters write a category in full: 艺术 must also bar 艺术类, but 定向 must not bar 非定向.
-        if any(bars(category, student.category) for category in rule.barred_categories):
-            found.append(
-                _("Students admitted as “%(category)s” cannot apply.") % {"category": student.category}
-            )
+            yield Finding(_("Students who have changed major before cannot apply."))
+        if any(mentions(category, student.category) for category in rule.barred_categories):
+            text = _("Students admitted as “%(category)s” cannot apply.")
+            yield Finding(text % {"category": student.category})
         if missing := missing_subjects(rule, student.subjects):
             text = _(
                 "These entrance-exam subjects are required, and the roster does not show them: %(list)s."
-            )
-            found.append(text % {"list": join_names(missing)})
-        return found
+            ) % {"list": join_names(missing)}
+            key = f"subjects:{'+'.join(sorted(missing))}"
+            yield Finding(text) if student.subjects else self._gap(text, key)
 
-    def _gpa_breaches(self, rule: EligibilityRule, student: Student) -> list[str]:
+    def _gpa_findings(self, rule: EligibilityRule, student: Student) -> Iterator[Finding]:
         if rule.min_gpa is None and not rule.top_percent:
-            return []
+            return
         if student.gpa is None:
-            return [_("There is a GPA requirement, and the roster shows no GPA.")]
-        found = []
-        values = {**_values(rule), "own": f"{student.gpa.normalize():f}"}
+            text = _("There is a GPA requirement, and the roster shows no GPA.")
+            yield self._gap(text, f"gpa:{as_text(rule.min_gpa)}:{as_text(rule.top_percent)}")
+            return
+        values = {**_values(rule), "own": as_text(student.gpa)}
         if rule.min_gpa is not None and student.gpa < rule.min_gpa:
-            found.append(_("A GPA of at least %(gpa)s is required, and the roster shows %(own)s.") % values)
+            yield Finding(_("A GPA of at least %(gpa)s is required, and the roster shows %(own)s.") % values)
         if rule.top_percent:
-            gpas = self._class_gpas(student)
-            place = 1 + len(gpas) - bisect_right(gpas, student.gpa)
-            if place * 100 > rule.top_percent * len(gpas):
+            place, size = self.judge.facts.gpa_place(student)
+            if place * 100 > rule.top_percent * size:
                 text = _("A GPA in the top %(percent)s%% is required, and this one is %(place)s of %(size)s.")
-                found.append(text % {**values, "place": place, "size": len(gpas)})
-        return found
-
-    def _class_gpas(self, student: Student) -> list[Decimal]:
-        """One student's check reads only their class. A second class brings all the others with it."""
-        key = (student.major_id, student.cohort)
-        if not self._classes:
-            self._classes[key] = _gpas_by_class(major=key[0], cohort=key[1])[key]
-        return self._classes[key] if key in self._classes else self._every_class[key]
-
-    @cached_property
-    def _every_class(self) -> dict[tuple[int, str], list[Decimal]]:
-        return _gpas_by_class()
-
-
-def _gpas_by_class(**conditions: object) -> dict[tuple[int, str], list[Decimal]]:
-    """Lowest first, by the major's id and the cohort."""
-    students = Student.objects.filter(is_enrolled=True, **conditions).order_by("gpa")
-    found = defaultdict(list)
-    for major_id, cohort, gpa in students.values_list("major", "cohort", "gpa"):
-        if gpa is not None:
-            found[major_id, cohort].append(gpa)
-    return found
+                yield Finding(text % {**values, "place": place, "size": size})
 
 
 def missing_subjects(rule: EligibilityRule, subjects: Iterable[str]) -> list[str]:
     taken = {SHORT_SUBJECTS.get(name, name) for name in subjects}
     return [name for name in rule.required_subjects if SHORT_SUBJECTS.get(name, name) not in taken]
-
-
-def bars(barred: str, category: str) -> bool:
-    barred, category = barred.casefold(), category.casefold()
-    return barred in category and not any(no + barred in category for no in ("非", "non-", "not "))
 
 
 def _values(rule: EligibilityRule) -> dict[str, object]:

@@ -6,7 +6,8 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.language import join_names
-from transfer_portal.rounds.eligibility import Eligibility, bars, missing_subjects
+from transfer_portal.rounds.conditions import mentions
+from transfer_portal.rounds.eligibility import Eligibility, missing_subjects
 from transfer_portal.rounds.models import EligibilityRule
 
 
@@ -46,7 +47,7 @@ def _gaps(rule: EligibilityRule, students: list[Student]) -> list[str]:
         (
             _("Nobody on the roster has these admission categories, so they bar nobody: %(what)s."),
             join_names(
-                [word for word in rule.barred_categories if not any(bars(word, c) for c in categories)]
+                [word for word in rule.barred_categories if not any(mentions(word, c) for c in categories)]
             ),
         ),
         (
