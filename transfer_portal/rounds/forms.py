@@ -15,9 +15,9 @@ from transfer_portal.accounts.names import spellings, tidy
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.forms import MomentInput, ReasonField, ReasonForm
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Leaving
-from transfer_portal.rounds.models import Arrivals, EligibilityRule, Mechanism, Round, Stage
+from transfer_portal.rounds.models import Arrivals, EligibilityRule, Mechanism, Reviewer, Round, Stage
 from transfer_portal.rounds.rule_services import RULE_FIELDS
-from transfer_portal.rounds.services import CHOICE_SETTINGS, editable_settings
+from transfer_portal.rounds.services import CHOICE_SETTINGS, REVIEW_SETTINGS, editable_settings
 from transfer_portal.rounds.wording import first_choices_only, honest_order, how_choices_are_taken
 from transfer_portal.sheets import cells
 
@@ -43,6 +43,11 @@ ROUND_HINTS = {
     "keeps_todays_winners": _(
         "Only with “Most transfers”. Nobody is then worse off than under today's rule."
     ),
+    "reviewer": _("The reviewer accepts, refuses with a reason, or sends back for missing material."),
+    "has_assessments": _(
+        "Each college can then set up exams, shortlists and interview panels. "
+        "A college that only uploads a ranking need not."
+    ),
     "tie_rule": _("The lottery is fixed before applications open, and revealed with the announcement."),
 }
 MECHANISM_SETTINGS = ("mechanism", "keeps_todays_winners")
@@ -61,6 +66,12 @@ ANSWERS: dict[str, tuple[Any, Any]] = {
     Leaving.FREE: (Leaving.FREE.label, _("The home college has nothing to do.")),
     Leaving.APPROVAL: (Leaving.APPROVAL.label, _("It approves or refuses each one, and ranks nobody.")),
     Leaving.RANKED: (Leaving.RANKED.label, _("You give each major a floor, or the most that may leave.")),
+}
+REVIEWERS: dict[str, tuple[Any, Any]] = {
+    Reviewer.NOBODY: (Reviewer.NOBODY.label, _("Applications go straight to the colleges' rankings.")),
+    Reviewer.HOME: (Reviewer.HOME.label, _("It decides once on the whole application.")),
+    Reviewer.RECEIVING: (Reviewer.RECEIVING.label, _("Each college decides on the choices made to it.")),
+    Reviewer.OFFICE: (Reviewer.OFFICE.label, _("It decides once on the whole application.")),
 }
 YEARS = range(2000, 2100)
 ROUND_BOUNDS = {"objection_days": (1, 60), "archive_after_days": (1, 3650)}
@@ -126,9 +137,8 @@ class RoundForm(AmendingForm):
         self.round = round
         self.shown = shown = round or self._suggestion(answers)
         unneeded = self._unneeded(shown)
-        self.names = names = [
-            name for _title, section in SECTIONS for name in section if name not in unneeded
-        ]
+        listed = [*(name for _title, section in SECTIONS for name in section), *sorted(REVIEW_SETTINGS)]
+        self.names = names = [name for name in listed if name not in unneeded]
         classes = dict.fromkeys(MOMENTS, MomentField)
         self.fields.update(forms.fields_for_model(Round, names, field_classes=classes))
         cohorts = (
@@ -144,6 +154,9 @@ class RoundForm(AmendingForm):
                 label=self.fields[name].label, min_value=least, max_value=most
             )
         self.fields.update({name: field for name, field in self._choice_fields().items() if name in names})
+        if "reviewer" in names:
+            label = self.fields["reviewer"].label
+            self.fields["reviewer"] = question(Reviewer, REVIEWERS, label=label, required=False)
         self.fields["notice"].widget.attrs["rows"] = 5
         for name in names:
             self.initial[name] = getattr(shown, name)
@@ -177,6 +190,8 @@ class RoundForm(AmendingForm):
             names |= fixed - {"earlier_round"}
         if not round.earlier_round_id and ("earlier_round" in fixed or not round.possible_earlier_rounds()):
             names.add("earlier_round")
+        if not round.reviewer and not round.has_assessments:
+            names |= REVIEW_SETTINGS - editable_settings(round)
         return names
 
     def _choice_fields(self) -> dict[str, forms.Field]:
@@ -225,6 +240,10 @@ class RoundForm(AmendingForm):
     def sections(self) -> list[tuple[object, list[forms.BoundField]]]:
         found = [(title, [self[name] for name in names if name in self.fields]) for title, names in SECTIONS]
         return [(title, fields) for title, fields in found if fields]
+
+    def shows_review(self) -> bool:
+        """Whether the optional section starts open."""
+        return any(self[name].value() or self[name].errors for name in REVIEW_SETTINGS)
 
     def values(self) -> dict[str, Any]:
         values = {name: self.cleaned_data[name] for name in self.names if not self.fields[name].disabled}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import F, Max
 from django.utils.translation import gettext, override
 from django.utils.translation import gettext_lazy as _
 
@@ -72,6 +72,7 @@ def set_plans(actor: User, round: Round, table: Sequence[Wanted], *, revision: i
     last = round.plans.aggregate(last=Max("number", default=0))["last"]
     for plan in dropped:
         _log(PLAN_DELETED, actor, plan, _logged(plan), {}, reason)
+        round.schemes.filter(uses__plan=plan).update(revision=F("revision") + 1)
         plan.delete()
     for number, terms in changed:
         if number in stored:
@@ -160,6 +161,11 @@ def table_faults(
     colleges = set(College.objects.values_list("name", flat=True))
     stored = {plan.number: plan for plan in round.plans.with_terms()}
     names = [plan_name(terms, (majors.get(code, code) for code in terms.majors)) for _number, terms in table]
+    schemes = {
+        number: (name, college)
+        for number, name, college in round.schemes.values_list("uses__plan__number", "name", "college__name")
+        if number
+    }
     uses = Counter(number for number, _terms in table if number)
     if not table and round.stage != Stage.DRAFT:
         yield None, gettext("A round that has opened must keep at least one plan.")
@@ -179,6 +185,12 @@ def table_faults(
             faults.append(gettext("Give the number of seats, or say that there is no limit."))
         if number in stored and stored[number].terms != terms:
             faults += _stranded(stored[number], terms)
+        if number in schemes and terms.college != schemes[number][1]:
+            text = gettext(
+                "It is assessed by “%(scheme)s” of %(college)s. "
+                "Take it out of that scheme before giving it to another college."
+            )
+            faults.append(text % {"scheme": schemes[number][0], "college": schemes[number][1]})
         yield from ((place, f"{names[place]}: {text}") for text in faults)
     for clash in clashes([terms for _number, terms in table]):
         first, second = (f"{rows.get(at, '')} “{names[at]}”".strip() for at in (clash.first, clash.second))

@@ -11,12 +11,13 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, values_of
+from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Limit
 from transfer_portal.rounds.choices import require_forms_within, tell_applicants
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Round, Stage
+from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Reviewer, Round, Stage
 from transfer_portal.rounds.quotas import (
     Limits,
     add_majors,
@@ -41,10 +42,11 @@ DELETED = Action("round.delete", _("Deleted a draft round"))
 RUN_SETTINGS = {"leaving", "choice_rule", "mechanism", "keeps_todays_winners", "tie_rule"}
 # Students write their lists by these, so they are fixed once a list can no longer be changed.
 CHOICE_SETTINGS = {"max_choices", "choice_rule", "earlier_round"}
+# What happens between the deadline and the rankings, so they are fixed once the rankings are all in.
+REVIEW_SETTINGS = {"reviewer", "has_assessments"}
+TIMETABLE = {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
 # Once the round is open, changing one of these needs a reason, and the public sees it.
-PROMISED = (
-    RUN_SETTINGS | CHOICE_SETTINGS | {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
-)
+PROMISED = RUN_SETTINGS | CHOICE_SETTINGS | REVIEW_SETTINGS | TIMETABLE
 SETTINGS = PROMISED | {
     *("name", "name_en", "notice", "cohorts", "arrivals"),
     *("archive_after_days", "name_masking", "number_masking"),
@@ -60,7 +62,8 @@ def editable_settings(round: Round) -> set[str]:
         return SETTINGS - {"arrivals", "cohorts"}
     if round.is_closed:
         return set()
-    return SETTINGS - CHOICE_SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
+    left = SETTINGS - CHOICE_SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
+    return left if round.stage == Stage.RANKING else left - REVIEW_SETTINGS
 
 
 @transaction.atomic
@@ -97,6 +100,7 @@ def update_round(
         require_no_leaving_lists(round, list(round.quotas.filter(leaving="").values_list("major", flat=True)))
     if "cohorts" in after:
         _require_cohorts_of_plans(round, after["cohorts"])
+    _require_no_work_stranded(round, after)
     if after.keys() & RUN_SETTINGS:
         before_input_changes(actor, round, reason)
     told = choices_in_words(round)
@@ -121,6 +125,10 @@ def delete_draft(actor: User, round: Round, reason: str) -> None:
     require_stage(round, Stage.DRAFT)
     DELETED.record(actor, round, round_id=round.pk, before=values_of(round, sorted(SETTINGS)), reason=reason)
     try:
+        # A step is protected by its sittings, and a draft has placed nobody in them.
+        for scheme in round.schemes.prefetch_related("steps"):
+            for step in scheme.steps.all():
+                step.sittings.all().delete()
         round.delete()
     except IntegrityError as error:
         raise Refusal(
@@ -209,6 +217,8 @@ def _check_and_save(round: Round) -> None:
     if round.keeps_todays_winners and round.mechanism != Mechanism.MAX_TRANSFERS:
         text = gettext("Only the mechanism “Most transfers” can promise this.")
         raise Refusal(text, field="keeps_todays_winners")
+    if round.reviewer not in Reviewer.values:
+        raise Refusal(gettext("Choose one of the answers."), field="reviewer")
     _check_choices(round)
     try:
         round.save()
@@ -225,6 +235,20 @@ def _check_choices(round: Round) -> None:
     if round.earlier_round_id and not round.possible_earlier_rounds().filter(pk=round.earlier_round_id):
         text = gettext("Only a final round's applicants and cut-offs can be shown.")
         raise Refusal(text, field="earlier_round")
+
+
+def _require_no_work_stranded(round: Round, after: Mapping[str, Any]) -> None:
+    """Students have been told of decisions and schemes, so neither may lapse through a setting."""
+    # Without a review, it is the office that has judged unknown facts.
+    is_handed_over = "reviewer" in after and (round.reviewer, after["reviewer"]) != ("", Reviewer.OFFICE)
+    if is_handed_over and round.applications.filter(reviews__isnull=False).exists():
+        text = gettext(
+            "Review has begun and students have been told of its decisions, so who reviews cannot change."
+        )
+        raise Refusal(text, field="reviewer")
+    if after.get("has_assessments") is False and (names := [str(one) for one in round.schemes.all()]):
+        text = gettext("Colleges have set up these assessment schemes: %(names)s. Delete them first.")
+        raise Refusal(text % {"names": join_names(names)}, field="has_assessments")
 
 
 def _require_cohorts_of_plans(round: Round, cohorts: list[str]) -> None:

@@ -6,15 +6,35 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, Terms
-from transfer_portal.rounds.models import Mechanism, Round
+from transfer_portal.rounds.models import Mechanism, Reviewer, Round
 
 
 def rule_in_words(round: Round) -> list[str]:
-    """How arrivals are limited, and then who may leave."""
+    """How arrivals are limited, who may leave, and any review and assessment."""
     in_turn = _(
         "A college's ranking decides only among those who gave its major the same place on their list."
     )
-    return [*_arrivals(round), *([in_turn] if round.takes_choices_in_turn else []), *_leaving(round)]
+    order = [in_turn] if round.takes_choices_in_turn else []
+    return [*_arrivals(round), *order, *_leaving(round), *review_in_words(round)]
+
+
+def review_in_words(round: Round) -> list[str]:
+    """Who reviews, and whether colleges assess in the portal. Empty for a round with neither."""
+    reviews: dict[str, str] = {
+        Reviewer.HOME: _(
+            "The student's own college reviews each application. A refusal comes with its reason."
+        ),
+        Reviewer.RECEIVING: _(
+            "Each receiving college reviews its applicants. A refusal comes with its reason."
+        ),
+        Reviewer.OFFICE: _(
+            "The academic affairs office reviews each application. A refusal comes with its reason."
+        ),
+    }
+    found = [reviews[round.reviewer]] if round.reviewer else []
+    if round.has_assessments:
+        found.append(_("A college may rank its applicants by exams and interviews, under a public scheme."))
+    return found
 
 
 def _arrivals(round: Round) -> list[str]:
