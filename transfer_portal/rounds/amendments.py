@@ -1,6 +1,6 @@
 """Changes since the opening, in words. templates/rounds/amendments.html shows them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -12,6 +12,9 @@ from transfer_portal.intake.terms import Limit
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, EligibilityRule, Quota, Round
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.wording import with_empties_worded
+
+# A higher app stores its values before and after under one key, and adds here what puts them into words.
+WORDED_BY: dict[str, Callable[[Any, Any], list[Change]]] = {}
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,9 @@ def describe(round: Round, version: int | None = None) -> list[Described]:
 
 
 def _changes(amendment: Amendment) -> list[Change]:
+    for key, word in WORDED_BY.items():
+        if key in amendment.after:
+            return word(amendment.before[key], amendment.after[key])
     before, after = with_empties_worded(amendment.before), with_empties_worded(amendment.after)
     if not amendment.plan_name:
         return changes([Round, Quota, EligibilityRule], before, after)

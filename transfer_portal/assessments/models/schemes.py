@@ -33,6 +33,8 @@ class Scheme(models.Model):
     revision = models.PositiveIntegerField(default=0)
     changed_at = models.DateTimeField(null=True, blank=True)
 
+    other_labels = {"plans": _("Plans that use it")}
+
     class Meta:
         ordering = ["college", "id"]
         constraints = [
