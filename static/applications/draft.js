@@ -8,7 +8,7 @@ if (form) {
     if (!document.hidden || !isUnsent) return;
     const data = new FormData(form);
     // Files are too large for a beacon, and a ticked one goes only when a button is pressed.
-    data.delete("evidence");
+    for (const input of form.querySelectorAll("[type=file]")) data.delete(input.name);
     data.delete("remove");
     data.set("step", "keep");
     isUnsent = !navigator.sendBeacon(form.action, data);

@@ -1,5 +1,14 @@
 // Conveniences only: every page works without them.
 
+// The server cannot read a form that is too large, so it could not give back what was typed.
+document.addEventListener("submit", (event) => {
+  const warning = event.target.querySelector("[data-most-megabytes]");
+  if (!warning) return;
+  const files = [...event.target.querySelectorAll("[type=file]")].flatMap((input) => [...input.files]);
+  warning.hidden = files.reduce((sum, file) => sum + file.size, 0) <= warning.dataset.mostMegabytes * 2 ** 20;
+  if (!warning.hidden) event.preventDefault();
+});
+
 // A second click while a form is on its way would only race the first.
 document.addEventListener("submit", (event) => {
   const form = event.target;

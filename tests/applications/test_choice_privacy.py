@@ -32,7 +32,8 @@ def everything_read_by(user, world):
     """The text of every page and file of this app that opens for the user, in both languages."""
     ids = {"round_id": world.round.pk, "application_id": world.application.pk, "major_id": world.history.pk}
     client, found = client_of(user), {}
-    for pattern in urlpatterns:
+    # The page of materials lists the college's own plans, and reads no application.
+    for pattern in (pattern for pattern in urlpatterns if pattern.name != "materials"):
         for version in (1, 2):
             values = {**ids, "version": version, "index": 0}
             url = reverse(

@@ -24,7 +24,15 @@ def _key(round: Round) -> str:
 
 
 def keep(session: SessionBase, round: Round, draft: Draft) -> None:
+    """Answers to questions that the present choices do not ask stay, in case the student goes back."""
+    earlier: Draft | None = session.get(_key(round))
+    if earlier and earlier["version"] == draft["version"]:
+        draft = {**draft, "typed": earlier["typed"] | draft["typed"]}
     session[_key(round)] = draft
+
+
+def exists(session: SessionBase, round: Round) -> bool:
+    return _key(round) in session
 
 
 def kept(session: SessionBase, round: Round, current: Application | None) -> Draft | None:

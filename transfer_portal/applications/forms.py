@@ -6,24 +6,53 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.applications.checks import missing_evidence, must_drop_a_year
+from transfer_portal.applications.checks import Admission, missing_evidence, must_drop_a_year
 from transfer_portal.applications.drafts import Draft
+from transfer_portal.applications.materials import (
+    Asked,
+    asking,
+    evidence_among,
+    missing_material,
+    missing_reply,
+)
 from transfer_portal.applications.models import Application, cohort_label
+from transfer_portal.applications.phones import PhoneField
 from transfer_portal.applications.services import Answers
 from transfer_portal.applications.shortlist import encode
 from transfer_portal.applications.wording import about_choice
-from transfer_portal.catalog.models import College, Major
-from transfer_portal.core.evidence import EvidenceForm
+from transfer_portal.catalog.models import College, Major, Student
+from transfer_portal.core.evidence import EvidenceForm, field_name
 from transfer_portal.core.tables import SearchForm
-from transfer_portal.rounds.models import AdmissionPlan
+from transfer_portal.intake.wording import join_all
+from transfer_portal.rounds.models import AdmissionPlan, Round
 
 MOST_CHARACTERS = 3000
+MAX_REPLY_LENGTH = 500
+
+
+def plans_to_ask(round: Round, student: Student, majors: Sequence[Major]) -> dict[str, list[AdmissionPlan]]:
+    """Each major's plan by route, where the plans change what the form asks."""
+    if not (round.has_plan_table or asking(round.plans.filter(majors__in=majors)).exists()):
+        return {}
+    return Admission(round, [student], only=majors).plans_by_route(student, majors)
 
 
 class StatementField(forms.CharField):
     def to_python(self, value: Any) -> str:
         # Browsers send a line break as two characters but count it as one.
         return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class ReplyField(StatementField):
+    def __init__(self, question: str, *, required: bool) -> None:
+        super().__init__(
+            label=question,
+            required=required,
+            help_text=gettext("At most 500 characters."),
+            max_length=MAX_REPLY_LENGTH,
+            error_messages={"required": gettext("Answer this question.")},
+            widget=forms.Textarea({"rows": 3}),
+        )
 
 
 class ApplicationForm(EvidenceForm):
@@ -41,6 +70,7 @@ class ApplicationForm(EvidenceForm):
         error_messages={"required": _("Choose one of the two answers.")},
         widget=forms.RadioSelect,
     )
+    phone = PhoneField()
     version = forms.IntegerField(widget=forms.HiddenInput)
 
     def __init__(
@@ -49,6 +79,8 @@ class ApplicationForm(EvidenceForm):
         majors: Sequence[Major] = (),
         plans: Mapping[str, Sequence[AdmissionPlan]] | None = None,
         cohort: str = "",
+        *,
+        needs_phone: bool = False,
         **options: Any,
     ) -> None:
         """`plans` has each major's plan by route, for a student of `cohort`. They decide what is asked."""
@@ -73,6 +105,34 @@ class ApplicationForm(EvidenceForm):
             del self.fields["accepts_lower_year"]
         elif every and all(plan.terms.drops_a_year(cohort) for plan in every):
             self.fields["accepts_lower_year"].label = gettext("Do you accept dropping a year?")
+        self._ask({route: Asked.by(plans) for route, plans in self.plans.items()}, Asked.by(every))
+        self.fields["phone"].required = needs_phone or (
+            bool(every) and all(map(Asked.by, self.plans.values()))
+        )
+
+    def _ask(self, by_route: dict[str, Asked], asked: Asked) -> None:
+        """Add a field for all that any route asks. Where routes differ, `clean` goes by the chosen one."""
+        self.asked, always = asked, Asked.in_all(list(by_route.values()))
+        for name in asked.materials:
+            field = self.ask_for(name, required=always.materials.get(name, False))
+            field.help_text = _about_routes(
+                {route: one.materials.get(name) for route, one in by_route.items()}
+            )
+        for name in asked.questions:
+            reply = ReplyField(name, required=always.questions.get(name, False))
+            note = _about_routes({route: one.questions.get(name) for route, one in by_route.items()})
+            reply.help_text = f"{note} {reply.help_text}".strip()
+            self.fields[field_name("reply", name)] = reply
+
+    @property
+    def reply_fields(self) -> list[forms.BoundField]:
+        return [self[field_name("reply", question)] for question in self.asked.questions]
+
+    @property
+    def unasked_files(self) -> list[str]:
+        """The names of those attached for other choices. They travel with the form, and are not submitted."""
+        kept = evidence_among(self.attached, self.asked.materials)
+        return [file["name"] for file in self.attached if file not in kept]
 
     def start_from(self, current: Application | None, draft: Draft | None) -> None:
         """Fill the form with the submitted answers, and then with what was typed since."""
@@ -80,7 +140,8 @@ class ApplicationForm(EvidenceForm):
         if current:
             answers = Answers.of(current)
             self.attach(answers.evidence)
-            self.initial.update(statement=answers.statement, route=answers.route)
+            self.initial.update(statement=answers.statement, route=answers.route, phone=answers.phone)
+            self.initial.update({field_name("reply", name): reply for name, reply in answers.replies.items()})
             choices = current.choices.select_related("plan")
             if any(choice.plan.may_drop_a_year(current.cohort) for choice in choices):
                 self.initial["accepts_lower_year"] = "yes" if answers.accepts_lower_year else "no"
@@ -92,9 +153,15 @@ class ApplicationForm(EvidenceForm):
 
     def draft(self) -> Draft | None:
         """What was sent, however incomplete. None if that could not be kept whole."""
-        if self.has_error("version") or self.has_error("statement", "max_length"):
+        names = [
+            "statement",
+            "route",
+            "accepts_lower_year",
+            "phone",
+            *(one.name for one in self.reply_fields),
+        ]
+        if self.has_error("version") or any(self.has_error(name, "max_length") for name in names):
             return None
-        names = ("statement", "route", "accepts_lower_year")
         return Draft(
             version=self.cleaned_data["version"],
             choices=encode(self.majors),
@@ -120,13 +187,54 @@ class ApplicationForm(EvidenceForm):
                 self.add_error(
                     "accepts_lower_year", about_choice(self.majors, position, must_drop_a_year(plan))
                 )
-        if "evidence" in data and (missing := missing_evidence(data.get("route", ""), data["evidence"])):
-            self.add_error("evidence", missing)
+        given, asked = self.answers(), Asked.by(self.chosen_plans)
+        lacking = asked.lacking(given.evidence, given.replies)
+        faults = {
+            "evidence": missing_evidence(given.route, given.evidence),
+            **{field_name("material", name): missing_material(name) for name in lacking.materials},
+            **{field_name("reply", name): missing_reply(name) for name in lacking.questions},
+        }
+        if asked and not given.phone:
+            faults["phone"] = str(self.fields["phone"].error_messages["required"])
+        for name, fault in faults.items():
+            if fault and not self.has_error(name):
+                self.add_error(name, fault)
 
     def answers(self) -> Answers:
-        data = self.cleaned_data
-        accepts = data.get("accepts_lower_year", False)
-        return Answers(self.majors, data["statement"], accepts, data["evidence"], data.get("route", ""))
+        return self._answers(self.cleaned_data, self.cleaned_data.get("accepts_lower_year", False))
+
+    def initial_answers(self) -> Answers:
+        """What `start_from` filled in, unchecked."""
+        return self._answers(self.initial, self.initial.get("accepts_lower_year") == "yes")
+
+    def _answers(self, values: Mapping[str, Any], accepts: bool) -> Answers:
+        route = values.get("route", "")
+        asked = Asked.by(self.plans.get(route, []))
+        replies = {
+            name: reply for name in asked.questions if (reply := values.get(field_name("reply", name)))
+        }
+        evidence = evidence_among(self.attached, asked.materials)
+        return Answers(
+            self.majors,
+            values.get("statement", ""),
+            accepts,
+            evidence,
+            route,
+            values.get("phone", ""),
+            replies,
+        )
+
+
+def _about_routes(required: dict[str, bool | None]) -> str:
+    """Say which routes want an item, where they differ. None is for a route that does not ask for it."""
+    if len(set(required.values())) < 2:
+        return ""
+    if needing := [route for route in required if required[route]]:
+        text, routes = gettext("Required for the route: %(routes)s."), needing
+    else:
+        text = gettext("Only for the route: %(routes)s.")
+        routes = [route for route in required if required[route] is not None]
+    return text % {"routes": join_all(route or gettext("Ordinary") for route in routes)}
 
 
 class MajorSearch(SearchForm):

@@ -162,10 +162,12 @@ class Version(models.Model):
     statement = models.TextField(_("Statement"), blank=True)
     accepts_lower_year = models.BooleanField(_("Accepts dropping a year"))
     phone = models.CharField(_("Phone"), max_length=30, blank=True)
-    # Each piece of evidence as {"name": …, "digest": …}, the digest being its key in the file store.
+    # Each file as a `core.evidence.Evidence`, the digest being its key in the file store.
     evidence = models.JSONField(_("Evidence"), default=list)
     # The answers to the plans' questions, by question.
     replies = models.JSONField(default=dict)
+    # The names of the materials and questions that were handed in for each plan, by the plan's id.
+    asked = models.JSONField(default=dict)
     # It only adds evidence that a review asked for, so other reviews of the application stand.
     is_supplement = models.BooleanField(default=False)
 

@@ -8,12 +8,20 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.access import names_for
 from transfer_portal.applications.checks import Admission, missing_evidence, timing_obstacle
+from transfer_portal.applications.materials import (
+    Asked,
+    evidence_among,
+    missing_material,
+    missing_reply,
+    replies_among,
+)
 from transfer_portal.applications.models import Application, Choice, Version, choice_keys
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
-from transfer_portal.core.evidence import Evidence
+from transfer_portal.core.evidence import Evidence, without_repeats
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import is_lower
@@ -38,11 +46,22 @@ class Answers:
     accepts_lower_year: bool = False
     evidence: list[Evidence] = field(default_factory=list)
     route: str = ""
+    phone: str = ""
+    # The answers to the plans' questions, by question.
+    replies: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, application: Application) -> "Answers":
         latest = application.versions.get(number=application.version)
-        return cls(latest.majors, latest.statement, latest.accepts_lower_year, latest.evidence, latest.route)
+        return cls(
+            latest.majors,
+            latest.statement,
+            latest.accepts_lower_year,
+            latest.evidence,
+            latest.route,
+            latest.phone,
+            latest.replies,
+        )
 
     @property
     def request(self) -> tuple[list[Major], str, bool]:
@@ -67,6 +86,8 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
         raise Refusal(*obstacles)
     if missing := missing_evidence(answers.route, answers.evidence):
         raise Refusal(missing, field="evidence")
+    if lacking := Asked.by(_plans(admission, student, answers)).lacking(answers.evidence, answers.replies):
+        raise Refusal(*map(missing_material, lacking.materials), *map(missing_reply, lacking.questions))
     application = _write(actor, admission, student, answers)
     send_receipts(round, [application])
     return application
@@ -104,6 +125,7 @@ def enter_paper_applications(
     """Enter all of them or none, and return how many changed. After the deadline it needs a reason.
 
     A form that repeats the student's choices changes nothing, so it never erases an online statement.
+    The office has seen the materials on paper, so none is required here.
     """
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
@@ -121,7 +143,8 @@ def enter_paper_applications(
         if obstacles := admission.obstacles(student, *answers.request):
             faults += [f"{student}: {obstacle}" for obstacle in obstacles]
         else:
-            written.append(_write(actor, admission, student, answers, on_paper=True, reason=reason))
+            whole = _with_online_answers(admission, student, answers)
+            written.append(_write(actor, admission, student, whole, on_paper=True, reason=reason))
     if faults:
         raise Refusal(*faults)
     if written and not round.takes_applications:
@@ -133,7 +156,13 @@ def enter_paper_applications(
 def supplement(actor: User, application: Application, evidence: list[Evidence]) -> None:
     """Add evidence, even after the deadline. The caller holds the locks and checks that it is due."""
     before, answers = values_of(application, ["version"]), Answers.of(application)
-    _save_version(application, replace(answers, evidence=answers.evidence + evidence), is_supplement=True)
+    latest, asked = application.versions.get(number=application.version), {}
+    added = {file.get("material") for file in evidence}
+    for plan in (choice.plan for choice in application.choices.select_related("plan")):
+        newly = added.intersection(Asked.by([plan]).materials)
+        asked[str(plan.pk)] = sorted({*names_for(latest, plan), *filter(None, newly)})
+    answers = replace(answers, evidence=without_repeats(answers.evidence + evidence))
+    _save_version(application, answers, asked, is_supplement=True)
     after = values_of(application, ["version"])
     SUPPLEMENTED.record(actor, application, round_id=application.round_id, before=before, after=after)
 
@@ -141,6 +170,24 @@ def supplement(actor: User, application: Application, evidence: list[Evidence]) 
 def _lock_student(actor: User) -> Student:
     """Lock the student's row, which keeps their own submissions apart across all rounds."""
     return Student.objects.select_for_update(no_key=True).get(pk=actor.student_id or 0)
+
+
+def _plans(admission: Admission, student: Student, answers: Answers) -> list[AdmissionPlan]:
+    return [plan for major in answers.majors if (plan := admission.plan_for(student, major, answers.route))]
+
+
+def _with_online_answers(admission: Admission, student: Student, paper: Answers) -> Answers:
+    """Keep what a sheet cannot hold: the phone, and the materials and answers that the new plans ask for."""
+    if not (existing := admission.existing.get(student.pk)):
+        return paper
+    online, names = Answers.of(existing), Asked.by(_plans(admission, student, paper)).names
+    materials = [file for file in evidence_among(online.evidence, names) if file.get("material")]
+    return replace(
+        paper,
+        phone=paper.phone or online.phone,
+        evidence=without_repeats(materials + paper.evidence),
+        replies=replies_among(online.replies, names) | paper.replies,
+    )
 
 
 def _write(
@@ -158,10 +205,10 @@ def _write(
     application.cohort, application.route = student.cohort, answers.route
     application.statement, application.accepts_lower_year = answers.statement, answers.accepts_lower_year
     application.status, application.is_live = Application.Status.SUBMITTED, True
-    application.on_paper = on_paper
-    _save_version(application, answers)
-    plans = [admission.plan_for(student, major, answers.route) for major in answers.majors]
-    choices = _choose(application, answers.majors, list(filter(None, plans)))
+    application.on_paper, application.phone = on_paper, answers.phone
+    plans = _plans(admission, student, answers)
+    _save_version(application, answers, {str(plan.pk): Asked.by([plan]).names for plan in plans})
+    choices = _choose(application, answers.majors, plans)
     after = _logged(admission.round, application, choices)
     if before:
         before, after = differences(before, after)
@@ -205,14 +252,16 @@ def _choose(
 def _withdraw(actor: User, application: Application, reason: str) -> None:
     before = values_of(application, ["status"])
     application.status, application.is_live = Application.Status.WITHDRAWN, False
-    _save_version(application, Answers.of(application))
+    _save_version(application, Answers.of(application), {})
     after = values_of(application, ["status"])
     WITHDRAWN.record(
         actor, application, round_id=application.round_id, before=before, after=after, reason=reason
     )
 
 
-def _save_version(application: Application, answers: Answers, *, is_supplement: bool = False) -> None:
+def _save_version(
+    application: Application, answers: Answers, asked: dict[str, list[str]], *, is_supplement: bool = False
+) -> None:
     if application.pk:
         application.version += 1
         application.updated_at = timezone.now()
@@ -226,6 +275,9 @@ def _save_version(application: Application, answers: Answers, *, is_supplement: 
         route=application.route,
         statement=application.statement,
         accepts_lower_year=application.accepts_lower_year,
+        phone=application.phone,
         evidence=answers.evidence,
+        replies=answers.replies,
+        asked=asked,
         is_supplement=is_supplement,
     )

@@ -5,16 +5,17 @@ which the browser's Back button undoes.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from django.http import Http404
 
+from transfer_portal.applications.materials import Asked
 from transfer_portal.applications.offers import Offer
 from transfer_portal.catalog.models import Major
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.terms import MAX_CHOICES
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import AdmissionPlan, Round
 
 
 def encode(majors: Sequence[Major]) -> str:
@@ -39,6 +40,7 @@ class Item:
 
     label: str
     offer: Offer
+    asked: list[tuple[str, Asked]]
     obstacles: list[str]
     moved_up: str
     moved_down: str
@@ -50,6 +52,7 @@ class Card:
     """A major on offer: its place on the list, or else the list with it added, if there is room."""
 
     offer: Offer
+    asked: list[tuple[str, Asked]]
     label: str = ""
     added: str = ""
     goes_first: bool = False
@@ -57,11 +60,12 @@ class Card:
 
 @dataclass(frozen=True)
 class Shortlist:
-    """`obstacles` has a list for each offer, in order."""
+    """`obstacles` has a list for each offer, in order. `plans_of` gives a major's plans for the student."""
 
     round: Round
     offers: list[Offer]
     obstacles: list[list[str]]
+    plans_of: Callable[[Major], list[AdmissionPlan]]
 
     @property
     def majors(self) -> list[Major]:
@@ -89,6 +93,7 @@ class Shortlist:
             Item(
                 choice_label(index + 1),
                 offer,
+                self._asked(offer),
                 self.obstacles[index],
                 self._swapped(index - 1),
                 self._swapped(index),
@@ -98,14 +103,20 @@ class Shortlist:
         ]
 
     def card(self, offer: Offer) -> Card:
-        majors, major = self.majors, offer.quota.major
+        majors, major, asked = self.majors, offer.quota.major, self._asked(offer)
         if major in majors:
-            return Card(offer, label=choice_label(majors.index(major) + 1))
+            return Card(offer, asked, label=choice_label(majors.index(major) + 1))
         if self.is_full:
-            return Card(offer)
+            return Card(offer, asked)
         if majors and not any(way.takes_later_choices for way in offer.ways):
-            return Card(offer, added=encode([major, *majors]), goes_first=True)
-        return Card(offer, added=encode([*majors, major]))
+            return Card(offer, asked, added=encode([major, *majors]), goes_first=True)
+        return Card(offer, asked, added=encode([*majors, major]))
+
+    def _asked(self, offer: Offer) -> list[tuple[str, Asked]]:
+        """Each route that asks for anything, with what it asks."""
+        return [
+            (plan.route, asked) for plan in self.plans_of(offer.quota.major) if (asked := Asked.by([plan]))
+        ]
 
     def _swapped(self, index: int) -> str:
         """The list with the choice at this index and the next one exchanged."""

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from csp.constants import SELF
+from csp.decorators import csp_replace
 from django.db.models import Q
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -9,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications import services
-from transfer_portal.applications.access import visible_to
+from transfer_portal.applications.access import handed_in, reads_all, visible_to
 from transfer_portal.applications.forms import ApplicationSearch
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.applications.summaries import summaries
@@ -60,19 +62,22 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
     return render(request, "applications/detail.html", context)
 
 
+# Browsers show a PDF through an embedded viewer, which the site's own policy forbids.
+@csp_replace({"object-src": [SELF]})
 @allow()
 def evidence(
     request: SignedInRequest, round_id: int, application_id: int, version: int, index: int
 ) -> HttpResponseBase:
     application = get_object_or_404(Application, round=round_id, pk=application_id)
-    reads_history = request.user.is_office or application.student_id == request.user.student_id
+    reads_history = reads_all(request.user, application)
     # An earlier version may have been meant for another college.
     reads_latest = (
         version == application.version and visible_to(request.user).filter(pk=application.pk).exists()
     )
     if not (reads_history or reads_latest):
         raise Http404
-    return evidence_files.download(get_object_or_404(application.versions, number=version).evidence, index)
+    visible = handed_in(request.user, application, get_object_or_404(application.versions, number=version))
+    return evidence_files.download(visible.evidence, index, inline=request.GET.get("inline") == "1")
 
 
 @allow(Role.OFFICER)

@@ -1,6 +1,7 @@
 """The student's journey: choose majors, answer, check, and get a receipt."""
 
 from collections.abc import Sequence
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -15,11 +16,11 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications import drafts, services
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.earlier import EarlierFigures
-from transfer_portal.applications.forms import ApplicationForm, MajorSearch
+from transfer_portal.applications.forms import ApplicationForm, MajorSearch, plans_to_ask
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.offers import offer_of
 from transfer_portal.applications.shortlist import Shortlist, decode, encode
-from transfer_portal.applications.summaries import lines, summaries
+from transfer_portal.applications.summaries import by_material, lines, summaries
 from transfer_portal.applications.wording import about_choices, choice_names
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.access import SignedInRequest, allow
@@ -63,7 +64,12 @@ def _shortlist(
     if any(major not in offers for major in majors):
         raise Http404
     obstacles = next(iter(admission.best_routes(student, majors).values()))
-    return Shortlist(admission.round, [offers[major] for major in majors], obstacles)
+    return Shortlist(
+        admission.round,
+        [offers[major] for major in majors],
+        obstacles,
+        partial(admission.open_plans, student),
+    )
 
 
 def _page_context(admission: Admission, student: Student) -> dict[str, Any]:
@@ -135,12 +141,15 @@ def apply(request: SignedInRequest, round_id: int, major_id: int | None = None) 
             drafts.discard(request.session, round)
             messages.success(request, _("Your application is submitted. This page is your receipt."))
             return redirect("applications:receipt", round_id)
-    if round.has_several_choices and form.is_bound and (draft := form.draft()):
+    keeps_drafts = round.has_several_choices or form.asked or drafts.exists(request.session, round)
+    if keeps_drafts and form.is_bound and (draft := form.draft()):
         drafts.keep(request.session, round, draft)
         if step == "keep":
             return HttpResponse(status=HTTPStatus.NO_CONTENT)
-        if step == "choose" and not (request.FILES and form.has_error("evidence")):
+        if step == "choose" and not form.refused_a_file:
             return redirect(_with_choices("applications:choose", round, majors))
+        if step == "print" and not form.refused_a_file:
+            return redirect(reverse("applications:print", args=[round.pk], query={"draft": 1}))
     return _form_page(request, round, form, is_check=step == "check" and form.is_valid())
 
 
@@ -149,13 +158,16 @@ def _with_choices(view: str, round: Round, majors: Sequence[Major]) -> str:
 
 
 def _application_form(request: SignedInRequest, round: Round, majors: list[Major]) -> ApplicationForm:
-    options: dict[str, Any] = {"student_id": request.user.student_id, "majors": majors}
-    # Only a table of plans changes what the form asks.
-    if round.has_plan_table:
-        student = _student(request)
-        plans = Admission(round, [student], only=majors).plans_by_route(student, majors)
-        options |= {"plans": plans, "cohort": student.cohort}
-    return bind(ApplicationForm, request, **options)
+    student = _student(request)
+    return bind(
+        ApplicationForm,
+        request,
+        student_id=student.pk,
+        majors=majors,
+        plans=plans_to_ask(round, student, majors),
+        cohort=student.cohort,
+        needs_phone=bool(round.reviewer or round.has_assessments),
+    )
 
 
 def _form_page(
@@ -169,6 +181,8 @@ def _form_page(
     context |= {"form": form, "shortlist": shortlist, "earlier": earlier}
     if is_check:
         context |= {"title": _("Check your answers"), "lines": lines(round, majors, form.cohorts_joined)}
+        answers = form.answers()
+        context |= {"answered": list(answers.replies.items()), "files": by_material(answers.evidence)}
         return render(request, "applications/check.html", context)
     if not form.is_bound:
         context["draft"] = drafts.kept(request.session, round, current)

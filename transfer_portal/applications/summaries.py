@@ -2,15 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.applications.access import choices_visible_to
+from transfer_portal.applications.access import (
+    choices_visible_to,
+    handed_in,
+    reads_all,
+    reads_own_choices_only,
+)
 from transfer_portal.applications.models import CHOICE_LABELS, Application, Version, choice_keys, cohort_label
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
+from transfer_portal.core.evidence import INLINE_TYPES, PICTURE_TYPES, Evidence
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
 
@@ -23,11 +30,49 @@ class Line(NamedTuple):
     cohort: str
 
 
+class File(NamedTuple):
+    """`place` counts within what the reader may see, so that no gap tells of a hidden file."""
+
+    place: int
+    name: str
+
+    @property
+    def is_picture(self) -> bool:
+        return PurePath(self.name).suffix in PICTURE_TYPES
+
+    @property
+    def can_be_shown(self) -> bool:
+        return PurePath(self.name).suffix in INLINE_TYPES
+
+
+def by_material(evidence: Sequence[Evidence]) -> list[tuple[str, list[File]]]:
+    """The files under their headings. The general evidence comes last, even if there is none."""
+    found: dict[str, list[File]] = {}
+    for place, file in enumerate(evidence):
+        found.setdefault(file.get("material", ""), []).append(File(place, file["name"]))
+    general = found.pop("", [])
+    return [*found.items(), (_("Other evidence") if found else _("Evidence"), general)]
+
+
 @dataclass(frozen=True)
 class Summary:
+    """Show `evidence` and `replies`, and never the version's own, which hold other colleges' too."""
+
     version: Version
     lines: list[Line]
     shows_consent: bool
+    evidence: list[Evidence]
+    replies: dict[str, str]
+    # The names of what the plans require and the reader does not find.
+    lacking: Sequence[str] = ()
+
+    @property
+    def files(self) -> list[tuple[str, list[File]]]:
+        return by_material(self.evidence)
+
+    @property
+    def answered(self) -> list[tuple[str, str]]:
+        return list(self.replies.items())
 
     @property
     def names(self) -> str:
@@ -50,9 +95,9 @@ def summaries(application: Application, reader: User) -> list[Summary]:
     names.major(application.home_major)
     latest, *earlier = application.versions.all()
     choices = list(application.choices.select_related("major", "plan"))
-    is_college = not (reader.is_office or reader.student_id == application.student_id)
+    is_college = not reads_all(reader, application)
     headings = labels(round, len(choices))
-    if is_partial := is_college and (round.has_several_choices or len(choices) > 1):
+    if is_partial := reads_own_choices_only(reader, application):
         if not round.takes_choices_in_turn:
             headings = [_("Applied major")] * len(choices)
         choices = choices_visible_to(reader, application)
@@ -65,11 +110,18 @@ def summaries(application: Application, reader: User) -> list[Summary]:
         )
         for choice in choices
     ]
-    found = [Summary(latest, shown, was_asked or (latest.accepts_lower_year and not is_partial))]
+    shows_consent = was_asked or (latest.accepts_lower_year and not is_partial)
+    evidence, replies, lacking = handed_in(reader, application, latest)
+    found = [
+        Summary(
+            latest, shown, shows_consent, evidence, replies, lacking.names if application.is_standing else ()
+        )
+    ]
     if is_college:
         return found
     majors = Major.objects.in_bulk({pk for version in earlier for pk in version.major_ids})
     for version in earlier:
         shown = lines(round, [names.major(majors[pk]) for pk in version.major_ids])
-        found.append(Summary(version, shown, was_asked or version.accepts_lower_year))
+        shows_consent = was_asked or version.accepts_lower_year
+        found.append(Summary(version, shown, shows_consent, version.evidence, version.replies))
     return found

@@ -1,14 +1,18 @@
+from typing import Any
+
 import django_tables2 as tables
 from django.db.models import Max, OuterRef, QuerySet, Subquery
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.applications.models import Application, Choice, choice_keys
+from transfer_portal.applications.materials import Asked, asking
+from transfer_portal.applications.models import Application, Choice, Version, choice_keys
 from transfer_portal.applications.summaries import labels
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import YesNoColumn
+from transfer_portal.core.tables import TEXT, YesNoColumn
+from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
 
@@ -41,6 +45,8 @@ class ApplicationTable(tables.Table):
     home_major = tables.Column()
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
+    phone = tables.Column(orderable=False)
+    lacking = tables.Column(_("Still missing"), empty_values=(), orderable=False, attrs=TEXT)
     status = tables.Column()
     updated_at = tables.DateTimeColumn()
 
@@ -51,7 +57,15 @@ class ApplicationTable(tables.Table):
     def __init__(self, applications: QuerySet[Application], round: Round) -> None:
         self.names = Names(round)
         plans = round.plans.all() if round.has_plan_table else []
+        self.asking = asking(round.plans.all()).in_bulk()
+        if self.asking:
+            latest = Version.objects.filter(application=OuterRef("pk"), number=OuterRef("version"))
+            applications = applications.annotate(
+                evidence=Subquery(latest.values("evidence")), replies=Subquery(latest.values("replies"))
+            )
         shown = {
+            "phone": round.applications.exclude(phone="").exists(),
+            "lacking": bool(self.asking),
             "cohort": round.has_plan_table and len(round.cohorts) > 1,
             "route": any(plan.route for plan in plans),
             "accepts_lower_year": not plans or any(plan.receiving_cohort for plan in plans),
@@ -71,6 +85,11 @@ class ApplicationTable(tables.Table):
 
     def render_home_major(self, value: Major) -> str:
         return str(self.names.major(value))
+
+    def render_lacking(self, record: Any) -> str:
+        plans = [self.asking[one.plan_id] for one in record.choices.all() if one.plan_id in self.asking]
+        lacking = Asked.by(plans).lacking(record.evidence, record.replies)
+        return join_all(lacking.names) if record.is_standing else ""
 
     def render_route(self, value: str) -> str:
         return value or gettext("Ordinary")

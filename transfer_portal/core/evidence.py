@@ -1,8 +1,9 @@
 """Evidence attached to an application or an objection: private PDFs and pictures."""
 
 import re
+from collections.abc import Iterable
 from pathlib import PurePath
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from django import forms
 from django.core import signing
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.core import files
 
+# For each material, and for the general evidence.
 MOST_FILES = 5
 MOST_MEGABYTES = 5
 SIGNATURES = {
@@ -22,11 +24,30 @@ SIGNATURES = {
     ".webp": re.compile(rb"RIFF....WEBP", re.DOTALL),
     ".heic": re.compile(rb"....ftyp(heic|heix|mif1)", re.DOTALL),
 }
+# What browsers can show. Few can show HEIC.
+PICTURE_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".webp": "image/webp"}
+INLINE_TYPES = {".pdf": "application/pdf", **PICTURE_TYPES}
 
 
 class Evidence(TypedDict):
     name: str
     digest: str
+    # The name of the material that it was handed in as. General evidence has none.
+    material: NotRequired[str]
+
+
+def field_name(prefix: str, label: str) -> str:
+    """Name a field after its label, so that it stays the same when others are added or removed."""
+    return f"{prefix}_{files.fingerprint(label.encode())[:12]}"
+
+
+def without_repeats(evidence: Iterable[Evidence]) -> list[Evidence]:
+    """One file may serve as two materials, but not twice as one."""
+    return list({_key(file): file for file in evidence}.values())
+
+
+def _key(file: Evidence) -> str:
+    return field_name(file["digest"], file["material"]) if file.get("material") else file["digest"]
 
 
 class SeveralFilesInput(forms.FileInput):
@@ -34,28 +55,28 @@ class SeveralFilesInput(forms.FileInput):
 
 
 class EvidenceField(forms.Field):
-    """Cleans to a list of `Evidence`, whose files are already in the store."""
+    """The files of one material, or the general evidence. `EvidenceForm` checks and stores them."""
 
-    def __init__(self) -> None:
+    def __init__(self, material: str = "", *, required: bool = False) -> None:
+        hint = _("Up to 5 PDF files or pictures, each of 5 MB at most. They are never made public.")
         super().__init__(
-            label=_("Evidence"),
-            help_text=_("Up to 5 PDF files or pictures, each of 5 MB at most. They are never made public."),
-            required=False,
+            label=material or _("Evidence"),
+            help_text="" if material else hint,
+            required=required,
             widget=SeveralFilesInput({"accept": "application/pdf,image/*"}),
         )
+        self.material = material
+        self.attached_names: list[str] = []
 
-    def clean(self, value: Any) -> list[Evidence]:
-        uploads = value or []
-        _check_count(len(uploads))
-        checked = [_checked(upload) for upload in uploads]
-        return [Evidence(name=name, digest=files.store(content)) for name, content in checked]
+    def validate(self, value: Any) -> None:
+        """`required` only marks the label: a file attached earlier meets it too."""
 
 
 class EvidenceForm(forms.Form):
     """Evidence goes to the file store at once, and travels with the form as a list signed for its owner.
 
     So neither a mistake elsewhere on the form nor going back a step loses a file.
-    components/evidence.html draws these fields.
+    `cleaned_data["evidence"]` has the files of every field, and components/evidence.html draws the fields.
     """
 
     remove = forms.MultipleChoiceField(
@@ -74,41 +95,90 @@ class EvidenceForm(forms.Form):
         except signing.BadSignature:
             self.attach([])
 
+    def ask_for(self, material: str, *, required: bool = False) -> EvidenceField:
+        """Add a file field whose files carry this name. The subclass says when one is missing."""
+        field = self.fields[field_name("material", material)] = EvidenceField(material, required=required)
+        self.fields["evidence"].label = gettext("Other evidence")
+        self.attach(self.attached)
+        return field
+
+    @property
+    def file_fields(self) -> dict[str, EvidenceField]:
+        return {name: field for name, field in self.fields.items() if isinstance(field, EvidenceField)}
+
+    @property
+    def material_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name, field in self.file_fields.items() if field.material]
+
+    @property
+    def refused_a_file(self) -> bool:
+        return any(self.has_error(name, "file") for name in self.file_fields)
+
     def attach(self, evidence: list[Evidence]) -> None:
         self.attached = evidence
-        choices = [(file["digest"], file["name"]) for file in evidence]
-        cast(forms.ChoiceField, self.fields["remove"]).choices = choices
+        cast(forms.ChoiceField, self.fields["remove"]).choices = [
+            (_key(file), " · ".join(filter(None, [file.get("material"), file["name"]]))) for file in evidence
+        ]
+        for field in self.file_fields.values():
+            field.attached_names = [one["name"] for one in evidence if one.get("material") == field.material]
 
     def signed_evidence(self) -> str:
         return self.signer.sign_object(self.attached)
 
     def clean_evidence(self) -> list[Evidence]:
         removed = self.cleaned_data.get("remove", [])
-        kept = [file for file in self.attached if file["digest"] not in removed]
-        together = list({file["digest"]: file for file in kept + self.cleaned_data["evidence"]}.values())
-        _check_count(len(together))
-        self.attach(together)
+        evidence = [file for file in self.attached if _key(file) not in removed]
+        for name, field in self.file_fields.items():
+            evidence = self._add_uploads(name, field.material, evidence)
+        self.attach(evidence)
+        return evidence
+
+    def _add_uploads(self, name: str, material: str, evidence: list[Evidence]) -> list[Evidence]:
+        """Add one field's uploads. A faulty file is reported, and those beside it are kept."""
+        added, contents = [], []
+        for upload in self[name].data or []:
+            try:
+                file_name, content = _checked(upload)
+            except forms.ValidationError as fault:
+                self.add_error(name, fault)
+                continue
+            file = Evidence(name=file_name, digest=files.fingerprint(content))
+            if material:
+                file["material"] = material
+            added.append(file)
+            contents.append(content)
+        together = without_repeats(evidence + added)
+        if added and sum(file.get("material", "") == material for file in together) > MOST_FILES:
+            self.add_error(name, _fault(gettext("Attach %(most)s files at most.") % {"most": MOST_FILES}))
+            return evidence
+        for content in contents:
+            files.store(content)
         return together
 
 
-def _check_count(count: int) -> None:
-    if count > MOST_FILES:
-        raise forms.ValidationError(gettext("Attach %(most)s files at most.") % {"most": MOST_FILES})
-
-
-def download(evidence: list[Evidence], index: int) -> FileResponse:
+def download(evidence: list[Evidence], index: int, *, inline: bool = False) -> FileResponse:
+    """An attachment or, with `inline`, a file for the browser to show if its content is of a safe kind."""
     if index >= len(evidence):
         raise Http404
-    return files.download(files.load(evidence[index]["digest"]), evidence[index]["name"])
+    content = files.load(evidence[index]["digest"])
+    shown_as = INLINE_TYPES.get(_suffix_of(content)) if inline else None
+    return files.download(content, evidence[index]["name"], shown_as=shown_as)
+
+
+def _suffix_of(content: bytes) -> str:
+    return next((suffix for suffix, signature in SIGNATURES.items() if signature.match(content)), "")
+
+
+def _fault(text: str) -> forms.ValidationError:
+    return forms.ValidationError(text, code="file")
 
 
 def _checked(upload: UploadedFile) -> tuple[str, bytes]:
     values = {"name": upload.name, "most": MOST_MEGABYTES}
     if (upload.size or 0) > MOST_MEGABYTES * 2**20:
-        raise forms.ValidationError(gettext("%(name)s is larger than %(most)s MB.") % values)
+        raise _fault(gettext("%(name)s is larger than %(most)s MB.") % values)
     content = upload.read()
-    for suffix, signature in SIGNATURES.items():
-        if signature.match(content):
-            # The content decides the ending, so that a download never opens as something else.
-            return PurePath(upload.name or "").stem[:80] + suffix, content
-    raise forms.ValidationError(gettext("%(name)s is not a PDF file or a picture (JPEG, PNG).") % values)
+    if not (suffix := _suffix_of(content)):
+        raise _fault(gettext("%(name)s is not a PDF file or a picture (JPEG, PNG).") % values)
+    # The content decides the ending, so that a download never opens as something else.
+    return PurePath(upload.name or "").stem[:80] + suffix, content

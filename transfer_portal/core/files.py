@@ -44,6 +44,10 @@ def load(digest: str) -> bytes:
     return path_of(digest).read_bytes()
 
 
-def download(content: bytes, name: str) -> FileResponse:
-    """Always an attachment, so that the browser never runs what somebody uploaded."""
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=re.sub(r"[/\\\r\n]", "-", name))
+def download(content: bytes, name: str, *, shown_as: str | None = None) -> FileResponse:
+    """An attachment, so that the browser never runs what somebody uploaded.
+
+    A caller that has checked the content may give its type in `shown_as`, and the browser then shows it.
+    """
+    name = re.sub(r"[/\\\r\n]", "-", name)
+    return FileResponse(io.BytesIO(content), as_attachment=not shown_as, filename=name, content_type=shown_as)

@@ -17,9 +17,13 @@ def two_choices(world):
     return {"choices": f"{world.history.pk},{world.computing.pk}"}
 
 
+def first_plan(world):
+    return {"plan": world.plan_of(world.computing).number}
+
+
 # A student's own pages take no application in their address, so another's cannot be asked for.
 ROWS = [
-    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "receipt", "withdraw")),
+    *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "receipt", "withdraw", "print")),
     *(
         Row(f"applications:{name}", STUDENTS, of_round, fixture="choice_world")
         for name in ("choose", "receipt")
@@ -30,6 +34,8 @@ ROWS = [
     Row("applications:detail", OFFICE | {"college"}, application),
     Row("applications:list", OFFICE, of_round, fixture="choice_world"),
     Row("applications:detail", OFFICE | {"college"}, application, fixture="choice_world"),
+    Row("applications:materials", OFFICER | {"college", "other_college"}, of_round),
+    Row("applications:materials", OFFICER | {"college"}, of_round, fixture="choice_world", query=first_plan),
     Row("applications:withdraw_late", OFFICER, application),
     Row("applications:evidence", OFFICE | {"college", "student"}, evidence),
 ]
