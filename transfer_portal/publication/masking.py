@@ -20,6 +20,16 @@ def public_number(round: Round, number: str) -> str:
     return _masked(number, head=min(4, len(number) * 2 // 5), tail=min(2, len(number) // 5))
 
 
+def hidden_text_in(round: Round, text: str) -> str:
+    """An applicant's name or number that the text gives in full although the lists mask it, if any."""
+    for name, number in round.applications.values_list("student__name", "student__number") if text else ():
+        for full, public in ((name, public_name(round, name)), (number, public_number(round, number))):
+            # One or two characters of a name or number turn up in any sentence by chance.
+            if full != public and len(full.encode()) > 3 and full in text:
+                return full
+    return ""
+
+
 def names_leave_at(round: Round) -> datetime | None:
     return round.finalised_at + timedelta(days=round.archive_after_days) if round.finalised_at else None
 

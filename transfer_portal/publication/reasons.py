@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from transfer_portal.assessments.causes import worded
+from transfer_portal.assessments.causes import REFUSED_AT_REVIEW, worded
 from transfer_portal.intake.terms import Leaving, Limit, OpenTo
 from transfer_portal.publication.models import (
     Announcement,
@@ -81,6 +81,10 @@ class _Reason:
         return self._turned_away()
 
     def _excluded(self) -> str:
+        if self.found["cause"].startswith(REFUSED_AT_REVIEW):
+            text = _("Your application to %(major)s did not pass review. The reason: %(reason)s")
+            major = self.subjects.majors[self.choice.major_id]
+            return text % {"major": major, "reason": self.found["cause"].removeprefix(REFUSED_AT_REVIEW)}
         home, is_home = self.subjects.majors[self.result.home_major_id], self.found["side"] == "out"
         if is_home and home.leaving == Leaving.APPROVAL:
             text = _("%(college)s did not approve your leaving %(major)s. Its reason: %(cause)s")

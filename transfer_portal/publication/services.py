@@ -17,7 +17,7 @@ from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.publication import result_notices
 from transfer_portal.publication.corrections import candidate_runs
-from transfer_portal.publication.masking import names_are_public, public_name, public_number
+from transfer_portal.publication.masking import hidden_text_in, names_are_public
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.snapshots import write_snapshot
 from transfer_portal.rounds.locking import lock_round
@@ -154,9 +154,6 @@ def _check_period_and_reason(announcement: Announcement) -> None:
     if not reason and announcement.is_shortened:
         text = gettext("This is shorter than the %(days)s days that the round declared. Say why.")
         raise Refusal(text % {"days": round.objection_days}, field="reason")
-    for name, number in round.applications.values_list("student__name", "student__number") if reason else ():
-        for full, public in ((name, public_name(round, name)), (number, public_number(round, number))):
-            # One or two characters of a name or number turn up in any sentence by chance.
-            if full != public and len(full.encode()) > 3 and full in reason:
-                text = gettext("The reason is public, and “%(text)s” is hidden on the lists. Leave it out.")
-                raise Refusal(text % {"text": full}, field="reason")
+    if hidden := hidden_text_in(round, reason):
+        text = gettext("The reason is public, and “%(text)s” is hidden on the lists. Leave it out.")
+        raise Refusal(text % {"text": hidden}, field="reason")

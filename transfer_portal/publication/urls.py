@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from transfer_portal.publication import (
+    applicant_views,
     objection_views,
     office_views,
     public_views,
@@ -29,6 +30,7 @@ mine = [
 office = [
     path("roster-check/", roster_views.roster_check, name="roster_check"),
     path("announcement/", office_views.manage, name="manage"),
+    path("announcement/applicants/", applicant_views.announce_applicants, name="announce_applicants"),
     path("announcement/compare/", office_views.compare, name="compare"),
     path("announcement/runs/<int:number>/", office_views.announce, name="announce"),
     path("announcement/versions/<int:version>/", office_views.record, name="record"),
@@ -44,6 +46,7 @@ app_name = "publication"
 urlpatterns = [
     path("rounds/<int:round_id>/announcements/", public_views.latest, name="latest"),
     path("rounds/<int:round_id>/announcements/<int:version>/", include(of_version)),
+    path("rounds/<int:round_id>/applicants/", applicant_views.public_applicants, name="applicants"),
     path("my/rounds/<int:round_id>/", include(mine)),
     path("office/rounds/<int:round_id>/", include(office)),
 ]

@@ -35,11 +35,15 @@ class Review(models.Model):
     due_at = models.DateTimeField(_("Material due by"), null=True, blank=True)
     # The facts that were unknown, and that the reviewer therefore judged.
     unknowns = models.JSONField(default=list)
+    # The evidence that the student has added in answer to this request, as on a `Version`.
+    supplied = models.JSONField(default=list)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(_("Time"), default=timezone.now)
     is_latest = models.BooleanField(default=True)
 
     objects = ReviewQuerySet.as_manager()
+
+    other_labels = {"major": _("Applied major"), "judged": _("Unknown facts that were checked")}
 
     class Meta:
         ordering = ["id"]

@@ -4,7 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from transfer_portal.applications.models import Choice
+from transfer_portal.reviews.cases import build_cases, makes_cases
 from transfer_portal.reviews.models import Decision, Review
+from transfer_portal.rounds.eligibility import Eligibility
 from transfer_portal.rounds.models import Round
 
 
@@ -29,11 +31,18 @@ def refusals(round: Round) -> Refusals:
 def undecided(round: Round, choices: Collection[Choice]) -> set[tuple[int, int]]:
     """The application and plan ids of those choices that wait for a decision.
 
-    The choices come with their applications and students.
+    The choices come with their applications and students. A round with no reviewer and no conditions
+    costs one query, for its rules.
     """
-    if not round.reviewer:
+    if not choices:
         return set()
-    reviews = Review.objects.current().filter(application__round=round).exclude(decision=Decision.RETURNED)
-    decided = set(reviews.values_list("application", "plan"))
-    keys = {(choice.application_id, choice.plan_id) for choice in choices}
-    return {(pk, plan) for pk, plan in keys if not {(pk, plan), (pk, None)} & decided}
+    eligibility = Eligibility(round, {choice.application.student for choice in choices})
+    if not makes_cases(eligibility):
+        return set()
+    cases = build_cases(eligibility, choices, Review.objects.filter(application__round=round))
+    return {
+        (choice.application_id, choice.plan_id)
+        for case in cases
+        if not case.is_decided
+        for choice in case.choices
+    }

@@ -24,7 +24,7 @@ class Transition:
     may_be_automatic: bool = False
 
 
-READY_TO_RUN = ("input_complete", "roster_agrees")
+READY_TO_RUN = ("reviews_decided", "input_complete", "roster_agrees")
 STEP_BACK = Transition((Role.OFFICER,), needs_reason=True)
 TRANSITIONS = {
     (Stage.DRAFT, Stage.APPLYING): Transition((Role.OFFICER,), ("ready_to_open",)),

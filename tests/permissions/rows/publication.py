@@ -1,9 +1,13 @@
+from django.utils import timezone
+
 from tests.permissions.table import ADMINISTRATOR, EVERYONE, OFFICE, OFFICER, SIGNED_IN, Row, of_round
 from tests.support.world import run_jobs
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.files import store
 from transfer_portal.publication import objections
+from transfer_portal.publication.applicants import Draft, announce_applicants
 from transfer_portal.publication.corrections import start_both_runs
+from transfer_portal.publication.models import ApplicantList
 
 STUDENTS = {"student", "other_student"}
 
@@ -36,7 +40,22 @@ def round_at_odds_with_the_roster(world):
     return [world.round.pk]
 
 
+def list_terms(world):
+    today = timezone.localdate()
+    return {"scope": "all", "layout": "plans", "starts_on": today, "ends_on": today}
+
+
+def round_with_announced_applicants(world):
+    terms = ApplicantList(round=world.round, **list_terms(world))
+    announce_applicants(world.officer, terms, Draft(terms).fingerprint)
+    return [world.round.pk]
+
+
 ROWS = [
+    Row("publication:applicants", set(), of_round, "allocating"),
+    Row("publication:applicants", EVERYONE, round_with_announced_applicants, "ranking"),
+    Row("publication:announce_applicants", OFFICE, round_with_announced_applicants, "ranking"),
+    Row("publication:announce_applicants", OFFICE, of_round, "ranking", "choice_world", list_terms),
     Row("publication:roster_check", OFFICE, round_at_odds_with_the_roster, "allocating"),
     Row("publication:roster_check", OFFICE, of_round, "final"),
     Row("publication:latest", EVERYONE, of_round, "allocating"),

@@ -1,0 +1,137 @@
+from collections import Counter
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse, HttpResponseBase, QueryDict
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django_tables2 import RequestConfig
+
+from transfer_portal.applications.models import Application
+from transfer_portal.applications.summaries import summaries
+from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.pages import bind, form_page
+from transfer_portal.core.roles import OFFICE, Role
+from transfer_portal.core.tables import table_page
+from transfer_portal.reviews import services
+from transfer_portal.reviews.cases import Case, State
+from transfer_portal.reviews.facts import conditions_of, facts_of
+from transfer_portal.reviews.forms import CaseSearch, DecisionForm, SupplyForm
+from transfer_portal.reviews.queries import cases_for, cases_of, has_review
+from transfer_portal.reviews.tables import CaseTable
+from transfer_portal.rounds.models import Round, Stage
+
+CASES_PER_PAGE = 200
+
+
+@allow(Role.COLLEGE, *OFFICE)
+def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
+    round = _round(request, round_id)
+    cases = cases_for(request.user, round)
+    search = CaseSearch(request.GET, cases, request.user)
+    found, filters = search.matching(), _filters(request)
+    context = _context(request, round, _("Review"))
+    table = CaseTable(found, request.user, query=filters, may_decide=not context["closed"])
+    if "export" in request.GET:
+        return table_page(request, table, context)
+    RequestConfig(request, paginate={"per_page": CASES_PER_PAGE}).configure(table)
+    table.offers_export = True
+    if request.method == "POST":
+        table.ticked = set(request.POST.getlist("tickets"))
+    elif "tick" in request.GET:
+        table.ticked = {row.record.ticket for row in table.paginated_rows if row.record.is_to_decide}
+    form = bind(DecisionForm, request, cases=found)
+
+    def save(data: dict[str, Any]) -> str:
+        count = services.decide(request.user, round, data["tickets"], form.ruling())
+        text = _("Cases decided: %(count)s. The students are told.")
+        messages.success(request, text % {"count": count} if count else _("These decisions stood already."))
+        return request.path + filters
+
+    counts = Counter(case.state for case in cases)
+    first = next((case for case in found if case.is_to_decide), None)
+    context |= {
+        "table": table,
+        "search": search,
+        "has_review": has_review(round, request.user),
+        "counts": [(state, counts[state]) for state in State] if cases else [],
+        "first": first and first.get_absolute_url() + filters,
+    }
+    return form_page(request, form, save, context, template="reviews/queue.html")
+
+
+@allow(Role.COLLEGE, *OFFICE)
+def case(request: SignedInRequest, round_id: int, application_id: int, plan_id: int) -> HttpResponse:
+    round, filters = _round(request, round_id), _filters(request)
+    application = get_object_or_404(Application, round=round, pk=application_id)
+    own = cases_for(request.user, round, [application.pk])
+    case = next((one for one in own if one.key == (application.pk, plan_id)), None)
+    if case is None:
+        raise Http404
+    back = reverse("reviews:queue", args=[round.pk]) + filters
+    form = bind(DecisionForm, request, cases=[case])
+
+    def save(data: dict[str, Any]) -> str:
+        services.decide(request.user, round, data["tickets"], form.ruling())
+        decision = State(data["decision"]).label
+        messages.success(request, _("%(case)s: %(decision)s.") % {"case": case, "decision": decision})
+        following = _following(request, case) if "next" in request.POST else None
+        return following.get_absolute_url() + filters if following else back
+
+    context = _context(request, round, str(application)) | {
+        "case": case,
+        "application": application,
+        "summary": summaries(application, request.user)[0],
+        "conditions": conditions_of(case),
+        "facts": facts_of(case),
+        "history": application.reviews.filter(plan=case.plan_id).select_related("author").order_by("-pk"),
+        "back": back,
+    }
+    return form_page(request, form, save, context, template="reviews/case.html")
+
+
+@allow(Role.STUDENT)
+def supply(request: SignedInRequest, round_id: int) -> HttpResponse:
+    application = get_object_or_404(Application, round=round_id, student=request.user.student_id)
+    round, back = application.round, reverse("desks:timeline", args=[round_id])
+    cases = [case for case in cases_of(application) if case.due_at]
+    form = bind(SupplyForm, request, cases=cases, owner=str(request.user.pk))
+
+    def save(data: dict[str, Any]) -> str:
+        services.supply(request.user, round, data["requests"], data["evidence"])
+        return back
+
+    context = {"title": _("Supply missing material"), "round": round, "cases": cases, "back": back}
+    done = _("Your material is sent, and the application waits for review again.")
+    return form_page(request, form, save, context, template="reviews/supply.html", done=done)
+
+
+def _round(request: SignedInRequest, round_id: int) -> Round:
+    rounds = Round.objects.all() if request.user.is_office else Round.objects.exclude(stage=Stage.DRAFT)
+    return get_object_or_404(rounds, pk=round_id)
+
+
+def _context(request: SignedInRequest, round: Round, title: str) -> dict[str, Any]:
+    return {
+        "layout": "rounds/office.html" if request.user.is_office else "base.html",
+        "round": round,
+        "title": title,
+        "closed": services.why_closed(request.user, round),
+    }
+
+
+def _filters(request: SignedInRequest) -> str:
+    """The part of the address that narrows the queue."""
+    kept = QueryDict(mutable=True)
+    kept.update({name: value for name in CaseSearch.base_fields if (value := request.GET.get(name))})
+    return f"?{kept.urlencode()}" if kept else ""
+
+
+def _following(request: SignedInRequest, case: Case) -> Case | None:
+    """The next case to decide under the same filters, starting again from the top after the last."""
+    cases = cases_for(request.user, case.round)
+    waiting = [one for one in CaseSearch(request.GET, cases, request.user).matching() if one.is_to_decide]
+    number = case.application.student.number
+    later = [one for one in waiting if one.application.student.number >= number]
+    return next(iter(later or waiting), None)
