@@ -17,12 +17,16 @@ from transfer_portal.assessments.models import Mark, Step
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.audit.log import Action
 from transfer_portal.core.decimals import as_text
+from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.marking import notices
 from transfer_portal.marking.takers import Takers
 from transfer_portal.rounds.locking import lock_round
 
 MARKED = Action("assessment.mark", _("Entered marks"))
 PLACES = 4
+# The most assessors that the page and an upload offer columns for, unless a panel has more.
+MAX_SEATS = 15
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Entry:
 def save_marks(actor: User, step: Step, entries: Sequence[Entry], *, reason: str = "") -> int:
     """For the college or an officer. Cells not named keep what they hold. Returns how many changed."""
     require_manager(actor, step.scheme)
-    return write_marks(actor, lock_step(step), entries, reason=reason)
+    return write_marks(actor, lock_step(step), entries, reason=reason.strip())
 
 
 def lock_step(step: Step) -> Step:
@@ -72,6 +76,8 @@ def write_marks(actor: User, step: Step, entries: Sequence[Entry], *, reason: st
     takers = Takers(step)
     if faults := _faults(actor, takers, changes, held):
         raise Refusal(*faults)
+    if not reason and (wanted := reasons_wanted(actor, takers, changes)):
+        raise Refusal(*wanted, field="reason")
     replaced = [held[key] for one in changes if (key := (one.application_id, one.seat)) in held]
     Mark.objects.filter(pk__in=[row.pk for row in replaced]).update(is_latest=False)
     written = Mark.objects.bulk_create(
@@ -91,7 +97,45 @@ def write_marks(actor: User, step: Step, entries: Sequence[Entry], *, reason: st
     MARKED.record(
         actor, step, round_id=step.scheme.round_id, before=before, after=after, reason=reason, about=about
     )
+    if step.released_at:
+        notices.marks_changed(takers, Takers(step))
     return len(changes)
+
+
+def reasons_wanted(actor: User, takers: Takers, changes: Iterable[Entry]) -> list[str]:
+    """Why these changes need a reason, if they do. An exclusion brings its own."""
+    step, changes = takers.step, [one for one in changes if not one.reason.strip()]
+    if step.released_at and changes:
+        return [gettext("The marks for %(step)s are released, so a change needs a reason.") % {"step": step}]
+
+    def replaces_an_assessors(one: Entry) -> bool:
+        row = takers.latest.get((one.application_id, one.seat))
+        if row is None or row.kind == Mark.Kind.CLEARED or row.author_id == actor.pk:
+            return False
+        return bool(one.seat) and row.author.is_assessor
+
+    if step.source == Step.Source.FACT:
+        text = gettext("Give a reason for setting the roster's value aside: %(names)s")
+        changes = [one for one in changes if one.kind != Mark.Kind.CLEARED]
+    else:
+        text = gettext("Give a reason for replacing an assessor's own score: %(names)s")
+        changes = [*filter(replaces_an_assessors, changes)]
+    names = dict.fromkeys(str(takers.applications[one.application_id]) for one in changes)
+    return [text % {"names": join_names([*names])}] if names else []
+
+
+def cell_fault(takers: Takers, entry: Entry) -> str:
+    """What is wrong with the entry, or with its seat for this candidate, if anything."""
+    if fault := entry_fault(takers.step, entry):
+        return fault
+    if (
+        entry.seat
+        and entry.kind != Mark.Kind.CLEARED
+        and not takers.has_seat(entry.application_id, entry.seat)
+    ):
+        text = gettext("This candidate's panel has no %(seat)s. Leave the cell empty, or change the panel.")
+        return text % {"seat": seat_label(entry.seat)}
+    return ""
 
 
 def entry_fault(step: Step, entry: Entry) -> str:
@@ -129,7 +173,7 @@ def _faults(
         if obstacle := takers.obstacle(actor, one.application_id):
             found.append(obstacle)
             continue
-        fault = entry_fault(takers.step, one)
+        fault = cell_fault(takers, one)
         if one.seen not in (None, row.pk if row else 0):
             fault = gettext("This mark was changed after you opened the page. Open the page again to see it.")
         if fault:
