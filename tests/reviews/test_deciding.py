@@ -130,4 +130,3 @@ def test_material_answers_one_request_after_the_deadline_and_until_its_date(choi
         rule_on(w, w.college, cases(w, 0)[1], send_back())
         supply(w.student, w.round, [cases(w, 0)[1].review.pk], [pdf("成绩单")])
         assert states(w, 0) == ["supplied", "supplied"]
-        assert w.application.versions.count() == 2

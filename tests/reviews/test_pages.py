@@ -3,8 +3,18 @@ import re
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from tests.reviews.steps import REFUSE, cases, require_fact, returned, rule_on, set_reviewer, states
+from tests.reviews.steps import (
+    REFUSE,
+    cases,
+    require_fact,
+    returned,
+    rule_on,
+    send_back,
+    set_reviewer,
+    states,
+)
 from tests.support.sign_in import signed_in
+from transfer_portal.core.evidence import field_name
 from transfer_portal.reviews.models import Review
 from transfer_portal.reviews.queries import cases_for
 
@@ -91,3 +101,26 @@ def test_the_student_supplies_material_and_the_reviewer_sees_it(world):
     rule_on(world, world.officer, cases(world, 0)[0], REFUSE)
     assert "takes no more material" in send(b"%PDF-1.5").text
     assert [len(review.supplied) for review in Review.objects.all()] == [1, 0]
+
+
+def test_a_supplied_material_reaches_only_the_college_that_asks_for_it(choice_world):
+    w = set_reviewer(choice_world, "receiving")
+    w.round.plans.filter(majors=w.history).update(materials=[{"name": "作品集", "required": True}])
+    w.applications.append(w.add_application(w.finance, w.history, w.computing))
+    for case in cases(w, -1):
+        rule_on(w, w.officer, case, send_back())
+    history, computing = cases(w, -1)
+    client = signed_in(w.account_of(history.application.student))
+
+    def send(case, **files):
+        files[field_name("material", "作品集")] = SimpleUploadedFile("论文.pdf", b"%PDF-1.4")
+        return client.post(
+            reverse("reviews:supply", args=[w.round.pk]), {"requests": case.review.pk, **files}
+        )
+
+    assert "Tick the request" in send(computing, evidence=SimpleUploadedFile("a.pdf", b"%PDF-1.5")).text
+    assert send(history).status_code == 302
+    assert states(w, -1) == ["supplied", "returned"]
+    page = signed_in(w.other_college).get(history.get_absolute_url())
+    assert (len(page.context["summary"].evidence), page.context["summary"].lacking) == (1, [])
+    assert "论文" not in signed_in(w.college).get(computing.get_absolute_url()).text

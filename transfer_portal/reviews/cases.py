@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.materials import Asked
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.files import fingerprint
@@ -96,6 +97,13 @@ class Case:
         """The majors that a reader of the case may know. A home college is not told several choices."""
         is_known = self.plan_id or reader.is_office or not self.round.has_several_choices
         return [choice.major for choice in self.choices] if is_known else []
+
+    @cached_property
+    def materials(self) -> list[str]:
+        """The names of the plans' materials that its reviewer may open."""
+        if self.reviewer == Reviewer.HOME and self.round.has_several_choices:
+            return list(Asked.in_all([Asked.by([plan]) for plan in self.round.plans.all()]).materials)
+        return list(Asked.by([choice.plan for choice in self.choices]).materials)
 
     @cached_property
     def unknown_keys(self) -> list[str]:

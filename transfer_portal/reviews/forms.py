@@ -141,4 +141,6 @@ class SupplyForm(EvidenceForm):
         self.is_open = bool(choices)
         if len(choices) == 1:
             self.initial["requests"] = [choices[0][0]]
-        self.fields["evidence"].required = True
+        for name in dict.fromkeys(name for case in cases if case.takes_material for name in case.materials):
+            self.ask_for(name)
+        self.fields["evidence"].required = not self.material_fields

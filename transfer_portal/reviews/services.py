@@ -7,11 +7,12 @@ from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.applications.services import Answers, supplement
+from transfer_portal.applications.materials import evidence_among
+from transfer_portal.applications.services import supplement
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.evidence import Evidence
 from transfer_portal.core.language import join_names
@@ -89,28 +90,32 @@ def supply(actor: User, round: Round, review_ids: Collection[int], evidence: Seq
     require_stage(round, *OPEN_STAGES)
     application = round.applications.filter(student=actor.student_id).first()
     cases = cases_of(application) if application else []
-    asked = [one.review for one in cases if one.review and one.review.pk in review_ids and one.takes_material]
+    asked = {one: one.review for one in cases if one.takes_material and one.review}
+    asked = {case: review for case, review in asked.items() if review.pk in review_ids}
     if not (application and asked) or len(asked) < len(set(review_ids)):
         text = gettext("This request takes no more material: its date has passed, or it has been settled.")
         raise Refusal(text)
-    if not evidence:
+    answers = {review: evidence_among(evidence, case.materials) for case, review in asked.items()}
+    if not all(answers.values()):
         raise Refusal(gettext("Choose the files to send."), field="evidence")
-    for review in asked:
-        if added := _not_among(evidence, review.supplied):
-            review.supplied += added
-            if len(review.supplied) > MAX_FILES_FOR_A_REQUEST:
-                text = gettext("One request takes %(most)s files at most.")
-                raise Refusal(text % {"most": MAX_FILES_FOR_A_REQUEST}, field="evidence")
-            review.save(update_fields=["supplied"])
-            after = {"Evidence": [file["name"] for file in added]}
-            SUPPLIED.record(actor, review, round_id=round.pk, after=after)
-    if added := _not_among(evidence, Answers.of(application).evidence):
-        supplement(actor, application, added)
+    if strays := [file["name"] for file in evidence if not any(file in own for own in answers.values())]:
+        text = gettext("Tick the request that these files are for, or remove them: %(names)s.")
+        raise Refusal(text % {"names": join_names(strays)}, field="requests")
+    if sum(_answer(actor, round, review, files) for review, files in answers.items()):
+        supplement(actor, application, list(evidence))
 
 
-def _not_among(files: Sequence[Evidence], others: Sequence[Evidence]) -> list[Evidence]:
-    digests = {file["digest"] for file in others}
-    return [file for file in files if file["digest"] not in digests]
+def _answer(actor: User, round: Round, review: Review, files: list[Evidence]) -> int:
+    """Note the files on the request, and return how many are new to it."""
+    if added := [file for file in files if file not in review.supplied]:
+        review.supplied += added
+        if len(review.supplied) > MAX_FILES_FOR_A_REQUEST:
+            text = gettext("One request takes %(most)s files at most.")
+            raise Refusal(text % {"most": MAX_FILES_FOR_A_REQUEST}, field="evidence")
+        review.save(update_fields=["supplied"])
+        after = {gettext_noop("Evidence"): [file["name"] for file in added]}
+        SUPPLIED.record(actor, review, round_id=round.pk, after=after)
+    return len(added)
 
 
 def _find(actor: User, round: Round, tickets: Collection[str]) -> list[Case]:

@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.core.components import tag
 from transfer_portal.core.language import join_names
-from transfer_portal.core.tables import TEXT
 from transfer_portal.reviews.cases import Case
+
+TEXT = {"td": {"class": "short-text"}}
 
 
 class CaseTable(tables.Table):
