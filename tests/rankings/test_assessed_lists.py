@@ -51,7 +51,7 @@ def score(world, index, seat, value):
 
 
 def test_the_list_follows_the_marks_and_is_then_signed_as_any_other(world):
-    with pytest.raises(Refusal, match="The marks are complete. Rank the applicants"):
+    with pytest.raises(Refusal, match="The marks are complete"):
         sign(world)
     rank(world)
     assert sorted(rows(world)) == [

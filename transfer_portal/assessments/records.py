@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.assessments.candidates import StepMark, mark_at
@@ -16,11 +16,14 @@ from transfer_portal.rounds.models import AdmissionPlan, Round
 
 
 class Records:
-    def __init__(self, round: Round, uses: Sequence[SchemePlan]) -> None:
+    def __init__(self, round: Round, uses: Sequence[SchemePlan], only: Application | None = None) -> None:
         self.round = round
+        self._whose = Q(application=only) if only else Q()
         self._plans, self._schemes = {use.plan_id for use in uses}, {use.scheme_id for use in uses}
         chosen = (
-            Choice.objects.standing().filter(plan__in=self._plans).order_by("application__student__number")
+            Choice.objects.standing()
+            .filter(self._whose, plan__in=self._plans)
+            .order_by("application__student__number")
         )
         chosen = chosen.select_related("application__student", "application__home_major", "major")
         refused, held_back = refusals(round), _refused_at_home(round)
@@ -40,7 +43,7 @@ class Records:
     def rows(self) -> dict[tuple[int, int], dict[int, Mark]]:
         """The latest entries, by the step's and the application's id, and then by seat."""
         found: dict[tuple[int, int], dict[int, Mark]] = defaultdict(dict)
-        marks = Mark.objects.filter(step__scheme__in=self._schemes, is_latest=True)
+        marks = Mark.objects.filter(self._whose, step__scheme__in=self._schemes, is_latest=True)
         for mark in marks.exclude(kind=Mark.Kind.CLEARED):
             found[mark.step_id, mark.application_id][mark.seat] = mark
         return found
@@ -53,7 +56,7 @@ class Records:
             "assessor"
         ):
             by_sitting[one.sitting_id][one.seat] = one
-        placed = Placement.objects.filter(sitting__in=by_sitting).values_list(
+        placed = Placement.objects.filter(self._whose, sitting__in=by_sitting).values_list(
             "step", "application", "sitting"
         )
         return defaultdict(dict, {(step, pk): by_sitting[sitting] for step, pk, sitting in placed})

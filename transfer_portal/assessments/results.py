@@ -7,6 +7,7 @@ from itertools import groupby
 
 from django.db.models import Prefetch
 
+from transfer_portal.applications.models import Application
 from transfer_portal.assessments import causes, problems
 from transfer_portal.assessments.candidates import Candidate, Gap
 from transfer_portal.assessments.models import STEP_KEY, Scheme, SchemePlan, Step
@@ -168,6 +169,19 @@ class Assessment:
 
 def assess(round: Round, plan_ids: Collection[int] | None = None) -> dict[int, Assessment]:
     """By plan id, for those of these plans, or of all the round's, that have a scheme."""
+    return _assess(round, plan_ids)
+
+
+def own_candidates(application: Application, plan_ids: Collection[int]) -> list[Candidate]:
+    """One applicant's marks and total under each of these plans. No rival is read, so ranks mean nothing."""
+    return [
+        one for each in _assess(application.round, plan_ids, application).values() for one in each.candidates
+    ]
+
+
+def _assess(
+    round: Round, plan_ids: Collection[int] | None, only: Application | None = None
+) -> dict[int, Assessment]:
     if not round.has_assessments:
         return {}
     uses = SchemePlan.objects.filter(scheme__round=round).select_related("scheme").order_by("plan__number")
@@ -176,7 +190,7 @@ def assess(round: Round, plan_ids: Collection[int] | None = None) -> dict[int, A
         uses = uses.filter(plan__in=plan_ids)
     if not (found := list(uses.prefetch_related(plans, "scheme__steps"))):
         return {}
-    records = Records(round, found)
+    records = Records(round, found, only)
     return {use.plan_id: Assessment(use.scheme, use.plan, records) for use in found}
 
 

@@ -4,16 +4,24 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 
+from transfer_portal.applications.materials import asked_in
 from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.desks.tables import PublicPlanTable, PublicQuotaTable
 from transfer_portal.intake.terms import ChoiceRule, Leaving
+from transfer_portal.publication.applicants import public_applicant_list
 from transfer_portal.publication.models import Announcement
 from transfer_portal.rounds.amendments import describe
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.tables import QuotaTable, matching
-from transfer_portal.rounds.wording import choices_in_words, how_choices_are_taken, plans_total, rule_in_words
+from transfer_portal.rounds.wording import (
+    choices_in_words,
+    how_choices_are_taken,
+    plans_total,
+    review_in_words,
+    rule_in_words,
+)
 
 MOST_MAJORS_ON_A_PAGE = 500
 
@@ -38,8 +46,11 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
         "general_rule": rules.get(None),
         "general": requirements(rules.get(None)),
         "amendments": describe(round),
-        "rule": [] if round.has_only_quotas else rule_in_words(round),
+        "rule": review_in_words(round) if round.has_only_quotas else rule_in_words(round),
         "choices": choices_in_words(round),
+        "asked": asked_in(round),
+        "has_schemes": round.has_assessments and round.schemes.exists(),
+        "has_applicant_list": public_applicant_list(round) is not None,
     }
     table: tables.Table
     if round.has_plan_table:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.roles import Role
 from transfer_portal.desks.public_views import public_rounds
-from transfer_portal.desks.timeline import Timeline
+from transfer_portal.desks.timeline import events_of
 
 
 @allow(Role.STUDENT)
@@ -15,5 +15,5 @@ def timeline(request: SignedInRequest, round_id: int) -> HttpResponse:
     application = mine.select_related("student").with_choices().first()
     if application is None:
         return redirect("applications:choose", round.pk)
-    context = {"title": _("My application's progress"), "round": round, "timeline": Timeline(application)}
+    context = {"title": _("My application's progress"), "round": round, "timeline": events_of(application)}
     return render(request, "desks/timeline.html", context)

@@ -17,11 +17,12 @@ from transfer_portal.desks.demo.colleges import rank_remaining_lists
 from transfer_portal.desks.models import DemoLogin
 from transfer_portal.desks.public_views import public_rounds
 from transfer_portal.notices.services import troubled_mail, unread_count
+from transfer_portal.panels.duties import duties_of
 from transfer_portal.planning.overview import overview_context
 from transfer_portal.rounds import readiness
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, previous_stage
-from transfer_portal.rounds.wording import rule_in_words
+from transfer_portal.rounds.wording import review_in_words, rule_in_words
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -50,10 +51,11 @@ def _home_context(user: User) -> dict[str, Any]:
         ]
         desks.append((_("My change of major"), [next_steps.for_student(r, student) for r in mine], False))
     if user.is_college:
-        steps = [
-            next_steps.for_college(r, user) for r in rounds.exclude(stage__in=[Stage.DRAFT, Stage.FINAL])
-        ]
-        desks.append((_("My college's rankings"), steps, False))
+        # A draft is the office's alone, but for the schemes that must be ready by the opening.
+        theirs = rounds.exclude(stage=Stage.FINAL).exclude(stage=Stage.DRAFT, has_assessments=False)
+        desks.append((_("My college's rankings"), [next_steps.for_college(r, user) for r in theirs], False))
+    if user.is_assessor:
+        desks.append((_("My sittings"), next_steps.for_assessor(duties_of(user)), False))
     if user.is_office:
         desks.append((_("Rounds in hand"), [next_steps.for_office(r, user) for r in rounds], True))
     return {
@@ -77,7 +79,7 @@ def overview(request: SignedInRequest, round_id: int) -> HttpResponse:
         "blockers": blockers(round, Stage.APPLYING) if round.stage == Stage.DRAFT else [],
         "warnings": readiness.warnings(round) if round.stage == Stage.DRAFT else [],
         "has_no_room": round.stage == Stage.DRAFT and bool(readiness.standstill(round)),
-        "rule": [] if round.has_only_quotas else rule_in_words(round),
+        "rule": review_in_words(round) if round.has_only_quotas else rule_in_words(round),
         "previous_stage": earlier if earlier and not blockers(round, earlier) else None,
         "is_demo": DemoLogin.objects.exists(),
     }

@@ -1,0 +1,45 @@
+"""A next step, and those that several roles share."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from transfer_portal.accounts.models import User
+from transfer_portal.reviews.queries import waiting_count
+from transfer_portal.rounds.models import Round
+
+
+@dataclass(frozen=True)
+class NextStep:
+    round: Round
+    text: str
+    button: str = ""
+    route: str = ""
+    due: datetime | None = None
+    for_objections: bool = False
+    news: list[str] = field(default_factory=list)
+    # Each is a label and an address.
+    links: list[tuple[str, str]] = field(default_factory=list)
+
+    @property
+    def url(self) -> str:
+        return reverse(self.route, args=[self.round.pk])
+
+
+def objection_deadline(round: Round) -> datetime | None:
+    latest = round.announcements.first()
+    return latest.closes_at if latest and latest.period_is_running else None
+
+
+def read_the_lists(round: Round) -> NextStep:
+    text, due = _("The lists are announced."), objection_deadline(round)
+    return NextStep(round, text, _("See the announced lists"), "publication:latest", due, for_objections=True)
+
+
+def review_step(round: Round, user: User) -> NextStep | None:
+    if not (count := waiting_count(user, round)):
+        return None
+    text = _("Applications that wait for your review: %(count)s.") % {"count": count}
+    return NextStep(round, text, _("Review the applications"), "reviews:queue")
