@@ -63,13 +63,14 @@ def test_a_seat_with_scores_changes_hands_only_once_they_are_cleared(world):
     save_score(world.assessor, world.interview_sitting, pk, Decimal("71.25"), seen=0)
     save_score(world.panel[1], world.interview_sitting, pk, None, seen=0)
     assert f"Appoint one more: {world.application}" in signed_in(world.college).get(url_of(world)).text
-    save_marks(world.college, world.interview, [Entry(pk, 4, value=Decimal(60))])
+    # From a column that was uploaded before the panel was appointed.
+    world.interview.marks.create(application_id=pk, seat=4, value=60, author=world.college)
     for seat, assessor in ((1, None), (1, world.other_assessor), (2, None), (4, world.other_assessor)):
         with pytest.raises(Refusal, match=f"Assessor {seat} holds scores"):
             put(world, seat, assessor)
     assert signed_in(world.college).get(url_of(world), {"replace": 1}).context["target"] == 5
 
-    save_marks(world.college, world.interview, [Entry(pk, 1, Mark.Kind.CLEARED)])
+    save_marks(world.college, world.interview, [Entry(pk, 1, Mark.Kind.CLEARED)], reason="更换评委")
     assert signed_in(world.college).get(url_of(world), {"replace": 1}).context["target"] == 1
     put(world, 1, world.other_assessor, world.officer)
     assert [turn.label for turn in duties_of(world.other_assessor)[0].turns] == ["To be scored"] * 3
@@ -82,7 +83,7 @@ def test_who_cannot_be_appointed_and_when(world):
         (4, world.college, "does not have the assessor's role"),
         (4, gone, "deactivated"),
         (4, world.assessor, "on this panel already"),
-        (31, world.other_assessor, "at most 30"),
+        (16, world.other_assessor, "at most 15"),
     ):
         with pytest.raises(Refusal, match=cause):
             put(world, seat, assessor)

@@ -68,6 +68,7 @@ def test_a_bad_score_is_explained_and_kept(world):
         "100.5": "100.5 is above the full mark of 100.",
         "-1": "from 0 to 100",
         "8 5": "not a number",
+        "85%": "a percentage",
         "NaN": "not a number",
         "85.12345": "at most 4 decimal places",
     }.items():
@@ -139,7 +140,7 @@ def test_an_absent_candidate_is_shown_passed_over_and_not_scored(world):
     assert "recorded this candidate as absent" in send(client, url_of(world, 1), score="80").text
     assert send(client, url_of(world, 0), score="80").url == url_of(world, 4)
     enter(world, 1, kind=Mark.Kind.CLEARED)
-    enter(world, 0, 1, kind=Mark.Kind.CLEARED)
+    enter(world, 0, 1, kind=Mark.Kind.CLEARED, reason="评错了人")
     assert [send(client, url_of(world, index), score="75").status_code for index in (0, 1)] == [302, 302]
 
 

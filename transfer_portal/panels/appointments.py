@@ -2,8 +2,6 @@
 
 from django.db import transaction
 from django.urls import reverse
-from django.utils.formats import localize
-from django.utils.timezone import localtime
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -13,9 +11,10 @@ from transfer_portal.assessments.models import Sitting
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.audit.log import Action
 from transfer_portal.core.refusals import Refusal, require_revision
-from transfer_portal.marking.services import lock_step
+from transfer_portal.marking.services import MAX_SEATS, lock_step
 from transfer_portal.notices.services import notify
-from transfer_portal.panels.seats import MAX_SEATS, Panel, active_assessors
+from transfer_portal.panels.seats import Panel, active_assessors
+from transfer_portal.sittings.wording import span
 
 PANEL_CHANGED = Action("assessment.panel", _("Changed a panel"))
 
@@ -80,7 +79,7 @@ def _tell(sitting: Sitting, former: User | None, newcomer: User | None) -> None:
         values = {
             "college": sitting.step.scheme.college,
             "step": sitting.step,
-            "time": localize(localtime(sitting.starts_at)),
+            "time": span(sitting),
             "room": sitting.room,
         }
         if person == former:

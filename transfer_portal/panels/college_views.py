@@ -1,13 +1,13 @@
 """The page on which a college appoints a sitting's panel."""
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from transfer_portal.assessments.access import may_manage, page_context, schemes_of
-from transfer_portal.assessments.models import Sitting, Step
+from transfer_portal.assessments.access import may_manage, page_context
+from transfer_portal.assessments.models import Sitting
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
@@ -16,21 +16,21 @@ from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.panels.appointments import set_seat
 from transfer_portal.panels.forms import AssessorSearchForm, SeatForm
 from transfer_portal.panels.seats import Panel, active_assessors, clashes, find_assessors
+from transfer_portal.sittings.access import sitting_or_404
 
 MAX_FOUND = 20
 
 
-def _sitting_or_404(request: SignedInRequest, round_id: int, sitting_id: int) -> Sitting:
-    schemes = schemes_of(request.user).filter(round=round_id)
-    sittings = Sitting.objects.filter(step__scheme__in=schemes, step__source=Step.Source.PANEL)
-    return get_object_or_404(
-        sittings.select_related("step__scheme__round", "step__scheme__college"), pk=sitting_id
-    )
+def _panel_sitting_or_404(request: SignedInRequest, round_id: int, sitting_id: int) -> Sitting:
+    sitting = sitting_or_404(request.user, round_id, sitting_id)
+    if not sitting.step.has_panel:
+        raise Http404
+    return sitting
 
 
 @allow(Role.COLLEGE, *OFFICE)
 def panel(request: SignedInRequest, round_id: int, sitting_id: int) -> HttpResponse:
-    sitting = _sitting_or_404(request, round_id, sitting_id)
+    sitting = _panel_sitting_or_404(request, round_id, sitting_id)
     scheme, panel, search = sitting.step.scheme, Panel(sitting), AssessorSearchForm(request.GET)
     obstacle = panel.obstacle(request.user)
     replacing = {str(number): seat for number, seat in panel.seats.items() if not seat.entry_count}.get(
@@ -65,7 +65,7 @@ def panel(request: SignedInRequest, round_id: int, sitting_id: int) -> HttpRespo
 @require_POST
 @allow(Role.COLLEGE, Role.OFFICER)
 def seat(request: SignedInRequest, round_id: int, sitting_id: int) -> HttpResponse:
-    sitting, form = _sitting_or_404(request, round_id, sitting_id), SeatForm(request.POST)
+    sitting, form = _panel_sitting_or_404(request, round_id, sitting_id), SeatForm(request.POST)
 
     def change() -> None:
         if not form.is_valid():

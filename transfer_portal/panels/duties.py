@@ -9,11 +9,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.materials import Asked
 from transfer_portal.applications.models import Application
 from transfer_portal.assessments.models import Mark, Panelist, Step
 from transfer_portal.core.decimals import as_text
 from transfer_portal.marking.takers import Takers
-from transfer_portal.rounds.models import Stage
+from transfer_portal.rounds.models import AdmissionPlan, Stage
 
 
 @dataclass(frozen=True)
@@ -169,8 +170,6 @@ def answers_for(step: Step, application: Application) -> list[tuple[str, str]]:
     """Each question and its answer, for those of the scheme's plans that the candidate chose."""
     version = application.versions.first()
     replies = version.replies if version else {}
-    choices = application.choices.filter(plan__assessed_by__scheme=step.scheme_id).order_by("plan__number")
-    asked = [
-        one["name"] for questions in choices.values_list("plan__questions", flat=True) for one in questions
-    ]
-    return [(question, replies[question]) for question in dict.fromkeys(asked) if replies.get(question)]
+    plans = AdmissionPlan.objects.filter(assessed_by__scheme=step.scheme_id, choices__application=application)
+    asked = Asked.by(plans.order_by("number")).questions
+    return [(question, replies[question]) for question in asked if replies.get(question)]

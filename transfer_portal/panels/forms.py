@@ -44,6 +44,8 @@ class ScoreForm(forms.Form):
             del self.fields["score"]
 
     def clean_score(self) -> Decimal:
+        if cells.squeezed(self.cleaned_data["score"]).endswith("%"):
+            raise forms.ValidationError(gettext("This is a percentage. Enter the mark itself."))
         try:
             # Adding zero turns "-0" into 0.
             return cells.score(self.cleaned_data["score"]) + 0

@@ -17,8 +17,6 @@ from transfer_portal.core.roles import Role
 from transfer_portal.marking.takers import Takers
 from transfer_portal.rounds.models import Stage
 
-MAX_SEATS = 30
-
 
 @dataclass(frozen=True)
 class Seat:
@@ -62,6 +60,10 @@ class Panel:
     def free_seat(self) -> int:
         """The first with neither an assessor nor a score."""
         return next(number for number in count(1) if number not in self.seats)
+
+    @property
+    def has_entries(self) -> bool:
+        return any(seat.entry_count for seat in self.seats.values())
 
     @property
     def is_short(self) -> bool:
