@@ -53,11 +53,14 @@ class Candidate:
     def has_gaps(self) -> bool:
         return any(mark.gap for mark in self.marks.values())
 
-    def total_of(self, scheme: Scheme, steps: Collection[Step]) -> Decimal | None:
+    def marks_at(self, steps: Collection[Step]) -> list[tuple[Step, Decimal]] | None:
         """None while one of these steps has no mark."""
         marks = [(step, self.marks.get(step.pk, StepMark()).value) for step in steps]
         known = [(step, value) for step, value in marks if value is not None]
-        return total(scheme, known) if len(known) == len(marks) else None
+        return known if len(known) == len(marks) else None
+
+    def total_of(self, scheme: Scheme, steps: Collection[Step]) -> Decimal | None:
+        return None if (marks := self.marks_at(steps)) is None else total(scheme, marks)
 
     def range_of(self, scheme: Scheme, steps: Collection[Step]) -> tuple[Decimal, Decimal]:
         """The lowest and the highest total that the missing scores could give."""
@@ -77,11 +80,14 @@ def mark_at(
 ) -> StepMark:
     """`rows` are the latest entries by seat, and `seats` those of the candidate's panel."""
     own = rows.get(0)
-    if own and own.kind == Mark.Kind.ABSENT:
+    is_absent = own is not None and own.kind == Mark.Kind.ABSENT
+    if is_absent and not step.is_bonus:
         return StepMark(cause=causes.ABSENT + step.name)
     if own and own.kind == Mark.Kind.EXCLUDED:
         return StepMark(cause=own.reason)
-    if step.has_panel:
+    if is_absent:
+        mark = StepMark(Decimal(0))
+    elif step.has_panel:
         mark = _of_panel(step, rows, seats, places)
     elif own:
         mark = StepMark(own.value)

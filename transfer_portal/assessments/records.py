@@ -56,10 +56,7 @@ class Records:
             "assessor"
         ):
             by_sitting[one.sitting_id][one.seat] = one
-        placed = Placement.objects.filter(self._whose, sitting__in=by_sitting).values_list(
-            "step", "application", "sitting"
-        )
-        return defaultdict(dict, {(step, pk): by_sitting[sitting] for step, pk, sitting in placed})
+        return defaultdict(dict, {key: by_sitting[sitting] for key, sitting in self._sittings.items()})
 
     @cached_property
     def shortlists(self) -> dict[tuple[int, int], tuple[Shortlist, set[int]]]:
@@ -75,7 +72,27 @@ class Records:
         key = step.pk, application_id
         if panel := self.panels[key]:
             return panel.keys()
-        return range(1, max([step.panel_size, *self.rows[key]]) + 1)
+        return range(1, max(step.panel_size, self._columns[step.pk, self._sittings.get(key)]) + 1)
+
+    @cached_property
+    def _sittings(self) -> dict[tuple[int, int], int]:
+        """Each candidate's sitting, keyed like `rows`."""
+        placed = Placement.objects.filter(self._whose, step__scheme__in=self._schemes)
+        return {
+            (step, pk): sitting for step, pk, sitting in placed.values_list("step", "application", "sitting")
+        }
+
+    @cached_property
+    def _columns(self) -> dict[tuple[int, int | None], int]:
+        """The last seat with an entry, by the step's and the sitting's id. Those with no sitting go together.
+
+        A candidate's own entries would not show that the last column is empty.
+        """
+        found: dict[tuple[int, int | None], int] = defaultdict(int)
+        for key, rows in self.rows.items():
+            group = key[0], self._sittings.get(key)
+            found[group] = max([found[group], *rows])
+        return found
 
     def mark(self, step: Step, application: Application, places: int) -> StepMark:
         fact = self.facts.of(application.student, step.fact) if step.source == Step.Source.FACT else None

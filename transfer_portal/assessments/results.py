@@ -70,8 +70,9 @@ class Assessment:
         stored, members = self.records.shortlists.get((step.pk, self.plan.pk), (None, set()))
         earlier, seats = self.steps[: self.steps.index(step)], self.records.seats(self.plan)
         is_ready = not (unmarked or self.under_review)
+        fallen = {one.application.pk for one in self.candidates if one.cause}
         self.draws[step.pk] = draw = Draw(
-            self.scheme, step, earlier, rivals, seats, is_ready, stored, members
+            self.scheme, step, earlier, rivals, seats, is_ready, stored, members, fallen
         )
         if stored is None:
             self.problems += [Problem(problems.NOT_DRAWN, step)] if rivals else []

@@ -1,11 +1,13 @@
 """Who goes on to a step that takes only a multiple of the seats."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from math import ceil
 
+from transfer_portal.assessments.arithmetic import MAX_PLACES, points, rounded
 from transfer_portal.assessments.candidates import Candidate
 from transfer_portal.assessments.models import Scheme, Shortlist, Step
 
@@ -14,8 +16,8 @@ from transfer_portal.assessments.models import Scheme, Shortlist, Step
 class Draw:
     """One plan's shortlist for a step: as the marks now give it, and as it is `stored`, with its `members`.
 
-    `rivals` are those who came through the `earlier` steps. It `is_ready` once all of them have their marks
-    and nobody waits for review.
+    `rivals` are those who came through the `earlier` steps, and `fallen` the applications that did not. It
+    `is_ready` once all rivals have their marks and nobody waits for review.
     """
 
     scheme: Scheme
@@ -26,6 +28,7 @@ class Draw:
     is_ready: bool
     stored: Shortlist | None
     members: set[int]
+    fallen: Set[int] = frozenset()
 
     @property
     def size(self) -> int | None:
@@ -35,9 +38,14 @@ class Draw:
     @cached_property
     def scores(self) -> dict[Candidate, Decimal]:
         """The points from the earlier steps, best first, turn by turn."""
-        points = {one: one.total_of(self.scheme, self.earlier) or Decimal(0) for one in self.rivals}
-        order = sorted(points, key=lambda one: (one.turn, -points[one], -(one.application.student.gpa or 0)))
-        return {one: points[one] for one in order}
+        return {one: rounded(exact, MAX_PLACES) for one, exact in self._exact.items()}
+
+    @cached_property
+    def _exact(self) -> dict[Candidate, Fraction]:
+        """Rounded like a total, 40% of 85 and of 86 could tie at the line."""
+        found = {one: points(self.scheme, one.marks_at(self.earlier) or ()) for one in self.rivals}
+        order = sorted(found, key=lambda one: (one.turn, -found[one], -(one.application.student.gpa or 0)))
+        return {one: found[one] for one in order}
 
     @property
     def due(self) -> set[int]:
@@ -46,20 +54,22 @@ class Draw:
 
     @property
     def is_stale(self) -> bool:
-        """Whether the marks or the scheme now give another list. A member who has left frees no place."""
+        """Whether the marks or the scheme now give another list. A withdrawal frees no place."""
         if self.stored is None or not self.is_ready:
             return False
+        if self.members & self.fallen:
+            return True
         staying = self.members & {one.application.pk for one in self.rivals}
         least = len(self.rivals) if self.size is None else self.size - len(self.members - staying)
         return not (self._best(least) <= staying <= self.due and staying == self._best(len(staying)))
 
     def _best(self, count: int) -> set[int]:
         """The first so many, and whoever the rule cannot tell from the last of them."""
-        order = list(self.scores)
+        order = list(self._exact)
         if not (chosen := order[: max(count, 0)]):
             return set()
         last = chosen[-1]
-        tied = [one for one in order if (one.turn, self.scores[one]) == (last.turn, self.scores[last])]
+        tied = [one for one in order if (one.turn, self._exact[one]) == (last.turn, self._exact[last])]
         # GPA cannot compare those who have one with those who have none.
         if self.step.line_ties == Step.LineTies.GPA and None not in (
             one.application.student.gpa for one in tied
