@@ -37,8 +37,8 @@ class Design:
 
     @classmethod
     def of(cls, scheme: Scheme) -> "Design":
-        plans = list(scheme.round.plans.with_terms().filter(assessed_by__scheme=scheme))
-        return cls(scheme, {key_of(step): step for step in scheme.steps.all()}, plans)
+        plans = scheme.round.plans.with_terms().filter(assessed_by__scheme=scheme).select_related("quota")
+        return cls(scheme, {key_of(step): step for step in scheme.steps.all()}, list(plans))
 
 
 class Fault(NamedTuple):
@@ -84,7 +84,7 @@ def faults(design: Design, stored: Design | None) -> list[Fault]:
 
 def _of_plans(design: Design, stored: Design | None) -> Iterator[tuple[str, str]]:
     scheme = design.scheme
-    others = Scheme.objects.filter(round=scheme.round_id).exclude(pk=stored.scheme.pk if stored else None)
+    others = Scheme.objects.filter(round=scheme.round_id).exclude(pk=stored.scheme.pk if stored else 0)
     if not scheme.name.strip():
         yield "name", _("Give the scheme a name.")
     elif others.filter(college=scheme.college_id, name=scheme.name).exists():

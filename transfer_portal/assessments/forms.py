@@ -6,7 +6,6 @@ from itertools import count
 from typing import Any, cast
 
 from django import forms
-from django.db.models import Q
 from django.http import QueryDict
 from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext
@@ -111,8 +110,8 @@ class SchemeForm(ChangeForm):
     """
 
     name = forms.CharField(label=_("Name of the scheme"), max_length=100)
-    plans = forms.ModelMultipleChoiceField(
-        None,
+    plans = forms.TypedMultipleChoiceField(
+        coerce=int,
         label=_("Plans that use it"),
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -136,7 +135,7 @@ class SchemeForm(ChangeForm):
         scheme, typed = design.scheme, data if data and "arrange" in data else None
         super().__init__(scheme, data=None if typed else data)
         self.scheme, self.stored = scheme, design if scheme.pk else None
-        self.initial |= values_of(scheme, SCHEME_FIELDS) | {"plans": design.plans}
+        self.initial.update(values_of(scheme, SCHEME_FIELDS), plans=[plan.pk for plan in design.plans])
         self._offer_plans(design)
         facts = [(key, fact_label(key)) for key in usable_facts(self.stored)]
         tokens = [key.removeprefix(STEP_KEY) for key in design.steps]
@@ -159,13 +158,9 @@ class SchemeForm(ChangeForm):
     def _offer_plans(self, design: Design) -> None:
         plans = self.scheme.round.plans.with_terms()
         free = plans.of_colleges([self.scheme.college_id]).filter(assessed_by=None)
-        # A form that is sent twice finds its plans taken, by the scheme that it has just made.
-        named = plans.of_colleges([self.scheme.college_id]).filter(
-            assessed_by__scheme__name=self.data.get("name", "").strip()
-        )
-        own = [plan.pk for plan in design.plans]
-        field = cast("forms.ModelMultipleChoiceField[Any]", self.fields["plans"])
-        field.queryset = plans.filter(Q(pk__in=free) | Q(pk__in=named) | Q(pk__in=own))
+        self.offered = {plan.pk: plan for plan in [*design.plans, *free]}
+        field = cast(forms.ChoiceField, self.fields["plans"])
+        field.choices = [(pk, str(plan)) for pk, plan in self.offered.items()]
 
     def _offer_tie_keys(self, facts: Choices) -> None:
         steps = [(form.key, form["name"].value() or _title(n)) for n, form in enumerate(self.steps, 1)]
@@ -213,7 +208,7 @@ class SchemeForm(ChangeForm):
             **{name: values[name] for name in SCHEME_FIELDS},
         )
         steps = {form.key: Step(**form.cleaned_data) for form in self.steps}
-        return Design(scheme, steps, list(values["plans"]))
+        return Design(scheme, steps, [self.offered[pk] for pk in {*values["plans"]}])
 
 
 def _title(number: int) -> str:

@@ -187,7 +187,8 @@ def _record(
 ) -> None:
     round = scheme.round
     with override(settings.LANGUAGE_CODE):
-        found, name = scheme_changes(before, after), f"{scheme.college} · {scheme}"
+        found, college = scheme_changes(before, after), str(scheme.college)
+    name = scheme.name if college in scheme.name else f"{college} · {scheme}"
     action.record(
         actor,
         scheme,

@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import override
 
 from transfer_portal.assessments import services
 from transfer_portal.assessments.access import may_manage, page_context, scheme_or_404, schemes_of
@@ -186,12 +184,11 @@ def _turned_away(request: HttpRequest, cause: str, back: str) -> HttpResponse:
 
 
 def _suggestion(new: Scheme) -> Design:
-    """In the site's language, since the public will read it."""
-    with override(settings.LANGUAGE_CODE):
+    """An exam and an interview, half each, for all of the college's plans that have no scheme."""
+    if not new.round.schemes.filter(college=new.college).exists():
         new.name = _("%(college)s assessment scheme") % {"college": new.college}
-        exam = Step(name=_("Written exam"), weight=50)
-        interview = Step(name=_("Interview"), weight=50, source=Step.Source.PANEL)
-    new.name = new.name[:100]
+    exam = Step(name=_("Written exam"), weight=50)
+    interview = Step(name=_("Interview"), weight=50, source=Step.Source.PANEL)
     free = new.round.plans.with_terms().of_colleges([new.college_id]).filter(assessed_by=None)
     return Design(new, {f"{STEP_KEY}new1": exam, f"{STEP_KEY}new2": interview}, list(free))
 
