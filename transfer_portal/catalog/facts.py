@@ -3,7 +3,6 @@
 A key is one of `BUILT_IN`, "column:NAME" for a kept column of the roster, or "course:NAME".
 """
 
-import re
 import unicodedata
 from bisect import bisect_right
 from collections import defaultdict
@@ -16,6 +15,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import CourseMark, RosterColumn, Student
+from transfer_portal.sheets import cells
 
 COLUMN, COURSE = "column:", "course:"
 BUILT_IN = {
@@ -30,10 +30,13 @@ BUILT_IN = {
 # The facts that can be a part of a total or break a tie: more is better.
 SCORES = ("gpa", "gpa_ratio")
 YES, NO = {"是", "有", "yes", "y", "true"}, {"否", "无", "no", "n", "false"}
+PASS_MARK = 60
+# Passing grades in words, best first.
+PASSES = "优秀 优 A+ A A- 良好 良 B+ B B- 中等 中 C+ C C- 及格 合格 通过 免修 D+ D P"
 
 
 class Absent(Enum):
-    # The student's course marks are known, and this course is not among them.
+    # All the student's course marks are known, and this course is not among them.
     NOT_TAKEN = "not-taken"
 
 
@@ -55,8 +58,11 @@ def further_keys() -> list[str]:
 
 
 def value_of(cell: str) -> Decimal | str | None:
-    text = unicodedata.normalize("NFKC", cell).strip()
-    return Decimal(text) if re.fullmatch(r"-?[0-9]{1,12}(\.[0-9]+)?", text) else text or None
+    """A number if an upload would read it as one, and otherwise text. None for an empty cell."""
+    try:
+        return cells.score(cell)
+    except cells.BadCell:
+        return unicodedata.normalize("NFKC", cell).strip() or None
 
 
 def as_flag(value: Value) -> bool | None:
@@ -117,21 +123,30 @@ class Facts:
         return dict(RosterColumn.objects.values_list("name", "blank_means"))
 
     def _course_mark(self, student: Student, course: str) -> Value:
-        """The best attempt. A grade in words counts only where no attempt has a number."""
+        """The best attempt. Without any, the course is unknown unless the whole transcript is held."""
         known = self._courses[course]
         if student.pk not in known:
             ids = (self._ids | {student.pk}) - known.keys()
             marks = CourseMark.objects.filter(student__in=ids)
             known |= dict.fromkeys(ids)
             if CourseMark.objects.filter(course=course).exists():
-                known |= dict.fromkeys(marks.values_list("student", flat=True).distinct(), Absent.NOT_TAKEN)
+                whole = marks.filter(student__has_partial_marks=False).values_list("student", flat=True)
+                known |= dict.fromkeys(whole.distinct(), Absent.NOT_TAKEN)
             attempts = defaultdict(list)
-            for pk, mark in marks.filter(course=course).order_by("term").values_list("student", "mark"):
+            for pk, mark in marks.filter(course=course).order_by("term", "pk").values_list("student", "mark"):
                 attempts[pk].append(value_of(mark))
-            for pk, values in attempts.items():
-                numbers = [value for value in values if isinstance(value, Decimal)]
-                known[pk] = max(numbers) if numbers else values[-1]
+            known |= {pk: _best(values) for pk, values in attempts.items()}
         return known[student.pk]
+
+
+def _best(attempts: list[Decimal | str | None]) -> Value:
+    """A passing number, else a pass in words, else the best failure. None while no mark has been given."""
+    number = max((value for value in attempts if isinstance(value, Decimal)), default=None)
+    words = [value for value in attempts if isinstance(value, str)]
+    passed = next((word for word in PASSES.split() if word in words), None)
+    if number is not None and (number >= PASS_MARK or not passed):
+        return number
+    return passed or (words[-1] if words else None)
 
 
 def _gpas_by_class(**conditions: object) -> dict[tuple[int, str], list[Decimal]]:

@@ -104,3 +104,16 @@ class StudentForm(ItemForm):
 
     def clean_subjects(self) -> list[str]:
         return list(self.cleaned_data["subjects"])
+
+
+class BlankForm(forms.Form):
+    blank_means = CellField(
+        cells.words,
+        label=_("An empty cell means"),
+        required=False,
+        max_length=50,
+        help_text=_("Such as 无, 否 or 0. Leave this empty if an empty cell means that the fact is unknown."),
+    )
+    # What it meant when the form was opened.
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+    reason = ReasonField(required=False, help_text=_("Needed only if the change affects a round."))

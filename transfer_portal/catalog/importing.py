@@ -1,4 +1,4 @@
-"""What the uploads of majors and of the roster share."""
+"""What the uploads of majors, the roster and course marks share."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.catalog.watchers import effects_of, lock_catalog
+from transfer_portal.catalog.watchers import Effect, effects_of, lock_catalog
 from transfer_portal.sheets import Row
 from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.plans import Plan, StalePreview, to_json
@@ -20,8 +20,11 @@ class CatalogImporter(Importer):
     def lock(self) -> None:
         lock_catalog()
 
+    def effects(self, plan: Plan) -> list[Effect]:
+        return effects_of(self.model, plan.changes)
+
     def warn_of_effects(self, plan: Plan, rows: Mapping[str, Row]) -> None:
-        effects = effects_of(self.model, plan.changes)
+        effects = self.effects(plan)
         for effect in effects:
             plan.messages.warning(effect.text, rows.get(str(effect.key)), effect.field, effect.value)
         plan.needs_reason = bool(effects)
@@ -30,5 +33,5 @@ class CatalogImporter(Importer):
     def require_same_effects(self, plan: Plan) -> None:
         """Somebody whom the file changes may have applied since the preview."""
         with translation.override(plan.data["language"]):
-            if to_json(effects_of(self.model, plan.changes)) != to_json(plan.data["effects"]):
+            if to_json(self.effects(plan)) != to_json(plan.data["effects"]):
                 raise StalePreview

@@ -48,6 +48,8 @@ class Student(models.Model):
     subjects = models.JSONField(_("Entrance-exam subjects"), default=list, blank=True)
     # The cells of the further columns that the office keeps, by the name of each `RosterColumn`.
     facts = models.JSONField(_("Further facts"), default=dict, blank=True)
+    # No file has claimed to hold all their course marks, so a course without a mark may have been taken.
+    has_partial_marks = models.BooleanField(_("Course marks may be incomplete"), default=False)
     has_transferred = models.BooleanField(_("Has changed major before"), default=False)
     is_enrolled = models.BooleanField(_("On the roster"), default=True)
     # The roster's word that took the student off it, such as 退学. Empty for everyone else.
@@ -82,8 +84,16 @@ class CourseMark(models.Model):
     code = models.CharField(_("Course code"), max_length=40, blank=True)
     course = models.CharField(_("Course"), max_length=100, db_index=True)
     term = models.CharField(_("Term"), max_length=40, blank=True)
+    # Such as 补考 or 重修. Empty for the ordinary exam.
+    attempt = models.CharField(_("Kind of attempt"), max_length=40, blank=True)
     # As written: a number, or a grade such as 优秀.
     mark = models.CharField(_("Course mark"), max_length=20, blank=True)
+
+    other_labels = {
+        "held": _("Marks held"),
+        "added": _("Marks added"),
+        "replaced": _("Marks replaced or removed"),
+    }
 
     def __str__(self) -> str:
         return self.course

@@ -10,13 +10,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.importing import CatalogImporter
+from transfer_portal.catalog.kept_columns import KeptColumns, cells_of, kept_names
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
-from transfer_portal.catalog.models import Major, Student
+from transfer_portal.catalog.models import Major, RosterColumn, Student
 from transfer_portal.catalog.resources import StudentResource
 from transfer_portal.catalog.statuses import IN_GOOD_STANDING, means_enrolled
 from transfer_portal.intake.terms import is_lower
-from transfer_portal.sheets import ROSTER, Messages, Reading, RosterRow, Students, template
+from transfer_portal.sheets import ROSTER, Kind, Messages, Reading, RosterRow, Students, template
 from transfer_portal.sheets.across_rows import report_repeat
+from transfer_portal.uploads.importer import ColumnHelp
 from transfer_portal.uploads.plans import Plan
 
 # The sheet's optional fields, and the model's names for them.
@@ -57,6 +59,13 @@ class RosterImporter(CatalogImporter):
         ),
     }
     labelled_by = (Student,)
+    in_parts = ("facts",)
+
+    @property
+    def columns(self) -> list[ColumnHelp]:
+        hint = _("The preview offers any other column, such as 处分 or CET-4, for you to keep.")
+        kept = [ColumnHelp(name, _("A kept column.")) for name in kept_names()]
+        return [*super().columns, *kept, ColumnHelp(_("Further columns"), hint)]
 
     def back_url(self) -> str:
         return reverse("catalog:roster")
@@ -68,18 +77,42 @@ class RosterImporter(CatalogImporter):
 
     def template(self) -> bytes:
         majors = StoredMajors().wording()
-        names = ["number", "name", "major", "cohort", "status"]
+        names = ["number", "name", "major", "cohort", "status", "facts"]
         students = Student.objects.exclude(is_enrolled=False, status="").values_list(
             *names, *OPTIONAL.values()
         )
         rows = (dict(zip([*names, *OPTIONAL], student, strict=True)) for student in students)
-        enrolled = str(IN_GOOD_STANDING)
-        return template(
-            ROSTER,
-            (row | {"major": majors[str(row["major"])], "status": row["status"] or enrolled} for row in rows),
-        )
+        enrolled, kept = str(IN_GOOD_STANDING), kept_names()
+
+        def worded(row: dict[str, Any]) -> dict[str, Any]:
+            major, facts = majors[str(row["major"])], cells_of(row["facts"], kept)
+            return row | {"major": major, "status": row["status"] or enrolled, "facts": facts}
+
+        return template(ROSTER, map(worded, rows), kept=kept)
+
+    def kind_for(self, options: Mapping[str, Any]) -> Kind[RosterRow]:
+        return ROSTER_OR_GRADES.keeping(KeptColumns(options.get("keep", ())).names.values())
+
+    def invites_options(self, plan: Plan) -> bool:
+        return bool(plan.data.get("offered"))
 
     def option_fields(self, plan: Plan | None) -> dict[str, forms.Field]:
+        fields = self._about_stored_students()
+        if plan is None or not self.invites_options(plan):
+            return fields
+        keep = forms.MultipleChoiceField(
+            label=gettext("Further columns to keep"),
+            help_text=gettext(
+                "Conditions and assessments can use a kept column. Tick only those that are needed, then "
+                "press the button below before you confirm. Identity-card numbers are never kept."
+            ),
+            choices=[(name, name) for name in plan.data["offered"]],
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+        )
+        return {"keep": keep, **fields}
+
+    def _about_stored_students(self) -> dict[str, forms.Field]:
         if not Student.objects.exists():
             return {}
         missing = forms.ChoiceField(
@@ -105,11 +138,13 @@ class RosterImporter(CatalogImporter):
         return {"missing": missing, "overrules_transfers": overrule}
 
     def state(self) -> object:
-        return [majors_state(), list(Student.objects.order_by("pk").values_list())]
+        return [majors_state(), kept_names(), list(Student.objects.order_by("pk").values_list())]
 
     def plan(self, reading: Reading[RosterRow], options: Mapping[str, Any]) -> Plan:
         messages, resource = reading.messages, StudentResource()
-        roster = NewRoster(resource.stored, messages, bool(options.get("overrules_transfers")))
+        kept = KeptColumns(options.get("keep", ()))
+        roster = NewRoster(resource.stored, kept, messages, bool(options.get("overrules_transfers")))
+        data = {"offered": kept.offered(reading), "new_columns": kept.new_in(reading)}
         for row in reading.rows:
             roster.add(row)
         roster.check_logins()
@@ -119,26 +154,28 @@ class RosterImporter(CatalogImporter):
         if not has_cohorts and options.get("missing") in ("cohorts", "all"):
             messages.error(gettext("A file without cohorts is not a whole roster, so nobody is taken off."))
         if messages.has_errors:
-            return Plan(messages)
+            return Plan(messages, data=data if data["offered"] else {})
         records = [*roster.records.values(), *roster.leavers(options.get("missing") or "stay")]
         changes = resource.preview(records)
-        plan = Plan(
-            messages, changes, len(records) - len(changes), wording={"major_id": roster.majors.wording()}
-        )
+        wording = {"major_id": roster.majors.wording()}
+        plan = Plan(messages, changes, len(records) - len(changes), data, wording=wording)
         self.warn_of_effects(plan, roster.rows)
         return plan
 
     def apply(self, plan: Plan, reason: str) -> None:
         self.require_same_effects(plan)
+        RosterColumn.objects.bulk_create(RosterColumn(name=name) for name in plan.data.get("new_columns", ()))
         StudentResource().write(plan.changes)
 
 
 class NewRoster:
     """Turns a file's rows into records, checking each against the stored roster."""
 
-    def __init__(self, stored: Mapping[str, Student], messages: Messages, overrules_transfers: bool) -> None:
+    def __init__(
+        self, stored: Mapping[str, Student], kept: KeptColumns, messages: Messages, overrules_transfers: bool
+    ) -> None:
         self.stored, self.messages, self.overrules_transfers = stored, messages, overrules_transfers
-        self.majors = StoredMajors()
+        self.kept, self.majors = kept, StoredMajors()
         self.known = Students((number, student.name) for number, student in stored.items())
         self.rows: dict[str, RosterRow] = {}
         self.records: dict[str, dict[str, Any]] = {}
@@ -156,6 +193,8 @@ class NewRoster:
         record = {"number": number, "name": row.name, "major_id": major.pk, "cohort": cohort}
         record.update(self._optional_values(row))
         record.update(self._enrolment(row, student))
+        if row.origin.kept:
+            record["facts"] = self.kept.facts(row, student.facts if student else {}, self.messages)
         if student:
             self._compare(row, student, record)
         self.records[number] = record

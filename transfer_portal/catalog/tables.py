@@ -9,8 +9,9 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.catalog.kept_columns import cells_of
 from transfer_portal.catalog.models import College, Major, Student, without_padding
-from transfer_portal.core.tables import NUMBER, YesNoColumn
+from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
 
 
 class EditableTable(tables.Table):
@@ -75,11 +76,47 @@ class StudentTable(EditableTable):
     class Meta:
         empty_text = _("There are no students here. An officer uploads the roster, after the majors.")
 
+    def render_name(self, record: College | Major | Student) -> str:
+        """An administrator cannot edit a student, but may read their facts."""
+        route = "catalog:student" if self.may_edit else "catalog:facts"
+        return format_html('<a href="{}">{}</a>', reverse(route, args=[record.pk]), record.name)
+
     def render_gpa(self, value: Decimal) -> Decimal:
         return without_padding(value)
 
     def render_subjects(self, value: list[str]) -> str:
         return "、".join(value)
+
+
+class FactColumn(tables.Column):
+    """A kept column, as the template has it, so that an export can be uploaded again."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, accessor="facts", orderable=False, empty_values=())
+
+    def render(self, value: dict[str, str]) -> str:
+        return cells_of(value, [self.verbose_name])[0]
+
+
+class KeptColumnTable(tables.Table):
+    name = tables.Column(_("Column"))
+    filled = tables.Column(_("Students with a value"), attrs=NUMBER)
+    blank = tables.Column(_("Empty cells"), attrs=NUMBER)
+    missing = tables.Column(_("Never given"), attrs=NUMBER)
+    blank_means = tables.Column(_("An empty cell means"), default=_("Unknown"))
+    usual = tables.Column(_("Commonest values"), attrs=TEXT)
+
+    class Meta:
+        orderable = False
+        empty_text = _("No column is kept. To keep one, tick it in the preview of a roster upload.")
+
+    def __init__(self, data: Any, *, may_edit: bool) -> None:
+        super().__init__(data)
+        self.may_edit = may_edit
+
+    def render_name(self, value: str, record: dict[str, Any]) -> str:
+        url = reverse("catalog:column", args=[record["pk"]])
+        return format_html('<a href="{}">{}</a>', url, value) if self.may_edit else value
 
 
 class WordsFilter(django_filters.CharFilter):

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, path
 
-from transfer_portal.catalog import views
+from transfer_portal.catalog import fact_views, views
 
 
 def _editing(prefix: str, editor: views.Editor) -> list[URLPattern]:
@@ -17,6 +17,10 @@ urlpatterns = [
     path("office/majors/", views.majors, name="majors"),
     path("office/majors/colleges/", views.colleges, name="colleges"),
     path("office/roster/", views.roster, name="roster"),
+    path("office/roster/columns/", fact_views.columns, name="columns"),
+    path("office/roster/columns/<int:pk>/", fact_views.column, name="column"),
+    path("office/roster/columns/<int:pk>/drop/", fact_views.drop_column, name="drop_column"),
+    path("office/roster/facts/<int:pk>/", fact_views.student_facts, name="facts"),
     *_editing("office/majors", views.MAJOR),
     *_editing("office/majors/colleges", views.COLLEGE),
     *_editing("office/roster", views.STUDENT),

@@ -8,9 +8,18 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog import services
+from transfer_portal.catalog.fact_views import facts_context
 from transfer_portal.catalog.forms import CollegeForm, ItemForm, MajorForm, StudentForm
+from transfer_portal.catalog.kept_columns import kept_names
 from transfer_portal.catalog.models import College, Major, Student
-from transfer_portal.catalog.tables import CollegeTable, MajorFilter, MajorTable, StudentFilter, StudentTable
+from transfer_portal.catalog.tables import (
+    CollegeTable,
+    FactColumn,
+    MajorFilter,
+    MajorTable,
+    StudentFilter,
+    StudentTable,
+)
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import bind, form_page
@@ -53,7 +62,8 @@ def colleges(request: SignedInRequest) -> HttpResponseBase:
 def roster(request: SignedInRequest) -> HttpResponseBase:
     found = StudentFilter(request.GET, Student.objects.select_related("major"))
     unused = [] if request.GET.get("standing") else ["status"]
-    table = StudentTable(found.qs, may_edit=request.user.is_officer, exclude=unused)
+    kept = [(f"fact{index}", FactColumn(name)) for index, name in enumerate(kept_names())]
+    table = StudentTable(found.qs, may_edit=request.user.is_officer, exclude=unused, extra_columns=kept)
     context = {"title": gettext("Roster"), "search": found.form}
     return table_page(request, table, context, template="catalog/roster.html")
 
@@ -68,6 +78,8 @@ def edit(request: SignedInRequest, editor: Editor, pk: int | None = None) -> Htt
         "back": back,
         "delete_url": pk and reverse(f"catalog:delete_{editor.name}", args=[pk]),
     }
+    if pk and isinstance(item, Student):
+        context |= facts_context(item)
 
     def save(values: dict[str, Any]) -> str:
         revision, reason = values.pop("revision"), values.pop("reason", "")

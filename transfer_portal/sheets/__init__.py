@@ -42,6 +42,7 @@ from .grid import MAX_BYTES
 from .headers import Column
 from .kinds import (
     APPLICATIONS,
+    COURSE_MARKS,
     IN_RANKING,
     KINDS,
     LEAVING_QUOTAS,
@@ -66,6 +67,7 @@ from .reading import Reading, read
 from .rows import (
     ApplicationRow,
     Choice,
+    CourseRow,
     Direction,
     MajorRow,
     Mark,
@@ -82,6 +84,7 @@ from .writing import CSV_TYPE, XLSX_TYPE, Sheet, write_csv, write_xlsx
 
 __all__ = [
     "APPLICATIONS",
+    "COURSE_MARKS",
     "CSV_TYPE",
     "IN_RANKING",
     "KINDS",
@@ -100,6 +103,7 @@ __all__ = [
     "CheckedPlan",
     "Choice",
     "Column",
+    "CourseRow",
     "Direction",
     "Kind",
     "Layout",

@@ -85,6 +85,11 @@ def prose(text: str) -> str:
     return text.replace("\x00", "").replace("\r\n", "\n")
 
 
+def fact(text: str) -> str:
+    """A cell of a kept column, which unlike most text may be a date."""
+    return words(text)
+
+
 def identifier(text: str) -> str:
     """A student number or a code."""
     if text.isascii() and text.isdigit():
@@ -180,6 +185,20 @@ def score(text: str) -> Decimal:
     if re.fullmatch(r"[1-9],\d{3}", squeezed(text)):
         raise BadCell(_("The comma could mark decimals or thousands. Use a decimal point, or no comma."))
     return decimal(text)
+
+
+def course_mark(text: str) -> str:
+    """A number in its plainest form, or a grade such as 优秀 or A- as it is written."""
+    if re.fullmatch(r"[\d\s.,。+-]+(E[+-]?\d+)?分?", squeezed(text)):
+        return f"{score(text).normalize():f}"
+    return words(text)
+
+
+def is_void(text: str) -> bool:
+    word = squeezed(text).lower()
+    if word in ("作废", "已作废", "void"):
+        return True
+    return word not in ("正常", "有效", "未作废", "无") and yes_or_no(text)
 
 
 def gpa(text: str) -> Decimal | None:

@@ -194,6 +194,59 @@ SUBJECTS = Field(
     "|高考+选考|选科+|科目|组合 高考科目 科目 examsubjects",
     context=f"{q.PERSON} 高考",
 )
+# No header means this: a kind's `kept` names its columns.
+KEPT = Field("facts", "Kept column", "保留列", cells.fact, longest=500, repeats=True)
+
+COURSE = Field(
+    "course",
+    "Course",
+    "课程名称",
+    usual="课程名 课程中文+名|名称 course+name|title kcmc kcm",
+    weak="课程 科目 科目名称 subject",
+    context="中文",
+    longest=100,
+)
+COURSE_CODE = Field(
+    "code", "Course code", "课程代码", usual="课程+编号|编码|号 course+id|no|number kch kcdm", longest=40
+)
+YEAR = Field("year", "Academic year", "学年", usual="开课|修读|考试+学年 学年度 schoolyear xn", longest=19)
+TERM = Field(
+    "term",
+    "Term",
+    "学期",
+    usual="|开课|修读+学年学期 开课|修读+学期 semester xq xnxq",
+    weak="考试学期",
+    longest=20,
+)
+COURSE_MARK = Field(
+    "mark",
+    "Mark",
+    "成绩",
+    cells.course_mark,
+    "课程成绩 总成绩 总评 总评成绩 综合成绩 分数 score grade cj",
+    best="最终 最终成绩 final+mark|score|grade",
+    weak="百分制成绩 考试成绩 得分",
+    context=q.SCORE,
+    longest=20,
+)
+RESIT = Field(
+    "resits",
+    "Resit mark",
+    "补考成绩",
+    cells.course_mark,
+    "重修|重考|缓考+成绩 retakemark",
+    longest=20,
+    repeats=True,
+)
+ATTEMPT = Field(
+    "attempt",
+    "Kind of attempt",
+    "成绩性质",
+    usual="考试性质 补考重修 重修补考 attempt",
+    weak="修读性质",
+    longest=40,
+)
+VOID = Field("is_void", "Void", "是否成绩作废", cells.is_void, "|是否+|成绩+作废 成绩是否作废 作废+标记|标志")
 
 ENROLLED = Field(
     "enrolled",

@@ -1,6 +1,7 @@
 """The kinds of sheet, each with its fields."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -8,7 +9,18 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from django.utils.translation import pgettext_lazy
 
 from . import fields as f
-from .rows import ApplicationRow, Direction, MajorRow, Mark, PlanRow, QuotaRow, RosterRow, Row, StaffRow
+from .rows import (
+    ApplicationRow,
+    CourseRow,
+    Direction,
+    MajorRow,
+    Mark,
+    PlanRow,
+    QuotaRow,
+    RosterRow,
+    Row,
+    StaffRow,
+)
 from .spelling import Field, heading_key
 
 if TYPE_CHECKING:
@@ -33,9 +45,15 @@ class Kind(Generic[R]):
     needs_columns: tuple[tuple[str, ...], ...] = ()
     unique: bool = True
     direction: Direction | None = None
+    # The keys of further headers, whose cells are read as text into a row's `facts`.
+    kept: frozenset[str] = frozenset()
 
     def field(self, name: str) -> Field:
-        return next(field for field in self.fields if field.name == name)
+        return next(field for field in (*self.fields, f.KEPT) if field.name == name)
+
+    def keeping(self, headers: Iterable[str]) -> "Kind[R]":
+        kept = frozenset(map(heading_key, headers))
+        return replace(self, kept=kept) if kept else self
 
     def always_reads(self, name: str) -> bool:
         """False for a column that has no field, or one that only some rounds need."""
@@ -95,6 +113,16 @@ ROSTER = Kind(
         "failed_courses",
         "subjects",
     ),
+)
+COURSE_MARKS = Kind(
+    "course-marks",
+    pgettext_lazy("kind of sheet", "Course marks"),
+    CourseRow,
+    (f.NUMBER, f.NAME, f.YEAR, f.TERM, f.COURSE_CODE, f.COURSE, f.COURSE_MARK, f.RESIT, f.ATTEMPT, f.VOID),
+    needs=(("number",), ("course",)),
+    needs_columns=(("mark",),),
+    template=("number", "name", "year", "term", "code", "course", "mark", "attempt", "is_void"),
+    unique=False,
 )
 STAFF = Kind(
     "staff",
@@ -210,6 +238,7 @@ RANKINGS = _ranking("rankings", pgettext_lazy("kind of sheet", "Rankings"), None
 _ALL: tuple[Kind[Any], ...] = (
     MAJORS,
     ROSTER,
+    COURSE_MARKS,
     STAFF,
     QUOTAS,
     PLANS,

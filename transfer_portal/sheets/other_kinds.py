@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from .grid import Grid
 from .headers import Column, course_column, lacking, recognise
-from .kinds import APPLICATIONS, MAJORS, PLANS, QUOTAS, RANKINGS, ROSTER, STAFF, Kind
+from .kinds import APPLICATIONS, COURSE_MARKS, MAJORS, PLANS, QUOTAS, RANKINGS, ROSTER, STAFF, Kind
 from .spelling import USUAL
 from .tables import TableFinder
 
@@ -39,7 +39,7 @@ def other_kinds_that_fit(grid: Grid, kind: Kind[Any]) -> dict[Kind[Any], int]:
 def describe_other_kind(fits: dict[Kind[Any], int], kind: Kind[Any], columns: list[Column]) -> str:
     """A sentence that names the kind which the table's header fits better, or nothing."""
     names = {"kind": kind.label}
-    if course_column(columns):
+    if course_column(columns) and kind.name != COURSE_MARKS.name:
         return _("This looks like course marks, with a row for each course, and not like “%(kind)s”.") % names
     own = {column.field or column.resembles for column in columns} - {""}
     best = max(fits, key=fits.__getitem__, default=None)

@@ -8,7 +8,7 @@ from typing import Any, Generic
 from django.utils.translation import gettext as _
 
 from . import verdicts
-from .cells import PLACEHOLDERS, BadCell, Mended, identifier, login, prose, rank_and_size, squeezed
+from .cells import PLACEHOLDERS, BadCell, Mended, fact, identifier, login, prose, rank_and_size, squeezed
 from .fields import CHOICE_FIELDS
 from .grid import STRIKE, Broken, Cells, Date, Disguised, Echo, Uncalculated
 from .headers import BOUNDS, ORDERING, Column
@@ -49,7 +49,7 @@ def _check(field: Field, cell: str) -> None:
         raise BadCell(_("This formula has no saved value. Open the file in Excel or WPS and save it again."))
     if _has_no_value(cell):
         raise BadCell(_("The cell holds an error in place of a value. Mend the formula, or type the value."))
-    if isinstance(cell, Date) and field.parse is not prose:
+    if isinstance(cell, Date) and field.parse not in (prose, fact):
         raise BadCell(
             _("The spreadsheet has turned this into a date. Format the column as text and type it again.")
         )

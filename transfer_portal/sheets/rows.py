@@ -25,6 +25,8 @@ class Origin:
     doubtful: frozenset[str] = frozenset()
     # Fields that were read, and then found not to be this list's.
     dropped: set[str] = field(default_factory=set)
+    # The letter and header of each kept column, whether or not a row fills it.
+    kept: tuple[tuple[str, str], ...] = ()
 
 
 TYPED = Origin()
@@ -87,6 +89,21 @@ class RosterRow(StudentRow):
     failed_courses: int | None = None
     subjects: tuple[str, ...] = ()
     status: str = ""
+    facts: tuple[Entry[str], ...] = ()
+
+
+@dataclass(slots=True, kw_only=True)
+class CourseRow(StudentRow):
+    """One attempt at a course. Some systems give the later ones in columns beside it, as `resits`."""
+
+    course: str = ""
+    code: str = ""
+    year: str = ""
+    term: str = ""
+    mark: str = ""
+    attempt: str = ""
+    resits: tuple[Entry[str], ...] = ()
+    is_void: bool = False
 
 
 @dataclass(slots=True, kw_only=True)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from .cells import words
 from .directions import stated_direction
+from .fields import KEPT
 from .grid import Grid
 from .headers import BOUNDS, Column, lacking
 from .kinds import Kind, R
@@ -157,7 +158,8 @@ class SheetReader(Generic[R]):
         columns = {c.field: (c.letter, c.header) for c in reversed(table.columns) if c.field}
         columns = {name.removesuffix("_code"): place for name, place in columns.items()} | columns
         doubtful = frozenset(column.field for column in table.columns if column.field and column.is_doubtful)
-        origin = Origin(self.source, self.grid.name, "", columns, doubtful, table.dropped)
+        kept = tuple((column.letter, column.header) for column in table.columns if column.field == KEPT.name)
+        origin = Origin(self.source, self.grid.name, "", columns, doubtful, table.dropped, kept)
         reader = RecordReader(self.kind, table.columns, origin, self.messages)
         reader.unsettled = table.unsettled
         if self.kind.has_marks:

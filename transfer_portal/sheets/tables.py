@@ -9,12 +9,14 @@ from typing import Any
 
 from .answers import apply_answers
 from .cells import squeezed
+from .fields import KEPT
 from .grid import Cells, Echo, Grid, letter, too_much_content
 from .headers import BOUNDS, ORDERING, Column, lacking, recognise, understand
 from .kinds import Kind
 from .lines import Line, LineSorter, is_note, looks_like_data, own
 from .meanings import BARE_CHOICE, words_of
 from .positions import is_position
+from .spelling import USUAL, heading_key
 
 HEADER_WITHIN = 60
 MOST_TABLES = 5000
@@ -55,6 +57,16 @@ def _tell_positions_from_majors(kind: Kind[Any], table: Table) -> None:
         is_open = column.samples and not column.is_answered and words_of(column.header) in BARE_CHOICE
         if is_open and all(map(is_position, filter(None, table.cells(column)))):
             column.read_as(kind.field("position"), column.tier)
+
+
+def _keep_columns(kind: Kind[Any], columns: list[Column]) -> None:
+    """A kept column is read as such, unless it is the table's only column for one of the kind's fields."""
+    kept = [column for column in columns if heading_key(column.header) in kind.kept]
+    supplied = {"", *(column.field for column in columns if column not in kept)}
+    for column in kept:
+        if column.field in supplied:
+            column.read_as(KEPT, USUAL)
+            column.is_remembered = False
 
 
 class TableFinder:
@@ -219,6 +231,7 @@ class TableFinder:
             for index in sorted(self.grid.columns)
         ]
         apply_answers(self.kind, columns, self.overrides)
+        _keep_columns(self.kind, columns)
         return replace(table, columns=columns, key=key, dropped=set())
 
     def _with_samples(self, table: Table) -> Table:

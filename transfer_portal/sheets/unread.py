@@ -11,7 +11,7 @@ from . import qualifiers as q
 from . import verdicts
 from .cells import PLACEHOLDERS, squeezed
 from .headers import Column
-from .kinds import MAJORS, ROSTER, STAFF, Kind
+from .kinds import COURSE_MARKS, MAJORS, ROSTER, STAFF, Kind
 from .messages import Messages, Severity
 from .questions import is_only
 from .rows import Mark, Row
@@ -22,7 +22,9 @@ ABOUT_STANDING = re.compile("状态|异动|备注|说明|是否在|status|remark
 LONGEST_VERDICT = 30
 # So many rows that all give one answer are not all out.
 UNANIMOUS = 6
-ALSO_LOOKED_AT = ("remark", "statement", "score", "parts")
+ALSO_LOOKED_AT = ("remark", "statement", "score", "parts", "facts")
+# Lists of what there is, in which only a few words could say that a row does not count.
+REGISTERS = (ROSTER.name, COURSE_MARKS.name, MAJORS.name, STAFF.name)
 
 
 class _Cell(NamedTuple):
@@ -45,7 +47,7 @@ def point_out_rows(kind: Kind[Any], read: Sequence[tuple[Table, Sequence[Row]]],
     under: dict[str, list[_Cell]] = defaultdict(list)
     for table, rows in read:
         for column in table.columns:
-            if column.field in ALSO_LOOKED_AT or not kind.always_reads(column.field):
+            if _is_looked_at(kind, table, column):
                 under[column.header or column.letter] += [
                     _Cell(row, column, text or "")
                     for row, text in zip(rows, table.cells(column), strict=False)
@@ -59,18 +61,27 @@ def point_out_rows(kind: Kind[Any], read: Sequence[tuple[Table, Sequence[Row]]],
             messages.add(Severity.WARNING, text, *place, value)
 
 
+def _is_looked_at(kind: Kind[Any], table: Table, column: Column) -> bool:
+    if column.field not in ALSO_LOOKED_AT and kind.always_reads(column.field):
+        return False
+    if kind.name not in REGISTERS or _may_give_standing(kind, column):
+        return True
+    return not verdicts.GONE.isdisjoint(table.cells(column))
+
+
+def _may_give_standing(kind: Kind[Any], column: Column) -> bool:
+    is_named = ABOUT_STANDING.search(column.header.lower())
+    return bool(is_named) and _is_open(column) and kind.name != COURSE_MARKS.name
+
+
 def _doubtful(kind: Kind[Any], cells: Sequence[_Cell]) -> Iterator[tuple[_Cell, str]]:
     column = cells[0].column
     counts = Counter(cell.text for cell in cells)
     if column.field in ("score", "parts"):
         out, odd = set(), _few_without_marks(cells)
-    elif kind.name in (ROSTER.name, MAJORS.name, STAFF.name):
+    elif kind.name in REGISTERS:
         out = counts.keys() & verdicts.GONE
-        odd = (
-            _few_that_differ(counts, out)
-            if _is_open(column) and ABOUT_STANDING.search(column.header.lower())
-            else set()
-        )
+        odd = _few_that_differ(counts, out) if _may_give_standing(kind, column) else set()
     else:
         is_unanimous = len(counts) == 1 and len(cells) >= UNANIMOUS
         out = {text for text in counts if _says_out(column, text, in_so_many_words=is_unanimous)}
@@ -80,6 +91,8 @@ def _doubtful(kind: Kind[Any], cells: Sequence[_Cell]) -> Iterator[tuple[_Cell, 
         if kind.has_marks
         else _("This column is not read, so the row counts. Delete the row if it should not.")
     )
+    if column.field == "facts":
+        says_out = _("A kept column takes nobody off the roster. Use 学籍状态 (Enrolment status) for that.")
     differs = _(
         "Few rows differ from the rest in this column, and they count like the others. Check that they "
         "should."

@@ -33,6 +33,9 @@ def _note(kind: Kind[Any]) -> str:
             "One row for each student. Student number, name, major (its name or code) and cohort (such as "
             "2025) are required."
         ),
+        "course-marks": _(
+            "One row for each attempt at a course. Student number, course and mark are required."
+        ),
         "staff": _(
             "The role is college staff, officer or administrator. College staff need a college; separate "
             "several with commas."
@@ -54,15 +57,20 @@ def _note(kind: Kind[Any]) -> str:
     return notes.get(kind.name, ranking)
 
 
-def template(kind: Kind[Any], rows: Iterable[Mapping[str, object]] = (), note: str = "") -> bytes:
-    """An xlsx file with the kind's header: blank, or filled with rows keyed by field name."""
+def template(
+    kind: Kind[Any], rows: Iterable[Mapping[str, Any]] = (), note: str = "", kept: Sequence[str] = ()
+) -> bytes:
+    """An xlsx file with the kind's header: blank, or filled with rows keyed by field name.
+
+    The `kept` headers follow, and a row's `facts` lists its cells under them.
+    """
     rows = list(rows)
     extra = [field.name for field in kind.fields if rows and field.name in rows[0]]
     names = list(dict.fromkeys([*kind.template, *extra]))
     sheet = Sheet(
         str(kind.label),
-        [kind.field(name).label for name in names],
-        ([_cell(row.get(name)) for name in names] for row in rows),
+        [*(kind.field(name).label for name in names), *kept],
+        ([*(_cell(row.get(name)) for name in names), *row.get("facts", ())] for row in rows),
         note=note or _note(kind),
         text_columns=[
             index for index, name in enumerate(names) if name in (*TEXT_FIELDS, *fields.CHOICE_FIELDS)

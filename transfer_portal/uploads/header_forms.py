@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.core.language import join_names
 from transfer_portal.sheets import Use
-from transfer_portal.sheets.fields import CHOICE_FIELDS
+from transfer_portal.sheets.fields import CHOICE_FIELDS, KEPT
 from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.plans import Plan
 
@@ -39,8 +39,9 @@ class HeaderForm(forms.Form):
         meanings += [one for one in importer.sheet_kind.choices if CHOICE_FIELDS.get(one[0], 1) <= last + 1]
         for column in self.columns:
             is_open = column["is_open"]
+            own = [(KEPT.name, KEPT.label), *meanings[1:]] if column["field"] == KEPT.name else meanings
             self.fields[column["letter"]] = forms.ChoiceField(
-                choices=[(UNANSWERED, _("Please choose"))] * is_open + meanings,
+                choices=[(UNANSWERED, _("Please choose"))] * is_open + own,
                 initial=UNANSWERED if is_open else column["field"],
                 required=False,
             )

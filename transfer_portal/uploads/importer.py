@@ -52,6 +52,8 @@ class Importer(ABC):
     labelled_by: tuple[type[models.Model], ...] = ()
     # Fields that the subject shows already, so that they need a column only when they are altered.
     in_subject: tuple[str, ...] = ()
+    # Fields that hold a mapping, and get a column for each of its keys.
+    in_parts: tuple[str, ...] = ()
     # Included in the preview, with `plan` and `importer` in its context.
     preview_template = ""
     reason_help: StrOrPromise = _("It is kept in the audit log.")
@@ -103,6 +105,14 @@ class Importer(ABC):
     def option_fields(self, plan: Plan | None) -> dict[str, forms.Field]:
         """Choices that steer `plan`: with None for the start page, and with the plan for its preview."""
         return {}
+
+    def invites_options(self, plan: Plan) -> bool:
+        """Whether the preview shows its options unfolded."""
+        return False
+
+    def kind_for(self, options: Mapping[str, Any]) -> Kind[Any]:
+        """What a file is read as, under these options."""
+        return self.sheet_kind
 
     @abstractmethod
     def state(self) -> object:

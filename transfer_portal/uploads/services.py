@@ -145,7 +145,7 @@ def work_out(upload: Upload, report: Callable[[float, str], None] = lambda perce
     importer = importer_of(upload.uploaded_by, upload)
     report(5, gettext("Reading the file"))
     overrides = answers.remembered(upload) | upload.header_choices
-    reading = read(files.load(upload.digest), importer.sheet_kind, overrides)
+    reading = read(files.load(upload.digest), importer.kind_for(upload.options), overrides)
     upload.answers = answers.in_force(reading.layouts)
     report(50, gettext("Comparing it with the current data"))
     # Taken first, so that a change made while the plan is worked out makes the plan stale.

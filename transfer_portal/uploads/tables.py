@@ -75,6 +75,26 @@ class ValueColumn(tables.Column):
         return " → ".join(self._sides(record))
 
 
+class PartColumn(ValueColumn):
+    """One key of a field that holds a mapping, such as a student's facts."""
+
+    def __init__(self, name: str, part: str, importer: Importer, plan: Plan) -> None:
+        super().__init__(name, importer, plan)
+        self.verbose_name = self.part = part
+
+    def _sides(self, change: Change) -> list[str]:
+        if self.name not in change.after:
+            return []
+        old, new = (side.get(self.name, {}).get(self.part) for side in (change.before or {}, change.after))
+        sides = [] if old == new else [new] if change.before is None else [old, new]
+        return [gettext("(empty)") if side == "" else self._words(side) for side in sides]
+
+
+def _parts_changed(name: str, plan: Plan) -> dict[str, None]:
+    sides = (((change.before or {}).get(name, {}), change.after.get(name, {})) for change in plan.changes)
+    return {part: None for old, new in sides for part in {**new, **old} if old.get(part) != new.get(part)}
+
+
 class ChangeTable(tables.Table):
     before = tables.Column(_("Kind of change"), empty_values=())
 
@@ -89,7 +109,10 @@ class ChangeTable(tables.Table):
             if change.before or name not in importer.in_subject
         }
         columns = [("subject", tables.Column(importer.subject_label))]
-        columns += [(f"value{index}", ValueColumn(name, importer, plan)) for index, name in enumerate(names)]
+        values = [ValueColumn(name, importer, plan) for name in names if name not in importer.in_parts]
+        for name in importer.in_parts:
+            values += [PartColumn(name, part, importer, plan) for part in _parts_changed(name, plan)]
+        columns += [(f"value{index}", column) for index, column in enumerate(values)]
         found = [change for change in plan.changes if words.casefold() in change.subject.casefold()]
         super().__init__(found, extra_columns=columns)
 

@@ -111,6 +111,7 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
         warnings=[message for message in plan.messages.warnings if not to_tick or message.harmless],
         confirmation=confirmation,
         options=options,
+        invites_options=importer.invites_options(plan),
         headers=headers,
         search=search if len(plan.changes) > ROWS_PER_PAGE else None,
     )

@@ -27,7 +27,10 @@ def ranking_upload(world):
 
 
 ROWS = [
-    *(Row("uploads:start", OFFICER, lambda world, kind=kind: [kind]) for kind in ("majors", "roster")),
+    *(
+        Row("uploads:start", OFFICER, lambda world, kind=kind: [kind])
+        for kind in ("majors", "roster", "course-marks")
+    ),
     Row("uploads:start", ADMINISTRATOR, lambda world: ["staff"]),
     *(
         Row("uploads:start_in_round", OFFICER, lambda world, kind=kind: [world.round.pk, kind])
