@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from django.apps import apps
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.checks import must_drop_a_year, position_obstacle
@@ -86,7 +87,7 @@ def conflicts_of(
 
 def _refused(round: Round) -> set[tuple[int, int | None]]:
     """Application and plan ids, with no plan for a whole application. Reviews lie a layer above."""
-    reviews = Application.reviews.field.model.objects.current()
+    reviews = apps.get_model("reviews", "Review").objects.current()
     return set(
         reviews.filter(application__round=round, decision="refused").values_list("application", "plan")
     )

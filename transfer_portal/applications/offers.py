@@ -10,6 +10,7 @@ from transfer_portal.catalog.models import College, Student
 from transfer_portal.intake.labels import cohorts_label
 from transfer_portal.intake.terms import Limit
 from transfer_portal.intake.wording import join_all
+from transfer_portal.rounds.condition_wording import closed_routes
 from transfer_portal.rounds.eligibility import requirements
 from transfer_portal.rounds.models import AdmissionPlan, EligibilityRule, Quota, Round
 
@@ -33,6 +34,9 @@ class Offer:
     rule: EligibilityRule | None
     requirements: list[str]
     obstacles: list[str]
+    # For a student who can apply: why a route that fits them is closed, and what would go to review.
+    closed_ways: list[str]
+    unknowns: list[str]
 
 
 def offer_of(quota: Quota, admission: Admission, student: Student, earlier: EarlierFigures) -> Offer:
@@ -50,13 +54,24 @@ def offer_of(quota: Quota, admission: Admission, student: Student, earlier: Earl
         )
         for plan in fitting
     ]
+    by_route = {
+        route: admission.major_obstacles(student, major, route)
+        for route in [way.route for way in ways] or [""]
+    }
+    route = min(by_route, key=lambda route: bool(by_route[route]))
+    can_apply = not by_route[route] and not admission.student_obstacles(student)
+    unknowns = [
+        text for scope in (None, major.pk) for text in admission.eligibility.unknowns(student, scope, route)
+    ]
     return Offer(
         quota,
         plans[0].ranking_college if plans else major.college,
         ways,
         rule,
         requirements(rule),
-        admission.major_obstacles(student, major, fitting[0].route if fitting else ""),
+        by_route[route],
+        closed_routes(by_route) if can_apply else [],
+        unknowns if can_apply else [],
     )
 
 

@@ -25,6 +25,7 @@ def changes(
 
     A model's `none_means` gives the words for those of its fields in which None is a value, its
     `value_labels` those for special values, and its `other_labels` name keys that are no fields.
+    Its `in_words` gives, for a field that stores a structure, the function that words it.
     """
     fields = {field.name: field for kind in kinds for field in [*kind._meta.fields, *kind._meta.many_to_many]}
     labels = {key: label for kind in kinds for key, label in getattr(kind, "other_labels", {}).items()}
@@ -42,6 +43,8 @@ def _words(field: "models.Field[Any, Any] | None", value: Any) -> str:
         return str(getattr(field.model, "none_means", {}).get(field.name, NOTHING))
     if value in (None, "", [], {}):
         return NOTHING
+    if field and (in_words := getattr(field.model, "in_words", {}).get(field.name)):
+        return _words(None, in_words(value))
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if isinstance(value, list):

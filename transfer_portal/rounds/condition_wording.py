@@ -6,13 +6,14 @@ from typing import Any
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
-from django.utils.translation import pgettext
+from django.utils.translation import gettext_lazy, pgettext
 
 from transfer_portal.catalog.facts import COURSE, Absent, fact_label
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import in_language, join_names
 from transfer_portal.rounds.conditions import (
+    BOUNDS,
     COHORT,
     COLLEGE,
     MAJOR,
@@ -25,6 +26,28 @@ from transfer_portal.rounds.conditions import (
     Verdict,
     read,
 )
+
+SUBJECTS = {
+    MAJOR: gettext_lazy("the current major"),
+    COLLEGE: gettext_lazy("the current college"),
+    COHORT: gettext_lazy("the cohort"),
+    ROUTE: gettext_lazy("the route"),
+    "gpa": gettext_lazy("the GPA"),
+    "gpa_percent": gettext_lazy("the place by GPA in the major and cohort (%)"),
+    "gpa_ratio": gettext_lazy("the GPA over the best in the major and cohort"),
+    "failed_courses": gettext_lazy("the number of failed courses"),
+    "category": gettext_lazy("the admission category"),
+    "subjects": gettext_lazy("the choice of entrance-exam subjects"),
+}
+CLAUSES: dict[str, Any] = {
+    Comparison.AT_LEAST: gettext_lazy("%(fact)s is at least %(value)s"),
+    Comparison.AT_MOST: gettext_lazy("%(fact)s is at most %(value)s"),
+    Comparison.ONE_OF: gettext_lazy("%(fact)s is %(value)s"),
+    Comparison.NONE_OF: gettext_lazy("%(fact)s is not %(value)s"),
+    Comparison.INCLUDES: gettext_lazy("%(fact)s includes %(value)s"),
+    Comparison.EXCLUDES: gettext_lazy("%(fact)s does not include %(value)s"),
+    Comparison.TAKEN: gettext_lazy("the course %(course)s has been taken"),
+}
 
 
 def sentences(stored: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -53,23 +76,21 @@ def why_not_met(condition: Condition, verdict: Verdict, judge: Judge, student: S
     return text % {"condition": _clauses(condition), "facts": shown}
 
 
+def closed_routes(obstacles: Mapping[str, list[str]]) -> list[str]:
+    """From each route's obstacles, why the student cannot take it."""
+    text = _("You cannot apply by the route “%(route)s”. %(why)s")
+    return [
+        text % {"route": route or _("Ordinary"), "why": " ".join(why)}
+        for route, why in obstacles.items()
+        if why
+    ]
+
+
 def subject(fact: str) -> str:
     """A fact's name within a sentence."""
     if fact.startswith(COURSE):
         return _("the mark in %(course)s") % {"course": fact.removeprefix(COURSE)}
-    names = {
-        MAJOR: _("the current major"),
-        COLLEGE: _("the current college"),
-        COHORT: _("the cohort"),
-        ROUTE: _("the route"),
-        "gpa": _("the GPA"),
-        "gpa_percent": _("the place by GPA in the major and cohort (%)"),
-        "gpa_ratio": _("the GPA over the best in the major and cohort"),
-        "failed_courses": _("the number of failed courses"),
-        "category": _("the admission category"),
-        "subjects": _("the choice of entrance-exam subjects"),
-    }
-    return names.get(fact) or _quoted(fact_label(fact))
+    return str(SUBJECTS[fact]) if fact in SUBJECTS else _quoted(fact_label(fact))
 
 
 def _clauses(condition: Condition) -> str:
@@ -87,22 +108,13 @@ def _clauses(condition: Condition) -> str:
 
 
 def _clause(test: Test) -> str:
-    texts: dict[str, str] = {
-        Comparison.AT_LEAST: _("%(fact)s is at least %(value)s"),
-        Comparison.AT_MOST: _("%(fact)s is at most %(value)s"),
-        Comparison.ONE_OF: _("%(fact)s is %(value)s"),
-        Comparison.NONE_OF: _("%(fact)s is not %(value)s"),
-        Comparison.INCLUDES: _("%(fact)s includes %(value)s"),
-        Comparison.EXCLUDES: _("%(fact)s does not include %(value)s"),
-        Comparison.TAKEN: _("the course %(course)s has been taken"),
-    }
-    text = texts[test.comparison]
+    text = str(CLAUSES[test.comparison])
     if (test.fact, test.comparison) == ("gpa_percent", Comparison.AT_MOST):
         text = _("the GPA is in the top %(value)s%% of the major and cohort")
     elif (test.fact, test.comparison, test.values) == ("failed_courses", Comparison.AT_MOST, ("0",)):
         text = _("no course has been failed")
     values = [in_language(*pair) for pair in test.names] or [one or _("Ordinary") for one in test.values]
-    if test.comparison not in (Comparison.AT_LEAST, Comparison.AT_MOST) and test.fact != COHORT:
+    if test.comparison not in BOUNDS:
         values = [_quoted(value) for value in values]
     course = test.fact.removeprefix(COURSE)
     return text % {"fact": subject(test.fact), "value": _either(values), "course": course}
@@ -119,8 +131,9 @@ def _shown(judge: Judge, student: Student, fact: str) -> str:
         return _("the place by GPA is %(place)s of %(size)s") % {"place": place, "size": size}
     if isinstance(value, Decimal):
         # Only a ratio has more places. Rounded up, it could seem to reach the bound that it misses.
-        text = as_text(value.quantize(Decimal("0.0001"), ROUND_DOWN) if fact == "gpa_ratio" else value)
-    elif fact in (MAJOR, COLLEGE):
+        number = as_text(value.quantize(Decimal("0.0001"), ROUND_DOWN) if fact == "gpa_ratio" else value)
+        return _("%(fact)s is %(number)s") % {"fact": subject(fact), "number": number}
+    if fact in (MAJOR, COLLEGE):
         major = judge.majors[student.major_id]
         text = _quoted(str(major if fact == MAJOR else major.college))
     elif isinstance(value, bool):

@@ -25,6 +25,7 @@ from transfer_portal.core.files import fingerprint
 MAJOR, COLLEGE, COHORT, ROUTE = "major", "college", "cohort", "route"
 # Rosters and rules use the official and the everyday name alike.
 SHORT_SUBJECTS = {"思想政治": "政治", "生物学": "生物"}
+NEGATIONS = ("非", "不", "未", "无", "non-", "not ", "no ")
 
 
 class Verdict(IntEnum):
@@ -50,6 +51,9 @@ class Comparison(TextChoices):
     TAKEN = "taken", _("has been taken")
 
 
+BOUNDS = (Comparison.AT_LEAST, Comparison.AT_MOST)
+
+
 @dataclass(frozen=True)
 class Test:
     """A major or a college is given by its id, and the ordinary route as the empty string."""
@@ -67,12 +71,15 @@ class Test:
     def _holds(self, value: Value) -> bool | None:
         if self.comparison == Comparison.TAKEN:
             return True
-        if self.comparison in (Comparison.AT_LEAST, Comparison.AT_MOST):
+        if self.comparison in BOUNDS:
             if not isinstance(value, Decimal):
                 return None
             bound = Decimal(self.values[0])
             return value >= bound if self.comparison == Comparison.AT_LEAST else value <= bound
         is_found = any(self.matches(wanted, value) for wanted in self.values)
+        # 处分 is none of 有 must not pass a cell that says 警告: such a cell says neither yes nor no.
+        if not is_found and as_flag(value) is None and any(map(as_flag, self.values)):
+            return None
         return is_found == (self.comparison in (Comparison.ONE_OF, Comparison.INCLUDES))
 
     def matches(self, wanted: str, value: Value) -> bool:
@@ -145,9 +152,9 @@ class Judge:
 
 
 def mentions(word: str, text: str) -> bool:
-    """Rosters write a category in full: 艺术 is in 艺术类, but 定向 is not in 非定向."""
+    """Rosters write in full: 艺术 is in 艺术类, but 定向 is not in 非定向, nor 通过 in 未通过."""
     word, text = word.casefold(), text.casefold()
-    return word in text and not any(no + word in text for no in ("非", "non-", "not "))
+    return word in text and not any(no + word in text for no in NEGATIONS)
 
 
 def _plain(value: Value) -> object:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Student
@@ -12,6 +13,9 @@ from transfer_portal.core.language import join_names
 from transfer_portal.rounds.condition_wording import sentences, why_not_met
 from transfer_portal.rounds.conditions import ROUTE, SHORT_SUBJECTS, Judge, Verdict, mentions, read
 from transfer_portal.rounds.models import EligibilityRule, Round
+
+# Counting students and comparing keys read no sentence, so none is built for them.
+_why_not_met = lazy(why_not_met, str)
 
 
 def requirements(rule: EligibilityRule | None) -> list[str]:
@@ -91,16 +95,21 @@ class Eligibility:
         return min((self.major_obstacles(student, None, one) for one in routes), key=len)
 
     def major_obstacles(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
-        return [one.text for one in self._findings(student, major_id, route) if not one.key]
+        return [str(one.text) for one in self._findings(student, major_id, route) if not one.key]
 
     def unknowns(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
         """The requirements that the roster cannot settle. They stop nobody, and a reviewer judges them."""
-        return [one.text for one in self._findings(student, major_id, route) if one.key]
+        return [str(one.text) for one in self._findings(student, major_id, route) if one.key]
 
     def unknown_keys(self, student: Student, major_id: int | None, route: str = "") -> list[str]:
         """A key for each of `unknowns`: alike in every language, and new when the requirement changes."""
         findings = self._findings(student, major_id, route)
         return [f"{major_id or 'all'}:{one.key}" for one in findings if one.key]
+
+    def verdict(self, student: Student, major_id: int | None, route: str = "") -> Verdict:
+        """The rule as a whole, for counting: it words no condition."""
+        findings = self._findings(student, major_id, route)
+        return min((Verdict.UNKNOWN if one.key else Verdict.UNMET for one in findings), default=Verdict.MET)
 
     def _findings(self, student: Student, major_id: int | None, route: str) -> list[Finding]:
         rule = self.rules.get(major_id)
@@ -109,7 +118,7 @@ class Eligibility:
         found = [*self._gpa_findings(rule, student), *self._field_findings(rule, student)]
         for condition in self.conditions[major_id]:
             if (verdict := self.judge.verdict(condition, student, route)) != Verdict.MET:
-                text = why_not_met(condition, verdict, self.judge, student, route)
+                text = _why_not_met(condition, verdict, self.judge, student, route)
                 found.append(Finding(text, condition.key if verdict == Verdict.UNKNOWN else ""))
         return [] if found and student.pk in self._exempt else found
 

@@ -15,6 +15,7 @@ from transfer_portal.core.language import in_language
 from transfer_portal.intake.labels import plan_name
 from transfer_portal.intake.problems import engine_id
 from transfer_portal.intake.terms import BY_COLLEGE, MAX_CHOICES, ChoiceRule, Leaving, Limit, OpenTo, Terms
+from transfer_portal.rounds.condition_wording import sentences
 
 
 class Stage(models.TextChoices):
@@ -430,6 +431,8 @@ class EligibilityRule(models.Model):
     # All of them must hold. `rounds.conditions` reads them.
     conditions = models.JSONField(_("Further conditions"), default=list, blank=True)
     note = models.TextField(_("Further information for applicants"), blank=True)
+
+    in_words = {"conditions": sentences}
 
     class Meta:
         constraints = [

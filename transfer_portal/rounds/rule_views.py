@@ -12,12 +12,33 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import Role
 from transfer_portal.rounds import rule_services
+from transfer_portal.rounds.condition_reach import Trial
+from transfer_portal.rounds.conditions import read
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.forms import ExemptionForm, RuleForm
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.rule_reach import reach_of
 from transfer_portal.rounds.views import office_context
+
+# In a condition's address, in place of a major's id.
+EVERY_APPLICANT = "all"
+
+
+def rule_title(major: Major | None) -> str:
+    return (
+        _("Rules for applying to %(major)s") % {"major": major} if major else _("Rules for every applicant")
+    )
+
+
+def tell_reach(request: SignedInRequest, round: Round, major: Major | None) -> None:
+    saved = _("The rules are saved.")
+    if rule := round.rules.filter(major=major).first():
+        reach = reach_of(rule)
+        level = messages.WARNING if reach.warnings else messages.SUCCESS
+        messages.add_message(request, level, " ".join([saved, reach.summary, *reach.warnings]))
+    else:
+        messages.success(request, saved)
 
 
 def _rules_url(round: Round) -> str:
@@ -50,30 +71,25 @@ def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
 def edit_rule(request: SignedInRequest, round_id: int, major_id: int | None = None) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     major = get_object_or_404(Major, pk=major_id) if major_id is not None else None
-    form = bind(RuleForm, request, round=round, rule=round.rules.filter(major=major).first())
+    rule = round.rules.filter(major=major).first()
+    form = bind(RuleForm, request, round=round, rule=rule)
 
     def save(data: dict[str, Any]) -> str:
         values = {name: data[name] for name in rule_services.RULE_FIELDS}
         reason = data.get("reason", "")
         rule_services.set_rule(request.user, round, major, values, revision=data["revision"], reason=reason)
-        saved = _("The rules are saved.")
-        if rule := round.rules.filter(major=major).first():
-            reach = reach_of(rule)
-            level = messages.WARNING if reach.warnings else messages.SUCCESS
-            messages.add_message(request, level, " ".join([saved, reach.summary, *reach.warnings]))
-        else:
-            messages.success(request, saved)
+        tell_reach(request, round, major)
         return _rules_url(round)
 
-    title = (
-        _("Rules for applying to %(major)s") % {"major": major} if major else _("Rules for every applicant")
-    )
     intro = _(
         "They are checked against the roster when a student applies, and again before a run, an announcement "
         "and finalising. An earlier applicant who does not meet them must then be withdrawn or exempted."
     )
-    context = office_context(round, title, intro=intro, button=_("Save"), back=_rules_url(round))
-    return form_page(request, form, save, context)
+    context = office_context(round, rule_title(major), intro=intro, back=_rules_url(round))
+    context["scope"] = major.pk if major else EVERY_APPLICANT
+    if rule and rule.conditions:
+        context["tallies"] = map(Trial(round).tally, read(rule.conditions))
+    return form_page(request, form, save, context, template="rounds/edit_rule.html")
 
 
 @allow(Role.OFFICER)

@@ -1,8 +1,13 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path, re_path
 
-from transfer_portal.rounds import plan_views, quota_views, rule_views, views
+from transfer_portal.rounds import condition_views, plan_views, quota_views, rule_views, views
 
-of_round = [
+of_rule = [
+    path("new/", condition_views.edit, name="add_condition"),
+    path("<slug:key>/", condition_views.edit, name="edit_condition"),
+    path("<slug:key>/remove/", condition_views.remove, name="remove_condition"),
+]
+of_round: list[URLPattern | URLResolver] = [
     path("settings/", views.settings, name="settings"),
     path("open/", views.open_round, name="open"),
     path("close/", views.close, name="close"),
@@ -15,6 +20,7 @@ of_round = [
     path("rules/", rule_views.rules, name="rules"),
     path("rules/all/", rule_views.edit_rule, name="general_rule"),
     path("rules/majors/<int:major_id>/", rule_views.edit_rule, name="major_rule"),
+    re_path(r"^rules/(?P<scope>all|[0-9]{1,9})/conditions/", include(of_rule)),
     path("rules/exemptions/new/", rule_views.exempt, name="exempt"),
     path("rules/exemptions/<int:exemption_id>/end/", rule_views.end_exemption, name="end_exemption"),
 ]

@@ -1,10 +1,17 @@
 from tests.permissions.table import OFFICE, OFFICER, Row, of_round
+from transfer_portal.rounds import conditions
 from transfer_portal.rounds.models import Exemption
 
 
 def exemption(world):
     made = Exemption.objects.create(round=world.round, student=world.student.student, reason="退役复学")
     return [world.round.pk, made.pk]
+
+
+def condition(world):
+    made = conditions.Condition((conditions.Test("course:高等数学", "at-least", ("80",)),))
+    world.round.rules.update_or_create(major=None, defaults={"conditions": [made.stored()]})
+    return [world.round.pk, "all", made.key]
 
 
 ROWS = [
@@ -22,6 +29,9 @@ ROWS = [
     Row("uploads:start_in_round", OFFICER, lambda world: [world.round.pk, "plans"], fixture="plan_world"),
     Row("rounds:step_back", OFFICER, of_round, "ranking"),
     Row("rounds:major_rule", OFFICER, lambda world: [world.round.pk, world.finance.pk]),
+    Row("rounds:add_condition", OFFICER, lambda world: [world.round.pk, world.computing.pk]),
+    Row("rounds:edit_condition", OFFICER, condition),
+    Row("rounds:remove_condition", OFFICER, condition),
     Row("rounds:end_exemption", OFFICER, exemption),
     Row("rounds:settings", OFFICER, of_round, fixture="choice_world"),
 ]
