@@ -16,7 +16,7 @@ from transfer_portal.applications.materials import (
     missing_reply,
 )
 from transfer_portal.applications.models import Application, cohort_label
-from transfer_portal.applications.phones import PhoneField
+from transfer_portal.applications.phones import PhoneField, normalise
 from transfer_portal.applications.services import Answers
 from transfer_portal.applications.shortlist import encode
 from transfer_portal.applications.wording import about_choice
@@ -205,7 +205,8 @@ class ApplicationForm(EvidenceForm):
 
     def initial_answers(self) -> Answers:
         """What `start_from` filled in, unchecked."""
-        return self._answers(self.initial, self.initial.get("accepts_lower_year") == "yes")
+        values = {**self.initial, "phone": normalise(self.initial.get("phone", ""))}
+        return self._answers(values, self.initial.get("accepts_lower_year") == "yes")
 
     def _answers(self, values: Mapping[str, Any], accepts: bool) -> Answers:
         route = values.get("route", "")

@@ -13,6 +13,9 @@ KINDS = ("materials", "questions")
 class LinesField(forms.CharField):
     """Cleans to its lines, without empty or repeated ones."""
 
+    # "(optional)" after "Materials that must be attached" would read as a contradiction.
+    is_unmarked = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__(required=False, widget=forms.Textarea({"rows": 3}), **options)
 

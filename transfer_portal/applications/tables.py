@@ -11,7 +11,7 @@ from transfer_portal.applications.models import Application, Choice, Version, ch
 from transfer_portal.applications.summaries import labels
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import TEXT, YesNoColumn
+from transfer_portal.core.tables import YesNoColumn
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
@@ -46,7 +46,9 @@ class ApplicationTable(tables.Table):
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
     phone = tables.Column(orderable=False)
-    lacking = tables.Column(_("Still missing"), empty_values=(), orderable=False, attrs=TEXT)
+    lacking = tables.Column(
+        _("Still missing"), empty_values=(), orderable=False, attrs={"td": {"class": "short-text"}}
+    )
     status = tables.Column()
     updated_at = tables.DateTimeColumn()
 
