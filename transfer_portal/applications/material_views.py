@@ -29,7 +29,7 @@ def materials(request: SignedInRequest, round_id: int) -> HttpResponse:
     plans = list(services.plans_of(request.user, round))
     if words := search.words().casefold():
         plans = [plan for plan in plans if words in f"{plan} {plan.ranking_college}".casefold()]
-    context = {
+    context: dict[str, Any] = {
         "layout": "rounds/office.html" if request.user.is_office else "base.html",
         "round": round,
         "title": _("Materials and questions"),

@@ -63,7 +63,7 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
 
 
 # Browsers show a PDF through an embedded viewer, which the site's own policy forbids.
-@csp_replace({"object-src": [SELF]})
+@csp_replace({"object-src": [SELF]})  # type: ignore[arg-type]
 @allow()
 def evidence(
     request: SignedInRequest, round_id: int, application_id: int, version: int, index: int
