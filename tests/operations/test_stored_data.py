@@ -69,3 +69,37 @@ def test_rounds_at_every_stage_migrate_and_go_on_to_final(empty_site):
         **dict.fromkeys(["2020", "2021", "2022", "2024", "2025"], winners),
         "2023": [*winners, "020301K"],
     }
+
+
+READ_LISTS = """
+import json
+from transfer_portal.rankings.lines import full_lists
+from transfer_portal.rankings.ordering import arrange
+from transfer_portal.rankings.states import list_states, subjects_of
+from transfer_portal.rounds.models import Round
+
+def shown(full):
+    lines = [[line.number, line.place, line.entry.total, line.entry.exclusion] for line in full.lines]
+    return {"scoring": full.scoring.to_json(), "lines": lines}
+
+round = Round.objects.get()
+signed = full_lists([one for one in list_states(round, subjects_of(round)) if one.standing.is_signed_off])
+print(json.dumps({
+    f"{full.state.code} {full.state.direction}": [shown(full), shown(arrange(full, full.marks, full.scoring))]
+    for full in signed
+}))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("empty_site", ["sqlite", "postgres"], indirect=True)
+def test_released_lists_keep_their_scoring_order_and_signature(empty_site):
+    """They have weights, a pass mark, and ties by GPA and by lottery. The record is the release's own."""
+    backup, record = (BACKUP.with_name(f"backup-1-scoring.{suffix}") for suffix in ("zip", "json"))
+    restore = run_command("restore", backup, **empty_site)
+    assert restore.returncode == 0, restore.stderr
+    shell = run_command("shell", "--no-imports", "-c", READ_LISTS, **empty_site)
+    assert shell.returncode == 0, shell.stderr
+    released = json.loads(record.read_text("utf-8"))
+    # As stored, and as ordered afresh from the marks.
+    assert json.loads(shell.stdout) == {name: [full, full] for name, full in released.items()}
