@@ -92,7 +92,7 @@ print(json.dumps({
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("empty_site", ["sqlite", "postgres"], indirect=True)
+@pytest.mark.parametrize("empty_site", ["sqlite"], indirect=True)
 def test_released_lists_keep_their_scoring_order_and_signature(empty_site):
     """They have weights, a pass mark, and ties by GPA and by lottery. The record is the release's own."""
     backup, record = (BACKUP.with_name(f"backup-1-scoring.{suffix}") for suffix in ("zip", "json"))

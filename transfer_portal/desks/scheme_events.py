@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.assessments.arithmetic import MAX_PLACES
 from transfer_portal.assessments.candidates import StepMark
 from transfer_portal.assessments.causes import NOT_SHORTLISTED, worded
 from transfer_portal.assessments.models import Scheme, Step
@@ -76,7 +77,7 @@ class SchemeEvents:
             event = self._sitting(event.title, booking)
         mark = self._marks[0].get(step.pk) if step.released_at else None
         if mark and mark.value is not None:
-            values = {"mark": as_text(round(mark.value, 4)), "full": as_text(step.full_mark)}
+            values = {"mark": as_text(round(mark.value, MAX_PLACES)), "full": as_text(step.full_mark)}
             event.lines.append(_("Your mark: %(mark)s out of %(full)s") % values)
         if mark and (mark.cause or mark.value is not None):
             event.lines += [worded(mark.cause)] if mark.cause else []

@@ -6,8 +6,8 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
+from transfer_portal.assessments.arithmetic import MAX_PLACES
 from transfer_portal.assessments.candidates import Candidate
-from transfer_portal.assessments.causes import worded
 from transfer_portal.assessments.results import Assessment
 from transfer_portal.rankings.marks import Marks, Scoring
 
@@ -17,16 +17,23 @@ def scoring_of(assessment: Assessment) -> Scoring:
     return Scoring(dict.fromkeys(step.name for step in assessment.steps))
 
 
-def marks_of(assessment: Assessment, one: Candidate, old: Marks) -> Marks:
-    """Equal ranks are left to the round's rule on ties."""
+def marks_of(assessment: Assessment, old: Mapping[int, Marks]) -> dict[int, Marks]:
+    """By application id. Equal ranks are left to the round's rule on ties."""
+    return {
+        one.application.pk: _marks(assessment, one, old.get(one.application.pk, Marks()))
+        for one in assessment.candidates
+    }
+
+
+def _marks(assessment: Assessment, one: Candidate, old: Marks) -> Marks:
     if not (one.rank or one.cause):
         return Marks()
     values = {step.name: one.marks[step.pk].value for step in assessment.steps if step.pk in one.marks}
     return Marks(
         rank=one.rank,
         score=one.total,
-        parts={name: round(value, 4) for name, value in values.items() if value is not None},
-        exclusion=worded(one.cause),
+        parts={name: round(value, MAX_PLACES) for name, value in values.items() if value is not None},
+        exclusion=one.cause,
         checks=replace(old.checks, keeps_total=True),
     )
 

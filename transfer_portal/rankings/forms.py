@@ -9,6 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal import sheets
+from transfer_portal.assessments.causes import worded
 from transfer_portal.core.decimals import as_text
 from transfer_portal.rankings.cohorts import lower_cohorts
 from transfer_portal.rankings.lines import FullList, Line
@@ -151,7 +152,7 @@ class MarksForm(CohortsForm):
         if column in self.parts:
             return NumberField(initial=as_text(marks.parts.get(self.parts[column])))
         if column == "exclusion":
-            return _text_field(fields.REASON, marks.exclusion, list="exclusions")
+            return _text_field(fields.REASON, worded(marks.exclusion), list="exclusions")
         return _text_field(fields.REMARK, marks.note)
 
     def clean(self) -> None:

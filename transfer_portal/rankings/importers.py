@@ -13,6 +13,7 @@ from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal import sheets
+from transfer_portal.assessments.causes import worded
 from transfer_portal.audit.log import values_of
 from transfer_portal.rankings import scopes
 from transfer_portal.rankings.from_sheets import read_lists
@@ -120,6 +121,7 @@ class RankingImporter(Importer):
         marks = [
             replace(
                 sheet_mark(full, line, line.marks, full.scoring),
+                excluded=worded(line.marks.exclusion),
                 to_major=line.target_major.code if line.target_major else "",
             )
             for full in self.lists

@@ -12,6 +12,7 @@ from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.assessments.results import Assessment
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import join_names
@@ -88,24 +89,11 @@ def rank_by_assessment(actor: User, round: Round, plan: Subject) -> FullList:
         raise Refusal(gettext("This plan has no assessment scheme."))
     if assessment.blockers:
         raise Refusal(*map(str, assessment.blockers))
-    return _save(ASSESSED, actor, old, _as_assessed(old), None)
+    return _save(ASSESSED, actor, old, _as_assessed(old, assessment), None)
 
 
-def _as_assessed(old: FullList) -> FullList:
-    if (assessment := old.state.standing.assessment) is None:
-        return old
-    was = old.marks
-    with translation.override(settings.LANGUAGE_CODE):
-        marks = {
-            one.application.pk: assessed.marks_of(assessment, one, was[one.application.pk])
-            for one in assessment.candidates
-        }
-    new = arrange(old, marks, assessed.scoring_of(assessment))
-    causes = {one.application.pk: one.cause for one in assessment.candidates}
-    for line in new.lines:
-        # Stored as a code, so that each reader gets it in their own language.
-        line.entry.exclusion = causes.get(line.application.pk, "")
-    return new
+def _as_assessed(old: FullList, assessment: Assessment) -> FullList:
+    return arrange(old, assessed.marks_of(assessment, old.marks), assessed.scoring_of(assessment))
 
 
 @transaction.atomic
@@ -208,10 +196,10 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
         names = [str(question.line.application) for question in questions(full_list(state)).values()]
         text = gettext("%(list)s cannot be signed off. Check these applicants' marks first: %(names)s")
         raise Refusal(text % {"list": state, "names": join_names(names)})
-    if state.scheme:
+    if assessment := state.standing.assessment:
         # A mark may have changed without changing the order.
         old = full_list(state)
-        _save(ASSESSED, actor, old, _as_assessed(old), None)
+        _save(ASSESSED, actor, old, _as_assessed(old, assessment), None)
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = actor, timezone.now(), ""
     stored.save()
