@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.catalog.models import RosterColumn
 from transfer_portal.sheets import ROSTER, Column, Messages, Reading, RosterRow, Severity
 from transfer_portal.sheets.fields import KEPT
+from transfer_portal.sheets.identity import MASK, names_identity_number
 from transfer_portal.sheets.spelling import heading_key, in_chinese
 from transfer_portal.sheets.tables import Table
 
@@ -31,6 +32,8 @@ def cells_of(facts: Mapping[str, str], names: Sequence[str]) -> list[str]:
 
 
 def can_be_kept(header: str) -> bool:
+    if names_identity_number(header):
+        return False
     return len(header) <= LONGEST_NAME and header.isprintable() and heading_key(header) not in RESERVED
 
 
@@ -45,8 +48,10 @@ class KeptColumns:
     def offered(self, reading: Reading[RosterRow]) -> list[str]:
         """The file's columns that the officer may tick, or has ticked."""
         found: dict[str, str] = {}
-        for _table, column in _columns(reading):
+        for table, column in _columns(reading):
             key = heading_key(column.header)
+            if key not in self.names and MASK in table.cells(column):
+                continue
             if column.field in ("", KEPT.name) and key not in self.stored and can_be_kept(column.header):
                 found.setdefault(key, self.names.get(key, column.header))
         return list(found.values())
@@ -64,6 +69,11 @@ class KeptColumns:
         given: dict[str, str] = {}
         for column in row.origin.kept:
             cell = cells.get(column, "")
+            if cell == MASK:
+                text = _(
+                    "An identity-card number cannot be kept. Clear this cell, or do not keep the column."
+                )
+                messages.add(Severity.ERROR, text, row.origin.source, row.sheet, row.row, *column)
             if given.setdefault(self._name(column[1]), cell) != cell:
                 text = _("Two kept columns have this header and differ. Rename or delete one of them.")
                 messages.add(Severity.ERROR, text, row.origin.source, row.sheet, row.row, *column, cell)

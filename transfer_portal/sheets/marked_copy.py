@@ -1,5 +1,6 @@
 """An upload's cells with its faults coloured and explained, ready to be mended and uploaded again."""
 
+import csv
 import io
 import re
 from collections import defaultdict
@@ -18,7 +19,7 @@ from .lines import own
 from .messages import Message, Messages, Severity
 from .reading import FAULT_LIST
 from .spelling import in_chinese
-from .writing import Sheet, add_sheet, fitted, new_workbook, width_of, write_sheet, write_text
+from .writing import Sheet, add_sheet, defused, fitted, new_workbook, width_of, write_sheet, write_text
 
 COLOURS = {Severity.ERROR: "#FFC7CE", Severity.WARNING: "#FFEB9C"}
 MOST_LISTED = 5000
@@ -40,13 +41,31 @@ def marked_copy(data: bytes, messages: Messages) -> bytes:
         grids = load(data)
     except Unreadable:
         grids = []
+    return _workbook(grids, messages)
+
+
+def plain_copy(grids: list[Grid]) -> tuple[bytes, str]:
+    """A file that reads as these grids, and its ending. CSV stays CSV, in which a stray comma still shows."""
+    if not grids[0].widths:
+        return _workbook(grids, None), ".xlsx"
+    grid, output = grids[0], io.StringIO()
+    writer = csv.writer(output)
+    for number in range(1, max(grid.rows) + 1):
+        cells = grid.rows.get(number, {})
+        texts = (cells.get(column, "") for column in range(1, grid.widths.get(number, 0) + 1))
+        writer.writerow(text if re.fullmatch(r"-[\d.]*", text) else defused(text) for text in texts)
+    return output.getvalue().encode("utf-8-sig"), ".csv"
+
+
+def _workbook(grids: list[Grid], messages: Messages | None) -> bytes:
     grids = [grid for grid in grids if grid.rows and grid.name not in FAULT_LIST]
     output = io.BytesIO()
     with new_workbook(output) as workbook:
         copier = Copier(workbook)
         for grid in grids:
-            copier.copy(grid, [message for message in messages if message.sheet == grid.name])
-        write_sheet(workbook, _fault_list(messages))
+            copier.copy(grid, [message for message in messages or () if message.sheet == grid.name])
+        if messages is not None or all(grid.hidden for grid in grids):
+            write_sheet(workbook, _fault_list(messages or Messages()))
         # The sheet that a workbook opens at cannot be hidden.
         shown = next((position for position, grid in enumerate(grids) if not grid.hidden), len(grids))
         workbook.worksheets()[shown].activate()

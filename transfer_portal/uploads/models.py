@@ -25,7 +25,11 @@ class Upload(models.Model):
     round_id = models.BigIntegerField(null=True, blank=True)
     scope = models.CharField(max_length=60, blank=True)
     file_name = models.CharField(_("File"), max_length=200)
+    # Empty for a file that was not kept, because it could not be searched for identity-card numbers.
     digest = models.CharField(_("Fingerprint"), max_length=64)
+    # The kept file is a copy without those numbers, and these are the reader's cautions about the original.
+    is_masked = models.BooleanField(default=False)
+    cautions = models.JSONField(default=list)
     header_choices = models.JSONField(default=dict)
     # What its maker has said of its columns, now or before, by keys that serve any file with these headers.
     answers = models.JSONField(default=dict)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Mapping
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 from django.db import transaction
@@ -16,7 +17,9 @@ from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core import files
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.jobs.services import enqueue
-from transfer_portal.sheets import read
+from transfer_portal.sheets import Messages, read
+from transfer_portal.sheets.grid import Unreadable
+from transfer_portal.sheets.identity import masked, screen
 from transfer_portal.uploads import answers
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
@@ -51,8 +54,12 @@ def preview(
     options: Mapping[str, Any] | None = None,
     header_choices: Mapping[str, Any] | None = None,
     wait: bool = False,
+    earlier: Upload | None = None,
 ) -> Upload:
-    """Keep the file and work out what it would change: in the worker if it is large, unless told to wait."""
+    """Keep the file and work out what it would change: in the worker if it is large, unless told to wait.
+
+    `earlier` is the upload that kept this content, if it is being read again.
+    """
     importer = importer_for(actor, kind, round_id, scope)
     _require_open(importer)
     upload = Upload(
@@ -60,11 +67,20 @@ def preview(
         round_id=round_id,
         scope=scope,
         file_name=_plain_name(name),
-        digest=files.store(content),
+        is_masked=bool(earlier and earlier.is_masked),
+        cautions=earlier.cautions if earlier else [],
         header_choices=dict(header_choices or {}),
         options=json.loads(to_json(dict(options or {}))),
         uploaded_by=actor,
     )
+    try:
+        _keep_file(upload, content)
+    except Unreadable as refusal:
+        messages = Messages()
+        messages.error(refusal.args[0])
+        upload.status, upload.plan_digest = Upload.Status.FAULTY, Plan(messages).store()
+        upload.save()
+        return upload
     if wait or len(content) <= LARGE_FILE_BYTES:
         work_out(upload)
         upload.save()
@@ -73,6 +89,15 @@ def preview(
         upload.save()
         _hand_to_worker(upload, READ_JOB)
     return upload
+
+
+def _keep_file(upload: Upload, content: bytes) -> None:
+    """Identity-card numbers go before anything is stored, so no abandoned preview or backup can hold one."""
+    screened = screen(content)
+    upload.digest = files.store(screened.content)
+    if screened.ending:
+        upload.is_masked, upload.cautions = True, list(screened.cautions)
+        upload.file_name = _plain_name(PurePath(upload.file_name).stem + screened.ending)
 
 
 def preview_again(
@@ -85,6 +110,8 @@ def preview_again(
 ) -> Upload:
     """Compare a kept file with today's data: to correct how it was read, or to restore it."""
     importer_of(actor, upload)
+    if not upload.digest:
+        raise Refusal(gettext("This file could not be read, so it was not kept. Upload another."))
     fresh = preview(
         actor,
         upload.kind,
@@ -95,6 +122,7 @@ def preview_again(
         options=upload.options if options is None else options,
         header_choices=upload.header_choices if header_choices is None else header_choices,
         wait=wait,
+        earlier=upload,
     )
     unused = [Upload.Status.FAULTY, Upload.Status.UNCHANGED, Upload.Status.READY]
     earlier = Upload.objects.filter(pk=upload.pk, uploaded_by=actor, status__in=unused)
@@ -123,7 +151,7 @@ def confirm(
     plan = upload.load_plan()
     if not acknowledged and (warnings := importer.to_acknowledge(plan)):
         raise Refusal(gettext("Tick each warning when you have checked it."), *map(str, warnings))
-    upload.reason = reason
+    upload.reason = masked(reason)
     if wait or upload.change_count <= MANY_CHANGES:
         write(upload, plan)
     else:
@@ -146,6 +174,8 @@ def work_out(upload: Upload, report: Callable[[float, str], None] = lambda perce
     report(5, gettext("Reading the file"))
     overrides = answers.remembered(upload) | upload.header_choices
     reading = read(files.load(upload.digest), importer.kind_for(upload.options), overrides)
+    for caution in upload.cautions:
+        reading.messages.warning(caution)
     upload.answers = answers.in_force(reading.layouts)
     report(50, gettext("Comparing it with the current data"))
     # Taken first, so that a change made while the plan is worked out makes the plan stale.
@@ -200,4 +230,4 @@ def _hand_to_worker(upload: Upload, kind: str) -> None:
 
 def _plain_name(name: str) -> str:
     """Cut at the front, which keeps the extension."""
-    return "".join(filter(str.isprintable, name))[-200:] or "file"
+    return masked("".join(filter(str.isprintable, name)))[-200:] or "file"

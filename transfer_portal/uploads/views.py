@@ -134,13 +134,15 @@ def again(request: SignedInRequest, upload_id: int) -> HttpResponse:
 @allow()
 def original(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     upload, _importer = _find(request, upload_id)
+    if not upload.digest:
+        raise Http404
     return files.download(files.load(upload.digest), upload.file_name)
 
 
 @allow()
 def marked(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     upload, _importer = _find(request, upload_id)
-    if not upload.plan_digest:
+    if not (upload.digest and upload.plan_digest):
         raise Http404
     name = _("%(name)s (marked).xlsx") % {"name": PurePath(upload.file_name).stem}
     return files.download(marked_copy(files.load(upload.digest), upload.load_plan().messages), name)
