@@ -62,7 +62,7 @@ def test_a_part_replaces_only_the_same_exam(world, upload):
     assert len(marks()) == 5
     assert fact(LIN, "高数（一）") == 55
 
-    corrected = upload(line(LIN, "英语", 59), line(LIN, "物理", 70, void="是"))
+    corrected = upload(line(LIN, "英语", 59, "第一学期"), line(LIN, "物理", 70, "1.0", void="是"))
     assert corrected.load_plan().changes[0].after["replaced"] == [
         "英语 2024-2025-1 95 → 59",
         "物理 2024-2025-1 70 → Deleted",

@@ -37,9 +37,9 @@ def test_absent_columns_leave_colleges_and_address_alone(world):
 
 
 def test_a_staff_number_that_lost_its_zeros_finds_its_account(world):
-    world.add_staff("00123", "吴刚", world.arts)
-    upload = load(world.administrator, "staff", HEADER, "123,吴刚,学院教务员,信息学院")
-    assert User.objects.get(name="吴刚").college_ids == {world.informatics.pk}
+    world.add_staff("00123", "马骏", world.arts)
+    upload = load(world.administrator, "staff", HEADER, "123,马骏,学院教务员,信息学院")
+    assert User.objects.get(name="马骏").college_ids == {world.informatics.pk}
     assert "123 → 00123" in warnings(upload)
 
 

@@ -194,6 +194,12 @@ def course_mark(text: str) -> str:
     return words(text)
 
 
+def term(text: str) -> str:
+    """1, 1.0 and 第一学期 are one term, so that a later file replaces its marks."""
+    word = re.sub("第|学[期年]$", "", squeezed(text).replace("学年第", "-"))
+    return re.sub("[一二三]$", lambda found: _numeral(found[0]), str(_whole(word) or word))
+
+
 def is_void(text: str) -> bool:
     word = squeezed(text).lower()
     if word in ("作废", "已作废", "void"):

@@ -209,11 +209,14 @@ COURSE = Field(
 COURSE_CODE = Field(
     "code", "Course code", "课程代码", usual="课程+编号|编码|号 course+id|no|number kch kcdm", longest=40
 )
-YEAR = Field("year", "Academic year", "学年", usual="开课|修读|考试+学年 学年度 schoolyear xn", longest=19)
+YEAR = Field(
+    "year", "Academic year", "学年", cells.term, usual="开课|修读|考试+学年 学年度 schoolyear xn", longest=19
+)
 TERM = Field(
     "term",
     "Term",
     "学期",
+    cells.term,
     usual="|开课|修读+学年学期 开课|修读+学期 semester xq xnxq",
     weak="考试学期",
     longest=20,
