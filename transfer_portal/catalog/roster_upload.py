@@ -5,6 +5,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import JSONField, TextField
+from django.db.models.functions import Cast
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -138,7 +140,12 @@ class RosterImporter(CatalogImporter):
         return {"missing": missing, "overrules_transfers": overrule}
 
     def state(self) -> object:
-        return [majors_state(), kept_names(), list(Student.objects.order_by("pk").values_list())]
+        """JSON is left as text: parsing it only to fingerprint it would slow a large roster."""
+        values = [
+            Cast(field.name, TextField()) if isinstance(field, JSONField) else field.attname
+            for field in Student._meta.fields
+        ]
+        return [majors_state(), kept_names(), list(Student.objects.order_by("pk").values_list(*values))]
 
     def plan(self, reading: Reading[RosterRow], options: Mapping[str, Any]) -> Plan:
         messages, resource = reading.messages, StudentResource()

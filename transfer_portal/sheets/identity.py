@@ -26,6 +26,9 @@ NUMBER = re.compile(
 # Not “ID number”, which is as likely to be the student number.
 _PAPERS = r"身\s*份\s*[证證号]|[证證]\s*件|护照|sfz|zjhm|id.?card|identity|national.?id|passport"
 PAPERS = re.compile(_PAPERS)
+# Whatever NUMBER or PAPERS matches holds one of these, which are far quicker to find.
+YEARS = [re.compile(rf"{century}(?=\d\d[ -]?[01]\d[ -]?[0-3]\d)") for century in (19, 20)]
+WORDS = ("份", "证", "證", "护照", "sfz", "zjhm", "card", "identity", "national", "passport")
 HEADER = re.compile(
     r"(?!.*(学号|工号|学生证|student(id|no|number)|携带)).{0,12}"
     rf"({_PAPERS})(件?([号號码]|编号|[后前末]|\d|必填).{{0,14}}|件|[a-z]{{0,16}})"
@@ -62,8 +65,8 @@ def screen(data: bytes) -> Screened:
     """The file, or a copy of its cells without those numbers. May raise `Unreadable`."""
     has_number, needs_cells = False, False
     for text in _texts(data):
-        has_number = has_number or bool(text and NUMBER.search(text))
-        needs_cells = needs_cells or text is None or bool(PAPERS.search(text.lower()))
+        has_number = has_number or bool(text and _has_number(text))
+        needs_cells = needs_cells or text is None or _mentions_papers(text.lower())
     if not (has_number or needs_cells):
         return Screened(data)
     grids = load(data)
@@ -72,6 +75,15 @@ def screen(data: bytes) -> Screened:
         return Screened(data)
     cautions = dict.fromkeys(masked(text) for grid in grids for text in grid.cautions)
     return Screened(*plain_copy(grids), tuple(cautions))
+
+
+def _has_number(text: str) -> bool:
+    starts = (found.start() for year in YEARS for found in year.finditer(text))
+    return any(NUMBER.search(text, max(start - 8, 0), start + 24) for start in starts)
+
+
+def _mentions_papers(text: str) -> bool:
+    return any(word in text for word in WORDS) and bool(PAPERS.search(text))
 
 
 def _plain(text: str) -> str:
@@ -106,7 +118,8 @@ def _parts(data: bytes) -> Iterator[str | None]:
                 with archive.open(part) as opened:
                     content = opened.read(part.file_size)
                 text = content.replace(b"\x00", b"").decode(errors="ignore")
-                yield _plain(html.unescape(BETWEEN_RUNS.sub("", text)))
+                has_runs = "</r>" in text or ":r>" in text
+                yield _plain(html.unescape(BETWEEN_RUNS.sub("", text) if has_runs else text))
                 if part.filename.startswith("xl/worksheets/sheet") and b"\x00" in content:
                     yield None
             if "xl/workbook.xml" in archive.namelist():
