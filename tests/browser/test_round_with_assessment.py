@@ -180,8 +180,8 @@ class Campus:
         self.call_candidates(INTERVIEW_ROOM)
         assert INTERVIEW_ROOM not in self.timeline("late")
         for page in self.panel:
-            page.goto(reverse("panels:mine"))
-            follow(page, "进入评分")
+            page.goto("/")
+            follow(page, "我的评审场次", "进入评分")
 
     def type_score(self, seat):
         """For whichever candidate the drawn order has brought up. Returns the button that saves it."""

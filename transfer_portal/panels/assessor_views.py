@@ -23,7 +23,7 @@ def _duty_or_404(request: SignedInRequest, round_id: int, sitting_id: int) -> Du
 
 @allow(Role.ASSESSOR)
 def mine(request: SignedInRequest) -> HttpResponse:
-    return render(request, "panels/mine.html", {"title": _("My panels"), "duties": duties_of(request.user)})
+    return render(request, "panels/mine.html", {"title": _("My sittings"), "duties": duties_of(request.user)})
 
 
 @allow()
