@@ -67,9 +67,8 @@ class LineReader:
         if fact in (MAJOR, COLLEGE):
             named: Sequence[Major | College]
             named = self._find_majors(typed) if fact == MAJOR else _find_colleges(words)
-            found = dict.fromkeys(named)
-            names = tuple((one.name, one.name_en) for one in found)
-            return Test(fact, comparison, tuple(str(one.pk) for one in found), names)
+            names = {str(one.pk): (one.name, one.name_en) for one in named}
+            return Test(fact, comparison, tuple(names), tuple(names.values()))
         readers = {COHORT: self._cohort, ROUTE: self._route, "has_transferred": _yes_or_no}
         return Test(fact, comparison, tuple(dict.fromkeys(map(readers.get(fact, str), words))))
 
@@ -134,7 +133,8 @@ def _in_order(model: type[Major | College], ids: tuple[str, ...]) -> list[Any]:
 
 def _bound(fact: str, typed: str) -> str:
     number = value_of(typed.rstrip("%％") if fact == "gpa_percent" else typed)
-    if not isinstance(number, Decimal) or number != round(number, 4):
+    # Here a comma parts values, so 80,85 must not be read as 80.85.
+    if len(cells.listed(typed)) > 1 or not isinstance(number, Decimal) or number != round(number, 4):
         raise Refusal(_("Enter one number, with at most four decimal places."), field="value")
     if fact in NUMBERS and not 0 <= number <= NUMBERS[fact]:
         raise Refusal(_("This fact lies between 0 and %(most)s.") % {"most": NUMBERS[fact]}, field="value")
