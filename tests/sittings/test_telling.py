@@ -151,3 +151,7 @@ def test_a_ticket_outlasts_a_new_shortlist_until_that_is_released(assessed_world
     assert steps_of(world, 0) == [world.exam, world.interview]
     shortlist.update(released_at=timezone.now())
     assert steps_of(world, 0) == [world.exam]
+
+    world.scheme.uses.filter(plan=world.software_plan).delete()
+    assert steps_of(world, 4) == []
+    assert Roll(world.exam).lapse_of(placement(world, world.exam, 4)) == "dropped-out"

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.applications.models import Choice
+from transfer_portal.applications.models import Application, Choice
 from transfer_portal.assessments.models import Placement, Shortlist, Step
 from transfer_portal.assessments.results import assess
 from transfer_portal.reviews.outcomes import refusals
@@ -28,16 +28,19 @@ def lapses(round: Round, placements: Collection[Placement]) -> dict[int, Lapse]:
     if not placements:
         return {}
     schemes, ids = {one.step.scheme_id for one in placements}, {one.application_id for one in placements}
-    choices = Choice.objects.standing().filter(application__in=ids, plan__assessed_by__scheme__in=schemes)
+    choices = Choice.objects.filter(application__in=ids, plan__assessed_by__scheme__in=schemes)
     chosen = defaultdict(list)
     for pk, scheme, plan in choices.values_list("application", "plan__assessed_by__scheme", "plan"):
         chosen[pk, scheme].append(plan)
     refused, shortlists = refusals(round), _released_shortlists(schemes, ids)
+    standing = set(Application.objects.standing().filter(pk__in=ids).values_list("pk", flat=True))
     failed = _released_failures(round, {one.step for one in placements})
 
     def lapse_of(pk: int, step: Step) -> Lapse | None:
-        if not (plans := chosen[pk, step.scheme_id]):
+        if pk not in standing:
             return Lapse.WITHDRAWN
+        if not (plans := chosen[pk, step.scheme_id]):
+            return Lapse.DROPPED_OUT
         if not (plans := [plan for plan in plans if not refused.of(pk, plan)]):
             return Lapse.REFUSED
         goes_on = any(

@@ -52,7 +52,7 @@ def tell_panel(title: StrOrPromise, sitting: Sitting) -> None:
             title % _values(sitting),
             gettext("This concerns the sitting that you assess: %(time)s, %(room)s.") % _values(sitting),
         ),
-        link=reverse("desks:home"),
+        link=reverse("panels:mine"),
     )
 
 
