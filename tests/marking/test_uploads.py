@@ -100,6 +100,8 @@ def test_a_panels_columns(assessed_world):
     assert said(preview(world, step, "学号,姓名,成绩\n{0},90"), "comes from") == [("error", "C", 2)]
 
     step.marks.create(application=world.applications[0], seat=1, value=60, author=world.assessor)
+    absence = preview(world, step, "学号,姓名,评委1\n{0},缺考")
+    assert (absence.needs_reason, absence.load_plan().changes[0].before) == (True, {"Mark": "60"})
     text = "学号,姓名,曹阳老师,评委1,韩梅,面试成绩\n{0},92,90,90,90.67\n{1},回避,80,81,\n{4},,,,缺考"
     upload = preview(world, step, text)
     with pytest.raises(Refusal, match="reason"):

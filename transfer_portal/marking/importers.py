@@ -160,6 +160,9 @@ class MarkImporter(Importer):
         for one in sorted(entries, key=lambda one: one.seat):
             label = seat_label(one.seat) if one.seat else gettext("Mark")
             before[label], after[label] = words(self.takers.latest.get((pk, one.seat))), words(one)
+            if not (one.seat or before[label]):
+                # The panel's mark, or the roster's value, that this sets aside.
+                before[label] = as_text(self.takers.marks[pk].value)
         return Change(pk, str(self.takers.applications[pk]), before if any(before.values()) else None, after)
 
     def lock(self) -> None:

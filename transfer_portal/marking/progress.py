@@ -111,4 +111,4 @@ def needs_ranking(state: ListState) -> bool:
 
 
 def _about(state: ListState, problem: problems.Problem) -> str:
-    return _("%(plan)s: %(problem)s") % {"plan": state.plan, "problem": problem}
+    return f"{state.plan} · {problem}"

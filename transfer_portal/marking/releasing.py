@@ -49,7 +49,7 @@ def release_obstacles(takers: Takers) -> list[str]:
     if round.is_closed:
         return [gettext("The round is final, so nothing more can be released.")]
     found = [
-        gettext("%(plan)s: %(problem)s") % {"plan": state.plan, "problem": problem}
+        f"{state.plan} · {problem}"
         for state in takers.states
         if (assessment := state.standing.assessment)
         for problem in unsettled(assessment, assessment.steps[: assessment.steps.index(step) + 1])

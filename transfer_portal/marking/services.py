@@ -109,10 +109,13 @@ def reasons_wanted(actor: User, takers: Takers, changes: Iterable[Entry]) -> lis
         return [gettext("The marks for %(step)s are released, so a change needs a reason.") % {"step": step}]
 
     def replaces_an_assessors(one: Entry) -> bool:
-        row = takers.latest.get((one.application_id, one.seat))
-        if row is None or row.kind == Mark.Kind.CLEARED or row.author_id == actor.pk:
-            return False
-        return bool(one.seat) and row.author.is_assessor
+        # An absence sets every score aside.
+        seats = takers.panel(one.application_id) if one.kind == Mark.Kind.ABSENT else [one.seat]
+        rows = (takers.latest.get((one.application_id, seat)) for seat in seats if seat)
+        return any(
+            row and row.kind != Mark.Kind.CLEARED and row.author != actor and row.author.is_assessor
+            for row in rows
+        )
 
     if step.source == Step.Source.FACT:
         text = gettext("Give a reason for setting the roster's value aside: %(names)s")

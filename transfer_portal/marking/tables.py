@@ -68,7 +68,7 @@ def _record(scheme: Scheme, one: Candidate) -> Record:
 
 
 class CandidateTable(PeopleTable):
-    total = MarkColumn(_("Total"))
+    total = MarkColumn(_("Total mark"))
     note = tables.Column(_("Remarks"), default="", attrs={"td": {"class": "short-text"}})
     last = ("total", "note")
 
