@@ -79,9 +79,6 @@ class Progress:
         for progress in self.steps:
             step = progress.step
             here = [(state, one) for state, one in blockers if one.step == step]
-            for shortlist in progress.shortlists:
-                if shortlist.state in assessments and shortlist.is_stale:
-                    here.insert(0, (shortlist.state, problems.Problem(problems.STALE_SHORTLIST, step)))
             for state, one in here:
                 if not any(one.text is text for text in problems.GAPS.values()):
                     label = _("Open the shortlist")

@@ -57,10 +57,7 @@ class Shortlisting:
 
     @property
     def is_stale(self) -> bool:
-        """Also where a corrected mark has put a member out at an earlier step: they must be told."""
-        if not (self.draw and self.draw.is_ready):
-            return False
-        return self.draw.is_stale or bool(self.members - {one.application.pk for one in self.draw.rivals})
+        return bool(self.draw and self.draw.is_stale)
 
     @property
     def can_be_drawn(self) -> bool:
