@@ -16,6 +16,7 @@ from django.test import Client
 from django.urls import reverse
 
 from tests.permissions.table import all_rows
+from tests.support.assessed_world import AssessedWorld
 from tests.support.browser import PHONE, share_session, watch_for_errors
 from tests.support.plan_world import PlanWorld
 from tests.support.sign_in import give_password, sign_in, signed_in
@@ -36,12 +37,15 @@ NO_PAGE = {
     "core": "language logo",
     "desks": "demo_rank",
     "jobs": "progress cancel retry",
+    "marking": "draw release_shortlist",
     "notices": "retry",
     "operations": "health",
+    "panels": "seat",
     "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
     "publication": "problem outcome notice workbook evidence compare",
     "rankings": "remind plan_assess",
     "rounds": "open end_exemption",
+    "sittings": "place_all clear calendar",
     "uploads": "again file marked",
 }
 WITHOUT_A_PAGE = {f"{app}:{name}" for app, names in NO_PAGE.items() for name in names.split()}
@@ -170,7 +174,7 @@ def test_no_page_is_left_out(db):
     assert {row.route for row in rows} == WITHOUT_A_PAGE
     for row in rows:
         with transaction.atomic():
-            world = {"world": World, "plan_world": PlanWorld}[row.fixture]()
+            world = {"world": World, "plan_world": PlanWorld, "assessed_world": AssessedWorld}[row.fixture]()
             assert not clients_with_a_page_of_their_own(world, row, row.url(world)), f"{row} has a page"
             transaction.set_rollback(True)
 

@@ -11,14 +11,13 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts import services
 from transfer_portal.accounts.models import User
 from transfer_portal.accounts.names import all_staff, check_staff_name, tidy
-from transfer_portal.accounts.staff_sheet import NOTE, STAFF_SHEET
 from transfer_portal.catalog.lookups import StoredColleges
 from transfer_portal.catalog.models import College, Student
 from transfer_portal.catalog.watchers import Effect, watches
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
-from transfer_portal.sheets import Messages, Reading, StaffRow, template
+from transfer_portal.sheets import STAFF, Messages, Reading, StaffRow, template
 from transfer_portal.sheets.matching import name_key, number_key
 from transfer_portal.uploads.importer import Importer, register
 from transfer_portal.uploads.plans import Change, Plan
@@ -28,7 +27,7 @@ OFFICE_ROLES = ("is_officer", "is_administrator")
 
 @register
 class StaffImporter(Importer):
-    kind, sheet_kind, role = "staff", STAFF_SHEET, Role.ADMINISTRATOR
+    kind, sheet_kind, role = "staff", STAFF, Role.ADMINISTRATOR
     can_change_winners = False
     title = _("Upload staff accounts")
     intro = _(
@@ -56,7 +55,7 @@ class StaffImporter(Importer):
             values = _values(user)
             if roles := _roles(values):
                 rows.append({**values, "login": user.username, "roles": [role.label for role in roles]})
-        return template(STAFF_SHEET, rows, str(NOTE))
+        return template(STAFF, rows)
 
     def state(self) -> object:
         staff = all_staff().prefetch_related("colleges")

@@ -38,10 +38,10 @@ class Draw:
     @cached_property
     def scores(self) -> dict[Candidate, Decimal]:
         """The points from the earlier steps, best first, turn by turn."""
-        return {one: rounded(exact, MAX_PLACES) for one, exact in self._exact.items()}
+        return {one: rounded(exact, MAX_PLACES) for one, exact in self.exact.items()}
 
     @cached_property
-    def _exact(self) -> dict[Candidate, Fraction]:
+    def exact(self) -> dict[Candidate, Fraction]:
         """Rounded like a total, 40% of 85 and of 86 could tie at the line."""
         found = {one: points(self.scheme, one.marks_at(self.earlier) or ()) for one in self.rivals}
         order = sorted(found, key=lambda one: (one.turn, -found[one], -(one.application.student.gpa or 0)))
@@ -65,11 +65,11 @@ class Draw:
 
     def _best(self, count: int) -> set[int]:
         """The first so many, and whoever the rule cannot tell from the last of them."""
-        order = list(self._exact)
+        order = list(self.exact)
         if not (chosen := order[: max(count, 0)]):
             return set()
         last = chosen[-1]
-        tied = [one for one in order if (one.turn, self._exact[one]) == (last.turn, self._exact[last])]
+        tied = [one for one in order if (one.turn, self.exact[one]) == (last.turn, self.exact[last])]
         # GPA cannot compare those who have one with those who have none.
         if self.step.line_ties == Step.LineTies.GPA and None not in (
             one.application.student.gpa for one in tied

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Application
 from transfer_portal.assessments.access import require_manager
+from transfer_portal.assessments.arithmetic import MAX_PLACES
 from transfer_portal.assessments.models import Mark, Step
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.audit.log import Action
@@ -24,7 +25,6 @@ from transfer_portal.marking.takers import Takers
 from transfer_portal.rounds.locking import lock_round
 
 MARKED = Action("assessment.mark", _("Entered marks"))
-PLACES = 4
 # The most assessors that the page and an upload offer columns for, unless a panel has more.
 MAX_SEATS = 15
 
@@ -55,7 +55,7 @@ class Entry:
 def save_marks(actor: User, step: Step, entries: Sequence[Entry], *, reason: str = "") -> int:
     """For the college or an officer. Cells not named keep what they hold. Returns how many changed."""
     require_manager(actor, step.scheme)
-    return write_marks(actor, lock_step(step), entries, reason=reason.strip())
+    return write_marks(actor, Takers(lock_step(step)), entries, reason=reason.strip())
 
 
 def lock_step(step: Step) -> Step:
@@ -66,14 +66,14 @@ def lock_step(step: Step) -> Step:
     raise Refusal(gettext("This step is no longer part of the scheme."))
 
 
-def write_marks(actor: User, step: Step, entries: Sequence[Entry], *, reason: str = "") -> int:
-    """All of them or none. The calling service has checked whose cells these are, and called `lock_step`."""
+def write_marks(actor: User, takers: Takers, entries: Sequence[Entry], *, reason: str = "") -> int:
+    """All of them or none. The caller has checked whose cells these are, and read `takers` after `lock_step`."""
+    step = takers.step
     latest = step.marks.filter(is_latest=True, application__in={one.application_id for one in entries})
     held = {(row.application_id, row.seat): row for row in latest}
     changes = [one for one in entries if not one.is_held_by(held.get((one.application_id, one.seat)))]
     if not changes:
         return 0
-    takers = Takers(step)
     if faults := _faults(actor, takers, changes, held):
         raise Refusal(*faults)
     if not reason and (wanted := reasons_wanted(actor, takers, changes)):
@@ -158,8 +158,8 @@ def entry_fault(step: Step, entry: Entry) -> str:
     if entry.value > step.full_mark:
         values = {"mark": as_text(entry.value), "full": as_text(step.full_mark)}
         return gettext("%(mark)s is above the full mark of %(full)s.") % values
-    if entry.value != round(entry.value, PLACES):
-        return gettext("A mark has at most %(places)s decimal places.") % {"places": PLACES}
+    if entry.value != round(entry.value, MAX_PLACES):
+        return gettext("A mark has at most %(places)s decimal places.") % {"places": MAX_PLACES}
     return ""
 
 

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.assessments.arithmetic import MAX_PLACES
 from transfer_portal.assessments.candidates import Candidate
 from transfer_portal.assessments.causes import worded
 from transfer_portal.assessments.models import Mark, Scheme, Step
@@ -16,7 +17,7 @@ from transfer_portal.core.components import tag
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.tables import NUMBER, TEXT
 from transfer_portal.intake.labels import choice_label
-from transfer_portal.marking.services import PLACES, in_words
+from transfer_portal.marking.services import in_words
 from transfer_portal.marking.shortlists import Shortlisting
 
 Record = dict[str, Any]
@@ -29,7 +30,7 @@ class MarkColumn(tables.Column):
         super().__init__(verbose_name, attrs=NUMBER)
 
     def render(self, value: Decimal) -> str:
-        return as_text(round(value, PLACES))
+        return as_text(round(value, MAX_PLACES))
 
     def value(self, value: Decimal) -> Decimal:
         return Decimal(self.render(value))
@@ -125,7 +126,7 @@ class ShortlistTable(PeopleTable):
             rows.append(
                 _record(draw.scheme, one)
                 | {
-                    "rank": None if points is None else ranks.setdefault((one.turn, points), place),
+                    "rank": None if points is None else ranks.setdefault((one.turn, draw.exact[one]), place),
                     "points": points,
                     "gpa": one.application.student.gpa,
                     "result": result,

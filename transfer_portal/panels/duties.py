@@ -171,5 +171,5 @@ def answers_for(step: Step, application: Application) -> list[tuple[str, str]]:
     version = application.versions.first()
     replies = version.replies if version else {}
     plans = AdmissionPlan.objects.filter(assessed_by__scheme=step.scheme_id, choices__application=application)
-    asked = Asked.by(plans.order_by("number")).questions
+    asked = Asked.by(list(plans.order_by("number"))).questions
     return [(question, replies[question]) for question in asked if replies.get(question)]

@@ -38,4 +38,4 @@ def save_score(
         raise Refusal(obstacle)
     if fault := entry_fault(step, entry):
         raise Refusal(fault, field="score")
-    write_marks(actor, step, [entry])
+    write_marks(actor, duty.takers, [entry])

@@ -20,6 +20,8 @@ NO = re.compile(r"否|不|不同意.{0,3}|不可以?|不接[收受]|不愿意|�
 ROLES = {
     "college": "college collegestaff department 学院教务员 学院 院系 学院管理员 学院人员 "
     "教学秘书 教务秘书 院系教务员",
+    "assessor": "assessor examiner interviewer panelist panellist 评委 评委老师 评委教师 面试评委 面试教师 "
+    "面试老师 面试官 面试专家 考官 面试考官 主考官 评审专家 考核专家",
     "officer": "officer office 教务处教务员 教务处 教务处人员 教务处老师 教务处工作人员",
     "administrator": "administrator admin 管理员 系统管理员",
 }
@@ -268,8 +270,8 @@ def roles(text: str) -> tuple[str, ...]:
     if not named or not known.keys() >= set(named):
         raise BadCell(
             _(
-                "This is not a role. Enter 学院教务员 (college staff), 教务处 (officer) or 管理员 "
-                "(administrator)."
+                "This is not a role. Enter 学院教务员 (college staff), 评委 (assessor), 教务处 (officer) or "
+                "管理员 (administrator)."
             )
         )
     return tuple(dict.fromkeys(known[item] for item in named))
