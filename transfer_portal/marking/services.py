@@ -67,7 +67,7 @@ def lock_step(step: Step) -> Step:
 
 
 def write_marks(actor: User, takers: Takers, entries: Sequence[Entry], *, reason: str = "") -> int:
-    """All of them or none. The caller has checked whose cells these are, and read `takers` after `lock_step`."""
+    """All of them or none. The caller checks whose cells these are, and reads `takers` after `lock_step`."""
     step = takers.step
     latest = step.marks.filter(is_latest=True, application__in={one.application_id for one in entries})
     held = {(row.application_id, row.seat): row for row in latest}
