@@ -7,12 +7,17 @@ from decimal import Decimal
 from django.urls import reverse
 from django.utils import timezone
 
+from tests.reviews.steps import ACCEPT, cases, rule_on, send_back
+from tests.support.assessed_world import AssessedWorld
 from tests.support.sign_in import signed_in
 from transfer_portal.applications.models import Application
+from transfer_portal.applications.services import Answers, enter_paper_applications
 from transfer_portal.assessments.models import Shortlist
 from transfer_portal.catalog.models import Student
 from transfer_portal.desks.timeline import events_of
 from transfer_portal.marking.releasing import release_marks
+from transfer_portal.marking.services import Entry, save_marks
+from transfer_portal.rankings.services import decide_leavers
 from transfer_portal.reviews.models import Review
 
 
@@ -63,6 +68,31 @@ def test_marks_and_shortlists_change_no_students_page_until_they_are_released(as
         "Your mark: 92 out of 100",
         "Your mark: 91.2 out of 100",
     ]
+
+
+def test_a_choice_that_comes_after_the_shortlist_waits_until_it_is_judged(assessed_world):
+    world = assessed_world.reach("interviewed")
+    paper = [(world.applications[2].student, Answers([world.software]))]
+    enter_paper_applications(world.officer, world.round, paper, reason="补录")
+    world.applications.append(late := world.add_application(world.finance, world.computing))
+    for index in (2, 6):
+        rule_on(world, world.college, cases(world, index)[0], ACCEPT)
+        assert "the shortlist is not out yet." in told(world, index)
+
+    save_marks(world.college, world.exam, [Entry(late.pk, value=Decimal(65))])
+    world.rank_everyone()
+    assert "Software Engineering: you are not shortlisted." in told(world, 2)
+    assert "Computer Science: you are not shortlisted." in told(world, 6)
+
+
+def test_a_released_mark_outlasts_a_refusal_at_home_and_a_second_review(db):
+    world = AssessedWorld(leaving="approval").reach("examined")
+    release_marks(world.college, world.exam)
+    before = story(world, 0)
+    decide_leavers(world.officer, world.round, world.finance, {world.application.pk: "不同意转出"})
+    assert story(world, 0) == before
+    rule_on(world, world.college, cases(world, 2)[0], send_back())
+    assert "Your mark: 70 out of 100" in told(world, 2)
 
 
 def test_a_final_round_keeps_the_marks_that_counted(assessed_world):

@@ -26,7 +26,8 @@ class Records:
             .order_by("application__student__number")
         )
         chosen = chosen.select_related("application__student", "application__home_major", "major")
-        refused, held_back = refusals(round), _refused_at_home(round)
+        # A student's own marks outlast a second review, and must not betray a refusal at home.
+        refused, held_back = refusals(round), set() if only else _refused_at_home(round)
         # Those who are still in the running, by plan id.
         self.choices: dict[int, list[Choice]] = defaultdict(list)
         for choice in chosen.defer("application__statement"):
@@ -36,7 +37,7 @@ class Records:
             ):
                 self.choices[choice.plan_id].append(choice)
         every = [choice for choices in self.choices.values() for choice in choices]
-        self.undecided = undecided(round, every)
+        self.undecided = set() if only else undecided(round, every)
         self.facts = Facts(choice.application.student for choice in every)
 
     @cached_property

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,12 +13,13 @@ from transfer_portal.applications.models import Application, Choice
 from transfer_portal.assessments.arithmetic import MAX_PLACES
 from transfer_portal.assessments.candidates import StepMark
 from transfer_portal.assessments.causes import NOT_SHORTLISTED, worded
-from transfer_portal.assessments.models import Scheme, Step
+from transfer_portal.assessments.models import Scheme, Shortlist, Step
 from transfer_portal.assessments.results import own_candidates
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import join_names
 from transfer_portal.desks.events import Event, State
 from transfer_portal.rankings.marks import Marks
+from transfer_portal.reviews.models import Decision
 from transfer_portal.sittings.timeline import Appointment
 from transfer_portal.sittings.wording import span
 
@@ -61,7 +63,7 @@ class SchemeEvents:
             shortlist = drawn.get(choice.plan_id)
             if choice.plan_id in listed:
                 text = _("%(major)s: you are shortlisted.")
-            elif shortlist and shortlist.drawn_at > self.application.submitted_at:
+            elif shortlist and self._is_passed_over(choice, shortlist):
                 lines.append(_("%(major)s: you are not shortlisted.") % {"major": choice.major})
                 continue
             else:
@@ -70,6 +72,20 @@ class SchemeEvents:
             running.append(choice)
         state = State.DONE if listed else State.LATER if running else State.STOPPED
         return Event(self._title(_("Shortlist for %(step)s") % {"step": step}), state, lines), running
+
+    def _is_passed_over(self, choice: Choice, shortlist: Shortlist) -> bool:
+        """A choice that came, or came back, after the draw may yet get on it, until its plan is ranked."""
+        application, at = self.application, shortlist.drawn_at
+        version = application.versions.filter(at__lt=at).order_by("number").last()
+        review = application.reviews.filter(Q(plan=None) | Q(plan=choice.plan_id), at__lt=at).last()
+        was_rival = (
+            version is not None
+            and version.status == Application.Status.SUBMITTED
+            and choice.major_id in version.major_ids
+            and not (review and review.decision == Decision.REFUSED)
+        )
+        entries = application.ranking_entries.filter(ranking_list__plan=choice.plan_id)
+        return was_rival or entries.exclude(exclusion="").exists()
 
     def _step(self, step: Step) -> Event:
         event = Event(self._title(step), State.LATER)
