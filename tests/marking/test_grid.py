@@ -10,6 +10,7 @@ from transfer_portal.applications.models import Application, Choice
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.marking.services import Entry, save_marks
+from transfer_portal.marking.takers import Takers
 from transfer_portal.rankings.services import rank_by_assessment, sign_off
 
 
@@ -89,6 +90,10 @@ def test_a_list_signed_meanwhile_keeps_its_marks(assessed_world):
     rank_by_assessment(world.college, world.round, world.software_plan)
     sign_off(world.college, world.round, world.software_plan, "in")
     assert "signed off" in page.send({box(world, 4): "99"}).errors[box(world, 4)]
+    # This candidate's other list is still open, so the college is told which one is in the way.
+    takers, both = Takers(world.exam), world.applications[1].pk
+    assert takers.obstacle(world.college, both).startswith("Software Engineering · This list is signed off.")
+    assert takers.obstacle(world.assessor, both).startswith("This list is signed off.")
     page = grid(world, world.exam)
     assert box(world, 4) not in page.values
     page.send({box(world, 3): "56"})

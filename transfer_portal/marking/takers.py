@@ -12,7 +12,7 @@ from transfer_portal.assessments.models import Mark, Panelist, Placement, Scheme
 from transfer_portal.assessments.records import Records
 from transfer_portal.catalog.facts import Absent
 from transfer_portal.core.decimals import as_text
-from transfer_portal.rankings.states import ListState, list_states
+from transfer_portal.rankings.states import ListState, list_states, serves
 
 # An application's id and a seat.
 Cell = tuple[int, int]
@@ -46,7 +46,14 @@ class Takers:
         """Why this candidate's marks cannot change, if so. It does not ask whose candidate this is."""
         if application_id not in self.applications:
             return _("One of these students does not take this step, or no longer does. Open the page again.")
-        return next(filter(None, (state.time_obstacle(actor) for state in self._lists[application_id])), "")
+        states = self._lists[application_id]
+        shut = [(state, why) for state in states if (why := state.time_obstacle(actor))]
+        if not shut:
+            return ""
+        state, why = shut[0]
+        # Say which list is in the way, but not to an assessor, who sees no choices.
+        is_named = len(shut) < len(states) and serves(actor, state.college)
+        return f"{state.plan} · {why}" if is_named else why
 
     def obstacle_to_all(self, actor: User) -> str:
         """Why nobody's marks can change, if so."""
