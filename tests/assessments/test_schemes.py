@@ -239,7 +239,7 @@ def test_what_a_change_voids_is_confirmed_first_and_students_are_told(assessed_w
         one.student_id for one in world.applications[:5]
     ]
     dropped = Entry.objects.filter(action="scheme.drop_shortlist")
-    assert [len(entry.before["applications"]) for entry in dropped] == [2, 2]
+    assert [len(entry.before["Shortlisted"]) for entry in dropped] == [2, 2]
 
 
 def test_joining_and_leaving_a_scheme_lose_nothing_in_silence(assessed_world):

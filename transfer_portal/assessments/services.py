@@ -18,6 +18,7 @@ from transfer_portal.assessments.amendments import KEY, Snapshot, is_same, schem
 from transfer_portal.assessments.designs import SCHEME_FIELDS, STEP_FIELDS, Design, faults, key_of
 from transfer_portal.assessments.effects import Effects, obstacle, steps_in_use
 from transfer_portal.assessments.models import Scheme, SchemePlan, Shortlist, Step
+from transfer_portal.assessments.shortlists import MEMBERS
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
@@ -155,7 +156,7 @@ def _write(scheme: Scheme, effects: Effects) -> None:
 def _take_back(actor: User, scheme: Scheme, effects: Effects, reason: str) -> None:
     """Delete the shortlists and hide the marks that the change voids, and tell those who could see them."""
     for shortlist in effects.dropped:
-        before = {"applications": [*map(str, shortlist.applications.select_related("student"))]}
+        before = {MEMBERS: [*map(str, shortlist.applications.select_related("student"))]}
         DROPPED.record(actor, shortlist, round_id=scheme.round_id, before=before, reason=reason)
     Shortlist.objects.filter(pk__in=[one.pk for one in effects.dropped]).delete()
     for step in effects.recalled:

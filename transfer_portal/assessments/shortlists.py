@@ -7,9 +7,14 @@ from fractions import Fraction
 from functools import cached_property
 from math import ceil
 
+from django.utils.translation import gettext_noop
+
 from transfer_portal.assessments.arithmetic import MAX_PLACES, points, rounded
 from transfer_portal.assessments.candidates import Candidate
 from transfer_portal.assessments.models import Scheme, Shortlist, Step
+
+# What the audit log calls those on a shortlist.
+MEMBERS = gettext_noop("Shortlisted")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.translation import gettext, gettext_noop
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
@@ -13,6 +13,7 @@ from transfer_portal.applications.models import Application
 from transfer_portal.assessments.access import require_manager
 from transfer_portal.assessments.models import Shortlist, Step
 from transfer_portal.assessments.problems import NOT_DRAWN, STALE_SHORTLIST, Problem
+from transfer_portal.assessments.shortlists import MEMBERS
 from transfer_portal.audit.log import Action
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
@@ -24,7 +25,6 @@ from transfer_portal.rounds.models import AdmissionPlan
 
 DRAWN = Action("assessment.shortlist", _("Drew up a shortlist"))
 RELEASED = Action("assessment.shortlist_release", _("Released a shortlist"))
-MEMBERS = gettext_noop("Shortlisted")
 
 
 class Shortlisting:
