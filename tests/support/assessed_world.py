@@ -22,7 +22,7 @@ from transfer_portal.rankings.marks import Marks
 from transfer_portal.reviews.models import Review
 from transfer_portal.rounds.models import Stage
 from transfer_portal.rounds.plans import Wanted
-from transfer_portal.rounds.services import create_round, open_round
+from transfer_portal.rounds.services import open_round
 
 POINTS = ["reviewed", "examined", "shortlisted", "interviewing", "interviewed"]
 EXAM = {0: 90, 1: 85, 2: 70, 3: 55, 4: 80}
@@ -46,22 +46,7 @@ class AssessedWorld(PlanWorld):
                 (self.finance, self.history),
             ]
         ]
-        now = timezone.now()
-        settings = {
-            "name": "2026年本科生转专业",
-            "name_en": "Change of major, 2026",
-            "arrivals": "plans",
-            "leaving": self.leaving,
-            "max_choices": 2,
-            "choice_rule": self.rule,
-            "cohorts": ["2025"],
-            "opens_at": now - timedelta(days=9),
-            "apply_deadline": now + timedelta(days=5),
-            "ranking_deadline": now + timedelta(days=12),
-        }
-        self.round = create_round(self.officer, settings)
-        self.round.reviewer, self.round.has_assessments = self.reviewer, True
-        self.round.save()
+        self.create_round(max_choices=2, choice_rule=self.rule, reviewer=self.reviewer, has_assessments=True)
         self.set_table(
             *(Wanted(None, terms(one, seats=1)) for one in (self.computing, self.software, self.history))
         )
@@ -101,7 +86,9 @@ class AssessedWorld(PlanWorld):
             rankings.sign_off(self.officer, self.round, plan, "in")
 
     def add_sitting(self, step, room, indexes, days=2):
-        starts_at = timezone.now().replace(second=0, microsecond=0) + timedelta(days=days)
+        starts_at = timezone.localtime().replace(hour=9, minute=0, second=0, microsecond=0) + timedelta(
+            days=days
+        )
         sitting = step.sittings.create(
             starts_at=starts_at,
             ends_at=starts_at + timedelta(hours=2),

@@ -4,14 +4,10 @@ In turn, 0 gets computing, 1 finance (a second choice), 3 software and 5 history
 and 3 stays. If 0 withdraws, 1 moves up to computing and 4 takes the seat in finance.
 """
 
-from datetime import timedelta
-
-from django.utils import timezone
-
 from tests.support.plan_world import PlanWorld, terms
 from tests.support.world import World
 from transfer_portal.rounds.plans import Wanted
-from transfer_portal.rounds.services import create_round, open_round
+from transfer_portal.rounds.services import open_round
 
 
 class ChoiceWorld(PlanWorld):
@@ -31,20 +27,7 @@ class ChoiceWorld(PlanWorld):
                 (self.computing, self.history),
             ]
         ]
-        now = timezone.now()
-        settings = {
-            "name": "2026年本科生转专业",
-            "name_en": "Change of major, 2026",
-            "arrivals": "plans",
-            "leaving": self.leaving,
-            "max_choices": 2,
-            "choice_rule": self.rule,
-            "cohorts": ["2025"],
-            "opens_at": now - timedelta(days=9),
-            "apply_deadline": now + timedelta(days=5),
-            "ranking_deadline": now + timedelta(days=12),
-        }
-        self.round = create_round(self.officer, settings)
+        self.create_round(max_choices=2, choice_rule=self.rule)
         self.set_table(
             *(Wanted(None, terms(major, seats=1)) for major in (self.computing, self.software, self.finance)),
             Wanted(None, terms(self.history, seats=1, takes_later_choices=False)),

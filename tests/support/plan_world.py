@@ -43,18 +43,7 @@ class PlanWorld(World):
                 (self.history, "2025", self.computing, VETERAN),
             ]
         ]
-        now = timezone.now()
-        settings = {
-            "name": "2026年本科生转专业",
-            "name_en": "Change of major, 2026",
-            "arrivals": "plans",
-            "leaving": self.leaving,
-            "cohorts": ["2024", "2025"],
-            "opens_at": now - timedelta(days=9),
-            "apply_deadline": now + timedelta(days=5),
-            "ranking_deadline": now + timedelta(days=12),
-        }
-        self.round = create_round(self.officer, settings)
+        self.create_round(cohorts=["2024", "2025"])
         self.set_table(
             Wanted(None, terms(self.computing, self.software, seats=2, receiving_cohort="2025")),
             Wanted(None, terms(self.finance, seats=1, cohorts=("2025",))),
@@ -69,6 +58,20 @@ class PlanWorld(World):
         self.round.refresh_from_db()
         enter_paper_applications(self.officer, self.round, wishes)
         self.applications = list(self.round.applications.order_by("pk"))
+
+    def create_round(self, **settings):
+        now = timezone.now()
+        usual = {
+            "name": "2026年本科生转专业",
+            "name_en": "Change of major, 2026",
+            "arrivals": "plans",
+            "leaving": self.leaving,
+            "cohorts": ["2025"],
+            "opens_at": now - timedelta(days=9),
+            "apply_deadline": now + timedelta(days=5),
+            "ranking_deadline": now + timedelta(days=12),
+        }
+        self.round = create_round(self.officer, usual | settings)
 
     def table(self):
         return [Wanted(plan.number, plan.terms) for plan in self.round.plans.with_terms()]

@@ -179,6 +179,8 @@ class ListState:
     def status_label(self) -> str:
         if self.status == Status.LAPSED and not self.standing.unranked:
             return gettext("Marks to check since sign-off")
+        if self.scheme and self.status == Status.NOT_STARTED:
+            return gettext("Being assessed")
         labels = APPROVAL_LABELS if self.by_approval else {}
         return str(labels.get(self.status, self.status.label))
 
