@@ -101,7 +101,7 @@ class Assessment:
             one.total = one.total_of(scheme, self.steps)
             if one.total is None:
                 continue
-            low, high = one.range_of(scheme, self.steps)
+            low, high = one.range_of(scheme, self.steps) if one.has_gaps else (one.total, one.total)
             if scheme.pass_mark is not None and high < scheme.pass_mark:
                 one.cause = causes.BELOW_PASS_MARK + as_text(scheme.pass_mark)
             else:
