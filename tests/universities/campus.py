@@ -197,8 +197,10 @@ class Campus:
                 phone.fill({"您的评分": scores[who][seat]}).press("保存")
 
     def rank(self, college):
-        for place in range(self.of_scheme(college).links().count("名单")):
-            self.of_scheme(college).follow("名单", nth=place).press("按成绩生成排名")
+        lists = [link for link in self.of_scheme(college).links() if link.startswith("排名与确认提交")]
+        assert lists
+        for place in range(len(lists)):
+            self.of_scheme(college).follow("排名与确认提交", nth=place).press("按成绩生成排名")
 
     def sign_off(self, college):
         page = self.desk(college)
