@@ -221,7 +221,7 @@ class Campus:
             assert sorted(page.locator(".turns .tag").all_inner_texts()) == own
 
     def find_sign_off_blocked(self):
-        follow(self.marks_page(), "名单")
+        follow(self.marks_page(), "排名与确认提交")
         expect(self.clerk.locator(".notice.warning")).to_contain_text("缺少评委打分，可能影响排名")
         expect(self.clerk.locator(".notice.warning")).to_contain_text(self.world.panel[2].name)
         expect(self.clerk.get_by_role("link", name="确认提交")).to_have_count(0)
@@ -237,7 +237,7 @@ class Campus:
 
     def sign_off(self):
         for plan, totals in enumerate([{"winner": "86.55", "examinee": "85"}, {"second": "75.8"}]):
-            click_through(self.marks_page().get_by_role("link", name="名单", exact=True).nth(plan))
+            click_through(self.marks_page().get_by_role("link", name="排名与确认提交").nth(plan))
             press(self.clerk, "按成绩生成排名")
             for part, total in totals.items():
                 row = self.clerk.get_by_role("row", name=self.students[part].number)
