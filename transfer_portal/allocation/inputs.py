@@ -23,7 +23,7 @@ def input_blockers(round: Round, state: Standings) -> list[Blocker]:
     """What must be put right before the input can be frozen."""
     waiting = {key for key, standing in state.lists.items() if not standing.is_signed_off}
     subjects = [subject for subject in subjects_of(round) if key_of(subject) in waiting] if waiting else []
-    lists = list_states(round, subjects) if subjects else []
+    lists = list_states(round, subjects, state) if subjects else []
     found = [Blocker(_still_to_do(each), each.get_absolute_url()) for each in lists]
     return found + head_count_blockers(round, state)
 

@@ -15,7 +15,7 @@ from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.head_counts import Breach, Census, Move, Tally, tally_of
 from transfer_portal.publication.models import Result
 from transfer_portal.publication.snapshots import destination_of
-from transfer_portal.rankings.standings import Standings, standings
+from transfer_portal.rankings.standings import Applicants, applicants
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.stages import Blocker
 
@@ -147,11 +147,11 @@ class RosterCheck:
             )
             counted = moved | self.latest.results.winners()
             return list(applications.filter(student__in=counted.values("student")))
-        return [one for one in applications if one.pk not in self._standings.exclusions]
+        return [one for one in applications if one.pk not in self._listed.exclusions]
 
     @cached_property
-    def _standings(self) -> Standings:
-        return standings(self.round)
+    def _listed(self) -> Applicants:
+        return applicants(self.round)
 
     @cached_property
     def _plans(self) -> dict[int, AdmissionPlan]:
@@ -161,7 +161,7 @@ class RosterCheck:
     def _ranked_choices(self) -> list[Choice]:
         excluded = {
             (pk, plan)
-            for pk, own in self._standings.choices.items()
+            for pk, own in self._listed.choices.items()
             for plan, chosen in own.items()
             if chosen.exclusion
         }

@@ -18,7 +18,7 @@ from transfer_portal.publication.models import (
     Turn,
 )
 from transfer_portal.rankings.models import Direction
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.standings import applicants
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
 
@@ -71,7 +71,7 @@ class _Snapshot:
         explained = explain_choices(run.problem, run.outcome)
         self.explanations = {(code, one.target): one for code, own in explained.items() for one in own}
         self.may_leave = set(run.outcome.out_eligible)
-        self.standings = standings(round)
+        self.applicants = applicants(round)
         self.leaving = round.leaving_by_major()
         self.lists = {major.id: major for major in run.problem.majors}
         # A table of plans keeps its own order; head-count plans follow their majors.
@@ -162,8 +162,8 @@ class _Snapshot:
             row.in_rank, row.in_eligible = found.in_rank, found.in_eligible
             row.explanation = self._explanation(found, plan)
             return row
-        own = self.standings.choices[choice.application_id][choice.plan_id].exclusion
-        side, cause = (Direction.IN.value, own) if own else self.standings.exclusions[choice.application_id]
+        own = self.applicants.choices[choice.application_id][choice.plan_id].exclusion
+        side, cause = (Direction.IN.value, own) if own else self.applicants.exclusions[choice.application_id]
         row.explanation = {"reason": "excluded", "side": side, "cause": cause}
         return row
 

@@ -16,7 +16,7 @@ from transfer_portal.rankings.following import revised
 from transfer_portal.rankings.lines import FullList
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.ordering import known_majors, rank, sheet_list
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.standings import applicants
 
 Weights = dict[str, Decimal | None]
 
@@ -86,7 +86,7 @@ def _open_choices(filled: Sequence[FullList]) -> dict[str, set[str]]:
     codes = {full.state.plan.pk: full.state.code for full in filled if full.state.plan}
     if not (homes and codes):
         return {}
-    forms = standings(homes[0].state.round, [full.state.key for full in homes]).choices
+    forms = applicants(homes[0].state.round, [full.state.key for full in homes]).choices
     return {
         line.number: {
             codes.get(plan, f"id:{plan}")

@@ -65,9 +65,9 @@ class ChoiceStanding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Standings:
-    # Only lists that have applicants. Exclusion from one choice leaves the others.
-    lists: dict[ListKey, ListStanding] = field(default_factory=dict)
+class Applicants:
+    """Who applied for what, and who is excluded."""
+
     # The applications that are ranked nowhere, by id: the side that excluded each, and why. Where every
     # choice is excluded, the reason is the first one's. Show it through `causes.worded`.
     exclusions: dict[int, tuple[str, str]] = field(default_factory=dict)
@@ -78,6 +78,12 @@ class Standings:
     # By application id, then by plan id in the order of the form.
     choices: dict[int, dict[int, ChoiceStanding]] = field(default_factory=dict)
 
+
+@dataclass(frozen=True)
+class Standings(Applicants):
+    # Only lists that have applicants. Exclusion from one choice leaves the others.
+    lists: dict[ListKey, ListStanding] = field(default_factory=dict)
+
     def ranked(self, subject_id: int, direction: str) -> list[int]:
         standing = self.lists.get((subject_id, direction))
         return standing.ranked if standing else []
@@ -85,14 +91,29 @@ class Standings:
 
 def standings(round: Round, only: Collection[ListKey] | None = None) -> Standings:
     """With `only`, just those lists and their applicants."""
+    result, keys, scorings = _as_stored(round, only)
+    plan_ids = [pk for pk, side in result.lists if side == Direction.IN]
+    for pk, assessment in assess(round, plan_ids).items():
+        result.lists[pk, Direction.IN.value].assessment = assessment
+    if round.stage in OPEN_STAGES:
+        _find_disagreements(round, result, keys, scorings)
+    return result
+
+
+def applicants(round: Round, only: Collection[ListKey] | None = None) -> Applicants:
+    """The part of `standings` for which no mark has to be worked out."""
+    return _as_stored(round, only)[0]
+
+
+def _as_stored(
+    round: Round, only: Collection[ListKey] | None
+) -> tuple[Standings, dict[int, ListKey], dict[int, Scoring]]:
+    """The lists, not yet held against their marks, and each one's key and scoring by its stored id."""
     choices = Choice.objects.standing().filter(application__round=round)
     entries = RankingEntry.objects.filter(ranking_list__round=round).exclude(position=None, exclusion="")
     if only is not None:
-        applicants = choices.filter(on_lists(only)).values("application")
-        choices, entries = (
-            choices.filter(application__in=applicants),
-            entries.filter(application__in=applicants),
-        )
+        listed = choices.filter(on_lists(only)).values("application")
+        choices, entries = choices.filter(application__in=listed), entries.filter(application__in=listed)
     stored, scorings = {}, {}
     for pk, major, plan, direction, signed_at, scoring in round.ranking_lists.values_list(
         "pk", "major", "plan", "direction", "signed_off_at", "scoring"
@@ -158,13 +179,7 @@ def standings(round: Round, only: Collection[ListKey] | None = None) -> Standing
             result.exclusions[pk] = (Direction.OUT.value, at_home)
     for key, standing in result.lists.items():
         standing.ranked.sort(key={pk: marks[key, pk][0] or 0 for pk in standing.ranked}.__getitem__)
-    plan_ids = [pk for pk, side in result.lists if side == Direction.IN]
-    for pk, assessment in assess(round, plan_ids).items():
-        result.lists[pk, Direction.IN.value].assessment = assessment
-    if round.stage in OPEN_STAGES:
-        keys = {pk: key for pk, (key, _) in stored.items() if key in result.lists}
-        _find_disagreements(round, result, keys, scorings)
-    return result
+    return result, {pk: key for pk, (key, _) in stored.items() if key in result.lists}, scorings
 
 
 def _find_disagreements(

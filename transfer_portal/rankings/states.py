@@ -17,7 +17,7 @@ from transfer_portal.intake.labels import seats_label
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rankings.marks import Scoring
 from transfer_portal.rankings.models import Direction, RankingList
-from transfer_portal.rankings.standings import OPEN_STAGES, ListKey, ListStanding, standings
+from transfer_portal.rankings.standings import OPEN_STAGES, ListKey, ListStanding, Standings, standings
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 # What a list is about: the leavers of a major, or the choices of a plan.
@@ -323,10 +323,10 @@ def find_subject(round: Round, subject: Subject, direction: str) -> Subject | No
     return plans[0] if len(plans) == 1 and direction == Direction.IN else None
 
 
-def list_states(round: Round, subjects: Iterable[Subject]) -> list[ListState]:
-    """The list of each, whether or not it has applicants."""
+def list_states(round: Round, subjects: Iterable[Subject], read: Standings | None = None) -> list[ListState]:
+    """The list of each, whether or not it has applicants. `read` is the round's standings, if at hand."""
     by_key = {key_of(subject): subject for subject in subjects}
-    lists, leaving = standings(round, by_key.keys()).lists, round.leaving_by_major()
+    lists, leaving = (read or standings(round, by_key.keys())).lists, round.leaving_by_major()
     rows = round.ranking_lists.select_related("signed_off_by")
     stored = {(row.plan_id or row.major_id, row.direction): row for row in rows}
     states = []
