@@ -3,7 +3,6 @@ from .announcements import (
     ChoiceResult,
     ChoiceResultQuerySet,
     MajorResult,
-    Objection,
     OutList,
     PlanResult,
     Result,
@@ -11,6 +10,7 @@ from .announcements import (
     Turn,
 )
 from .applicants import ApplicantList, ListedApplicant
+from .objections import Objection
 
 __all__ = [
     "Announcement",
