@@ -20,6 +20,7 @@ APPS = [
     "panels",
     "allocation",
     "planning",
+    "privacy",
     "desks",
     "operations",
 ]

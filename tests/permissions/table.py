@@ -12,7 +12,7 @@ from tests.permissions import rows
 # Each is an attribute of World, but for "public". The "other" ones do not own the row's objects.
 SIGNED_IN = frozenset(
     {"student", "other_student", "college", "other_college", "assessor", "other_assessor"}
-    | {"officer", "administrator"}
+    | {"officer", "administrator", "auditor"}
 )
 EVERYONE = SIGNED_IN | {"public"}
 OFFICER = frozenset({"officer"})

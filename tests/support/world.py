@@ -50,6 +50,7 @@ class World:
         self.administrator = User.objects.create(username="admin", name="郑华", is_administrator=True)
         self.college = self.add_staff("informatics", "孙丽", self.informatics)
         self.other_college = self.add_staff("arts", "何静", self.arts)
+        self.auditor = User.objects.create(username="auditor", name="何平", is_auditor=True)
         self.assessor = self.add_assessor("teacher", "吴刚")
         self.other_assessor = self.add_assessor("other-teacher", "冯雪")
 

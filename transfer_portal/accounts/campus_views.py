@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from transfer_portal.accounts import campus, sessions
-from transfer_portal.accounts.addresses import absolute_url
+from transfer_portal.core.addresses import absolute_url
 from transfer_portal.core.refusals import Refusal
 
 TRIP = "campus_trip"

@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from transfer_portal.accounts import activation
-from transfer_portal.accounts.addresses import absolute_url
 from transfer_portal.accounts.names import Person, can_sign_in, login_name_of
 from transfer_portal.accounts.office_forms import CodeForm, StaffCodeSheetForm, StudentCodeSheetForm
 from transfer_portal.accounts.office_views import find_person, page_of
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.addresses import absolute_url
 from transfer_portal.core.files import download, fingerprint
 from transfer_portal.core.pages import bind
 from transfer_portal.core.refusals import Refusal

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils.crypto import constant_time_compare
 
-from transfer_portal.accounts.addresses import is_loopback
+from transfer_portal.core.addresses import is_loopback
 from transfer_portal.notices.codes import code_from, digest_of
 
 PROXY_HEADERS = ("Forwarded", "Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP")

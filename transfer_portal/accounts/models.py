@@ -19,6 +19,7 @@ class User(AbstractBaseUser):
     is_assessor = models.BooleanField(_("Assessor"), default=False)
     is_officer = models.BooleanField(_("Officer"), default=False)
     is_administrator = models.BooleanField(_("Administrator"), default=False)
+    is_auditor = models.BooleanField(_("Auditor"), default=False)
     colleges = models.ManyToManyField(College, related_name="staff", blank=True, verbose_name=_("Colleges"))
     student = models.OneToOneField(Student, models.PROTECT, null=True, blank=True, related_name="account")
     uses_cas = models.BooleanField(_("May use the campus sign-in"), default=True)

@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts import authenticator, forms, passwords
-from transfer_portal.accounts.addresses import client_address
 from transfer_portal.accounts.names import login_name_of
 from transfer_portal.accounts.tables import roles_of
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.addresses import client_address
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.notices.services import address_of

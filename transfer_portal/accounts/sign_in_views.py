@@ -12,8 +12,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from transfer_portal.accounts import activation, campus, forms, passwords, services, sessions
-from transfer_portal.accounts.addresses import client_address
 from transfer_portal.accounts.first_run import comes_from_this_machine
+from transfer_portal.core.addresses import client_address
 from transfer_portal.core.pages import bind, form_page
 
 

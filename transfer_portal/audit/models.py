@@ -24,3 +24,20 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
+
+
+class Access(models.Model):
+    """One sign-in, failed sign-in or download. It changes nothing, so it is no `Entry`."""
+
+    at = models.DateTimeField(_("Time"), default=timezone.now, db_index=True)
+    event = models.CharField(_("Event"), max_length=60, db_index=True)
+    actor_login = models.CharField(_("Login name"), max_length=150, blank=True)
+    actor_name = models.CharField(_("By"), max_length=150, blank=True)
+    address = models.CharField(_("IP address"), max_length=64)
+    subject = models.CharField(_("Concerning"), max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.event} {self.actor_login}"

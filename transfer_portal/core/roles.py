@@ -16,6 +16,7 @@ class Role(models.TextChoices):
     ASSESSOR = "assessor", _("Assessor")
     OFFICER = "officer", _("Officer")
     ADMINISTRATOR = "administrator", _("Administrator")
+    AUDITOR = "auditor", _("Auditor")
 
 
 OFFICE = (Role.OFFICER, Role.ADMINISTRATOR)

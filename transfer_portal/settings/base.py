@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "transfer_portal.allocation",
     "transfer_portal.publication",
     "transfer_portal.planning",
+    "transfer_portal.privacy",
     "transfer_portal.desks",
     "transfer_portal.operations",
     "django.contrib.auth",
