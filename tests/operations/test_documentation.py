@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "settings.md").read_text()
 READ_FROM_THE_ENVIRONMENT = re.compile(
-    r"""\b(?:env(?:\.\w+)?\(|environ(?:\.get\(|\[)|getenv\()\s*["'](\w+)["']"""
+    r"""\b(?:server_url\(|env(?:\.\w+)?\(|environ(?:\.get\(|\[)|getenv\()\s*["'](\w+)["']"""
 )
 
 

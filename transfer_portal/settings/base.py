@@ -17,8 +17,10 @@ class Env(environ.Env):
     def get_value(self, var: str, *args: Any, **options: Any) -> Any:
         try:
             return super().get_value(var, *args, **options)
-        except ValueError as error:
-            raise ImproperlyConfigured(f"{var} cannot be {self.ENVIRON[var]!r}.") from error
+        except ValueError:
+            # Neither the value nor the error that quotes it is shown: it may be a misplaced secret.
+            kind = {int: "a whole number", float: "a number"}.get(options.get("cast", str), "corrected")
+            raise ImproperlyConfigured(f"{var} must be {kind}.") from None
 
 
 env = Env()

@@ -1,16 +1,29 @@
 """The mail server. With none, notices stay in the portal."""
 
+import re
+from urllib.parse import urlsplit
+
 from django.core.exceptions import ImproperlyConfigured
 
 from transfer_portal.settings.base import env
+from transfer_portal.settings.urls import server_url
 
-PORTAL_SENDS_MAIL = bool(env.str("EMAIL_URL", default=""))
+shape = r"smtp(s|\+tls|\+ssl)?://([^/?#]*@)?[^/?#@:,][^/?#@,]*([/?#][^@]*)?"
+
+url = server_url("EMAIL_URL").strip()
+PORTAL_SENDS_MAIL = bool(url)
 EMAIL_TIMEOUT = 20
 
 if PORTAL_SENDS_MAIL:
-    server = env.email_url("EMAIL_URL")
-    if not server["EMAIL_HOST"] or "smtp" not in server.get("EMAIL_BACKEND", ""):
-        raise ImproperlyConfigured("EMAIL_URL must look like smtp+tls://user:password@mail.example.edu:587")
+    if not re.fullmatch(shape, url, re.IGNORECASE):
+        raise ImproperlyConfigured(
+            "EMAIL_URL must look like smtp+tls://user:password@mail.example.edu:587, "
+            "with any #, / or ? in the password percent-encoded."
+        )
+    server = env.email_url_config(url)
+    # django-environ takes smtps for STARTTLS. That stays so on every port but the one for implicit TLS.
+    if urlsplit(url).scheme == "smtps" and server["EMAIL_PORT"] == 465:
+        server |= {"EMAIL_USE_TLS": False, "EMAIL_USE_SSL": True}
     EMAIL_HOST = server["EMAIL_HOST"]
     EMAIL_USE_TLS = server.get("EMAIL_USE_TLS", False)
     EMAIL_USE_SSL = server.get("EMAIL_USE_SSL", False)
