@@ -81,3 +81,11 @@ def assessed_world(db):
     from tests.support.assessed_world import AssessedWorld
 
     return AssessedWorld()
+
+
+@pytest.fixture
+def data_dir(tmp_path, settings):
+    """A data folder of the test's own, with no stored file yet."""
+    settings.PORTAL_DATA_DIR = tmp_path / "data"
+    settings.PORTAL_DATA_DIR.mkdir()
+    return settings.PORTAL_DATA_DIR

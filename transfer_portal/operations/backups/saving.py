@@ -24,7 +24,8 @@ from transfer_portal.operations.backups.archive import (
 )
 
 # A session's key is as good as a password, and restoring one would undo a sign-out.
-LEFT_OUT = {"django_session"}
+# A claim is on a file that was never submitted, which no backup holds.
+LEFT_OUT = {"django_session", "core_claim"}
 
 
 def back_up(target: Path) -> Manifest:
