@@ -17,6 +17,7 @@ SIGNED_IN = frozenset(
 EVERYONE = SIGNED_IN | {"public"}
 OFFICER = frozenset({"officer"})
 ADMINISTRATOR = frozenset({"administrator"})
+AUDITOR = frozenset({"auditor"})
 OFFICE = OFFICER | ADMINISTRATOR
 
 

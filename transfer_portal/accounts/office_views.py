@@ -12,7 +12,14 @@ from django.views.decorators.http import require_POST
 from transfer_portal.accounts import authenticator, lockout, services
 from transfer_portal.accounts.names import Person, account_of, all_staff, can_sign_in, login_name_of
 from transfer_portal.accounts.office_forms import CodeForm, EditStaffForm, StaffForm, StaffSearchForm
-from transfer_portal.accounts.tables import StaffTable, StudentTable, roles_of, status_of, with_code_expiry
+from transfer_portal.accounts.tables import (
+    StaffTable,
+    StudentTable,
+    UnlinkedStaffTable,
+    roles_of,
+    status_of,
+    with_code_expiry,
+)
 from transfer_portal.audit.log import values_of
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
@@ -32,14 +39,13 @@ def page_of(kind: str, pk: int) -> str:
     return reverse(f"accounts:{kind}", args=[pk])
 
 
-@allow(Role.ADMINISTRATOR)
+@allow(Role.ADMINISTRATOR, reader=Role.AUDITOR)
 def staff_list(request: SignedInRequest) -> HttpResponseBase:
     search = StaffSearchForm(request.GET)
     staff = search.people().prefetch_related("colleges")
     context = {"title": _("Staff accounts"), "search": search}
-    return table_page(
-        request, StaffTable(with_code_expiry(staff)), context, template="accounts/staff_list.html"
-    )
+    table = (StaffTable if request.user.is_administrator else UnlinkedStaffTable)(with_code_expiry(staff))
+    return table_page(request, table, context, template="accounts/staff_list.html")
 
 
 @allow(Role.ADMINISTRATOR)

@@ -67,6 +67,15 @@ class StaffTable(PeopleTable):
         return roles_of(record)
 
 
+class UnlinkedStaffTable(StaffTable):
+    """For an auditor, who cannot open a person's page."""
+
+    username = tables.Column()
+
+    class Meta(StaffTable.Meta):
+        pass
+
+
 class StudentTable(PeopleTable):
     number = tables.Column(linkify=("accounts:student", [tables.A("pk")]))
     name = tables.Column()

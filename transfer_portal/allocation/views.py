@@ -23,13 +23,13 @@ from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.stages import run_blockers
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def runs(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(Round, pk=round_id)
     state = standings(round)
     current = current_runs(round, state)
     all_runs = round.runs.select_related("job", "started_by").defer("problem_json", "outcome_json")
-    can_run = round.stage in (Stage.RANKING, Stage.ALLOCATING)
+    can_run = request.user.is_office and round.stage in (Stage.RANKING, Stage.ALLOCATING)
     context = {
         "title": _("Runs"),
         "round": round,
@@ -68,7 +68,7 @@ def repeat(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
     return redirect("allocation:run", round_id, run.number)
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def run(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBase:
     run = get_object_or_404(Run.objects.select_related("round", "job"), round=round_id, number=number)
     is_current = run in current_runs(run.round)
@@ -123,7 +123,7 @@ def _major_name(names: dict[str, str], engine_id: str) -> str:
     return names.get(code, engine_id)
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def run_file(request: SignedInRequest, round_id: int, number: int, name: str) -> HttpResponseBase:
     run = get_object_or_404(Run, round=round_id, number=number)
     content = {"problem": run.problem_json, "outcome": run.outcome_json}.get(name)

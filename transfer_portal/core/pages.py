@@ -19,6 +19,12 @@ def bind(form_class: type[Form], request: HttpRequest, **options: Any) -> Form:
     return form_class(**options)
 
 
+def disable(form: BaseForm) -> None:
+    """Show the form's values to someone who may read them but not change them."""
+    for field in form.fields.values():
+        field.disabled = True
+
+
 def form_page(
     request: HttpRequest,
     form: Form,

@@ -20,6 +20,8 @@ class Role(models.TextChoices):
 
 
 OFFICE = (Role.OFFICER, Role.ADMINISTRATOR)
+# An auditor changes nothing.
+ACTING = tuple(role for role in Role if role != Role.AUDITOR)
 
 
 def require(actor: User, *roles: Role) -> None:

@@ -67,7 +67,7 @@ def _home_context(user: User) -> dict[str, Any]:
     }
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def overview(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     earlier = previous_stage(round)

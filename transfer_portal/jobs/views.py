@@ -5,34 +5,34 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
-from transfer_portal.core.roles import OFFICE
+from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.jobs import services
 from transfer_portal.jobs.models import Job
 
 
-def _job_for(request: SignedInRequest, job_id: int) -> Job:
-    if request.user.has_role(*OFFICE):
+def _job_for(request: SignedInRequest, job_id: int, *readers: Role) -> Job:
+    if request.user.has_role(*OFFICE, *readers):
         return get_object_or_404(Job, pk=job_id)
     return get_object_or_404(Job, pk=job_id, started_by=request.user)
 
 
 @allow()
 def progress(request: SignedInRequest, job_id: int) -> HttpResponse:
-    job = _job_for(request, job_id)
+    job = _job_for(request, job_id, Role.AUDITOR)
     if not job.is_unfinished:
         return HttpResponseClientRefresh()
     return render(request, "jobs/_status.html", {"job": job})
 
 
 @require_POST
-@allow()
+@allow(*ACTING)
 def cancel(request: SignedInRequest, job_id: int) -> HttpResponse:
     job = _job_for(request, job_id)
     return act(request, lambda: services.cancel(request.user, job), then=job.return_url)
 
 
 @require_POST
-@allow()
+@allow(*ACTING)
 def retry(request: SignedInRequest, job_id: int) -> HttpResponse:
     job = _job_for(request, job_id)
     return act(request, lambda: services.retry(request.user, job), then=job.return_url)

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.roles import OFFICE
+from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.intake.labels import seats_value
 from transfer_portal.intake.terms import Limit, Terms
@@ -19,7 +19,7 @@ from transfer_portal.rounds.models import Mechanism
 CYCLES_DRAWN = 12
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBase:
     run = get_object_or_404(Run.objects.select_related("round"), round=round_id, number=number)
     if not run.is_verified:

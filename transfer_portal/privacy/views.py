@@ -12,8 +12,8 @@ from django_tables2 import RequestConfig
 from transfer_portal.audit.log import values_of
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.pages import bind, form_page
-from transfer_portal.core.roles import OFFICE
+from transfer_portal.core.pages import bind, disable, form_page
+from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm
 from transfer_portal.privacy.forms import WordingForm
 from transfer_portal.privacy.models import Policy
@@ -21,7 +21,7 @@ from transfer_portal.privacy.policy import set_wording
 from transfer_portal.privacy.tables import StudentTable
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def policy(request: SignedInRequest) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
         set_wording(request.user, **data)
@@ -29,6 +29,8 @@ def policy(request: SignedInRequest) -> HttpResponse:
 
     policy = Policy.current()
     form = bind(WordingForm, request, initial=values_of(policy, WordingForm.base_fields))
+    if not request.user.is_office:
+        disable(form)
     context = {"title": _("Personal data"), "policy": policy}
     done = _("The privacy notice is saved.")
     return form_page(request, form, save, context, template="privacy/policy.html", done=done)

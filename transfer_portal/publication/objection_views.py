@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
-from transfer_portal.core.roles import OFFICE
+from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import Edition, edition_of
@@ -24,7 +24,7 @@ from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
 
 
-@allow()
+@allow(reader=Role.AUDITOR)
 def my_objections(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
     round = edition.round
@@ -40,12 +40,14 @@ def my_objections(request: SignedInRequest, round_id: int) -> HttpResponse:
         "obstacle": objections.objection_obstacle(round),
         "objections": round.objections.filter(raised_by=request.user).order_by("-id"),
     }
+    if not request.user.has_role(*ACTING):
+        context |= {"obstacle": _("This account cannot raise an objection."), "objections": []}
     done = _("The office has your objection. You will get a notice when it is answered.")
     form = bind(ObjectionForm, request, owner=f"user {request.user.pk}")
     return form_page(request, form, save, context, template="publication/my_objections.html", done=done)
 
 
-@allow()
+@allow(*ACTING)
 def retract(request: SignedInRequest, round_id: int, objection_id: int) -> HttpResponse:
     objection = get_object_or_404(Objection, round=round_id, pk=objection_id, raised_by=request.user)
     back = reverse("publication:object", args=[round_id])

@@ -16,7 +16,7 @@ from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.evidence import Evidence
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.core.roles import Role, require
+from transfer_portal.core.roles import ACTING, Role, require
 from transfer_portal.notices.services import notify
 from transfer_portal.publication.models import Objection
 from transfer_portal.rounds.locking import lock_round
@@ -54,7 +54,7 @@ def withdrawable(user: User, round: Round) -> Application | None:
 
 @transaction.atomic
 def raise_objection(actor: User, round: Round, text: str, evidence: Sequence[Evidence] = ()) -> Objection:
-    require(actor, *Role)
+    require(actor, *ACTING)
     round = lock_round(round.pk)
     waiting = list(round.objections.open().filter(raised_by=actor, withdraws=None))
     for objection in waiting:

@@ -31,7 +31,7 @@ def _manage_url(round_id: int) -> str:
     return reverse("publication:manage", args=[round_id])
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def manage(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     edition = Edition(round)
@@ -157,7 +157,7 @@ def archive(request: SignedInRequest, round_id: int) -> HttpResponse:
     return form_page(request, bind(Form, request), save, context, done=_("The round is archived."))
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def record(request: SignedInRequest, round_id: int, version: int) -> HttpResponseBase:
     edition = edition_of(round_id)
     announcement = edition.version(version)

@@ -38,13 +38,15 @@ def _plans_url(round: Round) -> str:
     return reverse("rounds:plans", args=[round.pk])
 
 
-@allow(Role.OFFICER)
+@allow(Role.OFFICER, reader=Role.AUDITOR)
 def plans(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = _round_with_table(round_id)
     stored, search = Names(round).plans(round.plans.with_terms()), SearchForm(request.GET)
+    can_edit = request.user.is_officer and not round.is_closed
     context = office_context(
         round,
         _("Plans"),
+        can_edit=can_edit,
         has_plans=bool(stored),
         total=plans_total([plan.terms for plan in stored]),
         rule=rule_in_words(round),
@@ -52,7 +54,7 @@ def plans(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         can_copy=SourceForm(round).others.exists(),
         search=search,
     )
-    table = OfficePlanTable(matching(stored, search.words()), round)
+    table = OfficePlanTable(matching(stored, search.words()), round, can_edit=can_edit)
     return table_page(request, table, context, template="rounds/plans.html", per_page=MAX_ROWS)
 
 

@@ -17,12 +17,12 @@ from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
 from transfer_portal.rounds.tables import QuotaTable
 
 
-@allow(Role.OFFICER)
+@allow(Role.OFFICER, reader=Role.AUDITOR)
 def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(Round, pk=round_id)
     title = _("Rule on leaving") if round.has_plan_table else _("Quotas")
     context: dict[str, Any] = {"title": title, "round": round, "layout": "rounds/office.html"}
-    if round.is_closed or "export" in request.GET:
+    if round.is_closed or not request.user.is_officer or "export" in request.GET:
         return table_page(request, QuotaTable(round.quotas.select_related("major__college"), round), context)
 
     majors = list(Major.objects.select_related("college"))

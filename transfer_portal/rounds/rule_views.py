@@ -45,7 +45,7 @@ def _rules_url(round: Round) -> str:
     return reverse("rounds:rules", args=[round.pk])
 
 
-@allow(Role.OFFICER)
+@allow(Role.OFFICER, reader=Role.AUDITOR)
 def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     by_major = Eligibility(round).rules
@@ -60,9 +60,9 @@ def rules(request: SignedInRequest, round_id: int) -> HttpResponse:
             for quota in Names(round).quotas(receiving.select_related("major__college"))
         ],
         exemptions=round.exemptions.select_related("student"),
-        can_edit=round.stage in rule_services.RULE_STAGES,
-        can_exempt=round.stage in rule_services.EXEMPTION_STAGES,
-        can_end_exemption=round.stage in rule_services.EXEMPTION_ENDING_STAGES,
+        can_edit=request.user.is_officer and round.stage in rule_services.RULE_STAGES,
+        can_exempt=request.user.is_officer and round.stage in rule_services.EXEMPTION_STAGES,
+        can_end_exemption=request.user.is_officer and round.stage in rule_services.EXEMPTION_ENDING_STAGES,
     )
     return render(request, "rounds/rules.html", context)
 

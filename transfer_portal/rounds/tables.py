@@ -152,10 +152,10 @@ class OfficePlanTable(PlanTable):
     applicants = tables.Column(_("Applying in"), attrs=NUMBER)
     action = tables.Column(_("Action"), accessor="plan", orderable=False, exclude_from_export=True)
 
-    def __init__(self, plans: Sequence[AdmissionPlan], round: Round) -> None:
+    def __init__(self, plans: Sequence[AdmissionPlan], round: Round, *, can_edit: bool) -> None:
         counts = dict(round.applications.standing().values_list("choices__plan").annotate(Count("pk")))
         lines = [{**stored_line(plan), "applicants": counts.get(plan.pk, 0)} for plan in plans]
-        unused = {"applicants": round.stage == Stage.DRAFT, "action": round.is_closed}
+        unused = {"applicants": round.stage == Stage.DRAFT, "action": not can_edit}
         super().__init__(lines, round, [name for name, is_unused in unused.items() if is_unused])
 
     def render_action(self, value: AdmissionPlan) -> SafeString:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.forms import ReasonForm
-from transfer_portal.core.pages import act, bind, form_page
+from transfer_portal.core.pages import act, bind, disable, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.intake.terms import Leaving
@@ -35,9 +35,9 @@ def office_context(round: Round, title: str, **more: Any) -> dict[str, Any]:
     }
 
 
-@allow(*OFFICE)
+@allow(*OFFICE, reader=Role.AUDITOR)
 def round_list(request: SignedInRequest) -> HttpResponseBase:
-    context = {"title": _("Manage rounds")}
+    context = {"title": _("Manage rounds") if request.user.is_office else _("Rounds")}
     return table_page(request, RoundTable(Round.objects.all()), context, template="rounds/list.html")
 
 
@@ -72,10 +72,12 @@ def create(request: SignedInRequest) -> HttpResponse:
     return form_page(request, form, save, context, template="rounds/settings.html", done=done)
 
 
-@allow(Role.OFFICER)
+@allow(Role.OFFICER, reader=Role.AUDITOR)
 def settings(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     form = bind(RoundForm, request, round=round)
+    if not request.user.is_officer:
+        disable(form)
 
     def save(data: dict[str, Any]) -> str:
         reason = data.get("reason", "")

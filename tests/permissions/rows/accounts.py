@@ -1,7 +1,7 @@
-from tests.permissions.table import ADMINISTRATOR, EVERYONE, OFFICE, SIGNED_IN, Row
+from tests.permissions.table import ADMINISTRATOR, AUDITOR, EVERYONE, OFFICE, SIGNED_IN, Row
 
 DOORS = ["setup", "sign_in", "second_step", "campus", "sign_out", "signed_out", "activate", "request_code"]
-LISTS = ["list", "add", "staff_codes", "students", "student_codes"]
+LISTS = ["add", "staff_codes", "students", "student_codes"]
 OF_STAFF = ["staff", "edit", "staff_code", "staff_unlock", "clear_two_step"]
 OF_STUDENT = ["student", "student_code", "student_unlock", "deactivate_student", "reactivate_student"]
 
@@ -19,6 +19,7 @@ ROWS = [
     *(Row(f"accounts:{name}", SIGNED_IN, with_passwords) for name in ("profile", "change_password")),
     Row("accounts:two_step", OFFICE | {"college", "other_college", "assessor", "other_assessor"}),
     Row("accounts:two_step_off", SIGNED_IN),
+    Row("accounts:list", ADMINISTRATOR | AUDITOR),
     *(Row(f"accounts:{name}", ADMINISTRATOR) for name in LISTS),
     *(Row(f"accounts:{name}", ADMINISTRATOR, lambda world: [world.college.pk]) for name in OF_STAFF),
     *(

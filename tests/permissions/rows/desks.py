@@ -1,4 +1,4 @@
-from tests.permissions.table import EVERYONE, OFFICE, OFFICER, Row, of_round
+from tests.permissions.table import AUDITOR, EVERYONE, OFFICE, OFFICER, Row, of_round
 from transfer_portal.desks.models import DemoLogin
 
 
@@ -23,8 +23,8 @@ ROWS = [
     Row("desks:public_rounds", EVERYONE, stage="announced"),
     Row("desks:public_round", EVERYONE, of_round, "announced"),
     Row("desks:public_round", set(), of_draft),
-    Row("desks:overview", OFFICE, of_draft),
-    Row("desks:overview", OFFICE, of_round, "allocating"),
+    Row("desks:overview", OFFICE | AUDITOR, of_draft),
+    Row("desks:overview", OFFICE | AUDITOR, of_round, "allocating"),
     Row("desks:demo_rank", OFFICER, of_demo_round, "ranking"),
     Row("desks:demo_rank", set(), of_round),
     Row("desks:public_round", EVERYONE, of_round, fixture="choice_world"),

@@ -1,4 +1,4 @@
-from tests.permissions.table import OFFICE, OFFICER, Row, of_round
+from tests.permissions.table import AUDITOR, OFFICE, OFFICER, Row, of_round
 from tests.support.world import run_jobs
 from transfer_portal.planning.scenarios import save_scenario
 from transfer_portal.planning.studies import start_study
@@ -16,8 +16,8 @@ def studied(world, kind):
 
 
 ROWS = [
-    Row("planning:live", OFFICE, of_round),
-    Row("planning:figures", OFFICE, lambda world: [world.round.pk, "demand"]),
+    Row("planning:live", OFFICE | AUDITOR, of_round),
+    Row("planning:figures", OFFICE | AUDITOR, lambda world: [world.round.pk, "demand"]),
     Row("planning:desk", OFFICER, lambda world: of_scenario(world)[:1], "allocating"),
     Row("planning:what_if", OFFICER, of_round, "allocating"),
     Row("planning:vary", OFFICER, of_scenario),
@@ -35,6 +35,12 @@ ROWS = [
     Row("planning:reuse", OFFICER, of_round, "allocating", fixture="plan_world"),
     Row("planning:reuse", OFFICER, of_round, "allocating", fixture="choice_world"),
     Row("planning:adopt_reuse", OFFICER, of_round, fixture="plan_world"),
-    Row("planning:report", OFFICE, lambda world: [world.round.pk, 1], "allocating", fixture="plan_world"),
-    Row("planning:report", OFFICE, lambda world: [world.round.pk, 1], "allocating"),
+    Row(
+        "planning:report",
+        OFFICE | AUDITOR,
+        lambda world: [world.round.pk, 1],
+        "allocating",
+        fixture="plan_world",
+    ),
+    Row("planning:report", OFFICE | AUDITOR, lambda world: [world.round.pk, 1], "allocating"),
 ]

@@ -1,4 +1,4 @@
-from tests.permissions.table import OFFICE, Row
+from tests.permissions.table import AUDITOR, OFFICE, Row
 
 
 def of_student(world):
@@ -6,7 +6,7 @@ def of_student(world):
 
 
 ROWS = [
-    Row("privacy:policy", OFFICE),
+    Row("privacy:policy", OFFICE | AUDITOR),
     Row("privacy:students", OFFICE, query=lambda world: {"q": world.student.name}),
     Row("privacy:student", OFFICE, of_student),
 ]

@@ -1,6 +1,15 @@
 from django.utils import timezone
 
-from tests.permissions.table import ADMINISTRATOR, EVERYONE, OFFICE, OFFICER, SIGNED_IN, Row, of_round
+from tests.permissions.table import (
+    ADMINISTRATOR,
+    AUDITOR,
+    EVERYONE,
+    OFFICE,
+    OFFICER,
+    SIGNED_IN,
+    Row,
+    of_round,
+)
 from tests.support.world import run_jobs
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.files import store
@@ -82,12 +91,12 @@ ROWS = [
     Row("publication:evidence", OFFICE | {"student"}, lambda w: [*objection(w), 0], "announced"),
     Row("publication:queue", OFFICE, objected_round, "announced"),
     Row("publication:objection", OFFICE, objection, "announced"),
-    Row("publication:manage", OFFICE, of_round, "allocating"),
-    Row("publication:manage", OFFICE, round_being_corrected, "announced"),
-    Row("publication:manage", OFFICE, of_round, "final"),
+    Row("publication:manage", OFFICE | AUDITOR, of_round, "allocating"),
+    Row("publication:manage", OFFICE | AUDITOR, round_being_corrected, "announced"),
+    Row("publication:manage", OFFICE | AUDITOR, of_round, "final"),
     Row("publication:compare", OFFICER, round_being_corrected, "announced"),
     Row("publication:announce", ADMINISTRATOR, first_version, "allocating"),
-    Row("publication:record", OFFICE, first_version, "announced"),
+    Row("publication:record", OFFICE | AUDITOR, first_version, "announced"),
     Row("publication:finalise", ADMINISTRATOR, of_round, "announced"),
     Row("publication:final_list", OFFICE, of_round, "final"),
     Row("publication:slips", OFFICE, of_round, "final"),
@@ -95,9 +104,9 @@ ROWS = [
     Row("publication:latest", EVERYONE, of_round, "announced", fixture="plan_world"),
     Row("publication:everything", EVERYONE, first_version, "announced", fixture="plan_world"),
     Row("publication:my_result", STUDENTS, of_round, "announced", fixture="plan_world"),
-    Row("publication:manage", OFFICE, round_being_corrected, "announced", fixture="plan_world"),
+    Row("publication:manage", OFFICE | AUDITOR, round_being_corrected, "announced", fixture="plan_world"),
     Row("publication:final_list", OFFICE, of_round, "final", fixture="plan_world"),
     Row("publication:everything", EVERYONE, first_version, "announced", fixture="choice_world"),
     Row("publication:my_result", STUDENTS, of_round, "announced", fixture="choice_world"),
-    Row("publication:manage", OFFICE, round_being_corrected, "announced", fixture="choice_world"),
+    Row("publication:manage", OFFICE | AUDITOR, round_being_corrected, "announced", fixture="choice_world"),
 ]

@@ -1,4 +1,4 @@
-from tests.permissions.table import OFFICE, OFFICER, Row, of_round
+from tests.permissions.table import AUDITOR, OFFICE, OFFICER, Row, of_round
 from transfer_portal.rounds import conditions
 from transfer_portal.rounds.models import Exemption
 
@@ -15,16 +15,21 @@ def condition(world):
 
 
 ROWS = [
-    Row("rounds:list", OFFICE),
+    Row("rounds:list", OFFICE | AUDITOR),
     Row("rounds:create", OFFICER),
     *(
         Row(f"rounds:{name}", OFFICER, of_round)
-        for name in ("settings", "open", "close", "delete", "quotas", "rules", "general_rule", "exempt")
+        for name in ("open", "close", "delete", "general_rule", "exempt")
     ),
-    Row("rounds:quotas", OFFICER, of_round, "final"),
+    *(Row(f"rounds:{name}", OFFICER | AUDITOR, of_round) for name in ("settings", "quotas", "rules")),
+    Row("rounds:quotas", OFFICER | AUDITOR, of_round, "final"),
     *(
         Row(f"rounds:{name}", OFFICER, of_round, fixture="plan_world")
-        for name in ("plans", "edit_plans", "copy_plans", "quotas", "settings", "rules")
+        for name in ("edit_plans", "copy_plans")
+    ),
+    *(
+        Row(f"rounds:{name}", OFFICER | AUDITOR, of_round, fixture="plan_world")
+        for name in ("plans", "quotas", "settings", "rules")
     ),
     Row("uploads:start_in_round", OFFICER, lambda world: [world.round.pk, "plans"], fixture="plan_world"),
     Row("rounds:step_back", OFFICER, of_round, "ranking"),
@@ -33,5 +38,5 @@ ROWS = [
     Row("rounds:edit_condition", OFFICER, condition),
     Row("rounds:remove_condition", OFFICER, condition),
     Row("rounds:end_exemption", OFFICER, exemption),
-    Row("rounds:settings", OFFICER, of_round, fixture="choice_world"),
+    Row("rounds:settings", OFFICER | AUDITOR, of_round, fixture="choice_world"),
 ]
