@@ -64,7 +64,8 @@ def test_a_stale_form_changes_nothing_and_a_repeat_is_harmless(world, administra
 
 @pytest.mark.parametrize("unticked", ["is_administrator", "is_active"])
 def test_the_last_administrator_stays(world, administrator, unticked):
-    form = {**opened(administrator, world.administrator), "is_officer": "on", unticked: ""}
+    User.objects.filter(pk=world.administrator.pk).update(is_officer=True)
+    form = {**opened(administrator, world.administrator), unticked: ""}
     assert "last administrator" in save(administrator, world.administrator, form).text
     services.create_staff(world.administrator, "second", "钱敏", is_administrator=True)
     assert save(administrator, world.administrator, form).url == "/"

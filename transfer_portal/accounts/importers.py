@@ -39,7 +39,9 @@ class StaffImporter(Importer):
     hints = {
         "login": _("A staff number or the name used at the campus sign-in."),
         "name": "",
-        "roles": _("College staff, assessor, officer or administrator. Separate several with commas."),
+        "roles": _(
+            "College staff, assessor, officer, administrator or auditor. Separate several with commas."
+        ),
         "colleges": _("For college staff; an assessor needs none. Separate several with commas."),
         "email": _("For notices by e-mail."),
     }
@@ -75,6 +77,8 @@ class StaffImporter(Importer):
             self._check(rows[0], user, username, after, plan.messages)
             if before:
                 _check_lost_roles(rows[0], before, after, plan.messages)
+            if before and user == self.actor:
+                self._check_own_roles(rows[0], before, after, plan.messages)
             plan.changes.append(Change(username, username, before, after))
         return plan
 
@@ -98,12 +102,21 @@ class StaffImporter(Importer):
             )
             messages.warning(text, row, "roles", after["name"])
 
+    def _check_own_roles(
+        self, row: StaffRow, before: dict[str, Any], after: dict[str, Any], messages: Messages
+    ) -> None:
+        try:
+            services.refuse_self_grant(self.actor, before, after)
+        except Refusal as refusal:
+            messages.error(str(refusal), row, "roles", self.actor.username)
+
     def lock(self) -> None:
         services.lock_as_administrator(self.actor)
 
     def apply(self, plan: Plan, reason: str) -> None:
         colleges = College.objects.in_bulk(field_name="name")
-        for change in plan.changes:
+        # The actor's own row comes first, so that it is judged by the administrators that the preview saw.
+        for change in sorted(plan.changes, key=lambda change: change.key != self.actor.username):
             values = {**change.after, "colleges": [colleges[name] for name in change.after["colleges"]]}
             if change.before is None:
                 services.create_staff(self.actor, str(change.key), **values)
@@ -129,9 +142,9 @@ def _roles(values: Mapping[str, Any]) -> list[Role]:
 def _check_lost_roles(
     row: StaffRow, before: Mapping[str, Any], after: Mapping[str, Any], messages: Messages
 ) -> None:
-    """Assessors and other staff tend to come in separate lists, each of which would undo the other."""
+    """Assessors, auditors and other staff tend to come in separate lists, which would undo each other."""
     lost = [str(role.label) for role in _roles(before) if role not in _roles(after)]
-    if lost and before["is_assessor"] != after["is_assessor"]:
+    if lost and any(before[name] != after[name] for name in ("is_assessor", "is_auditor")):
         text = gettext("This person loses a role that the file does not give. To keep it, add it to the row.")
         messages.warning(text, row, "roles", f"{after['name']}: {join_names(lost)}")
 

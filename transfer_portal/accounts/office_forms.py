@@ -64,6 +64,11 @@ class StaffForm(forms.Form):
         required=False,
         help_text=_("Scores the candidates of the sittings that they are appointed to. Needs no college."),
     )
+    is_auditor = forms.BooleanField(
+        label=_("Auditor"),
+        required=False,
+        help_text=_("Reads the audit log and the access log. This role changes nothing."),
+    )
     uses_cas = forms.BooleanField(
         label=_("May use the campus sign-in"),
         required=False,

@@ -51,7 +51,7 @@ def change_password(request: SignedInRequest) -> HttpResponse:
     )
 
 
-@allow(Role.COLLEGE, Role.ASSESSOR, *OFFICE)
+@allow(Role.COLLEGE, Role.ASSESSOR, Role.AUDITOR, *OFFICE)
 def two_step(request: SignedInRequest) -> HttpResponse:
     user, back = request.user, reverse("accounts:profile")
     if user.has_two_step:

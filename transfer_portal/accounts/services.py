@@ -1,7 +1,7 @@
 """Making accounts and changing who holds which role."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.contrib.auth.hashers import make_password
@@ -15,6 +15,7 @@ from transfer_portal.accounts.models import ActivationCode, User
 from transfer_portal.accounts.names import Person, all_staff, check_staff_name, tidy
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import College, Student
+from transfer_portal.core.language import join_names
 from transfer_portal.core.locks import lock
 from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import Role, require
@@ -28,6 +29,7 @@ ROLE_FIELDS = {
     "is_assessor": Role.ASSESSOR,
     "is_officer": Role.OFFICER,
     "is_administrator": Role.ADMINISTRATOR,
+    "is_auditor": Role.AUDITOR,
 }
 STAFF_FIELDS = ["username", "name", "email", *ROLE_FIELDS, "uses_cas", "is_active"]
 ACCOUNTS = "staff accounts"
@@ -65,6 +67,7 @@ def create_staff(
     is_assessor: bool = False,
     is_officer: bool = False,
     is_administrator: bool = False,
+    is_auditor: bool = False,
     colleges: Iterable[College] = (),
     uses_cas: bool = True,
     password: str | None = None,
@@ -73,6 +76,7 @@ def create_staff(
     lock_as_administrator(actor)
     user = User(username=username, name=name, email=email, uses_cas=uses_cas)
     user.is_assessor, user.is_officer, user.is_administrator = is_assessor, is_officer, is_administrator
+    user.is_auditor = is_auditor
     _add_staff(user, password, colleges)
     CREATED.record(actor, user, after=staff_values(user))
     return user
@@ -97,12 +101,26 @@ def update_staff(
     if not after:
         return
     require_revision(revision, current)
+    if user == actor:
+        refuse_self_grant(actor, before, after)
     if not all_staff().filter(is_administrator=True, is_active=True).exists():
         message = gettext("%(name)s is the last administrator. Make somebody else an administrator first.")
         raise Refusal(message % {"name": user.name})
     if "email" in after or not user.is_active:
         void_codes(user.activation_codes.all())
     CHANGED.record(actor, user, before=before, after=after)
+
+
+def refuse_self_grant(actor: User, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+    """Refuse a change to the actor's own account that adds a role or a college, if somebody else could."""
+    gains_role = any(after.get(name) and not before[name] for name in ROLE_FIELDS)
+    gains_college = set(after.get("colleges", ())) - set(before.get("colleges", ()))
+    others = all_staff().filter(is_administrator=True, is_active=True).exclude(pk=actor.pk)
+    if (gains_role or gains_college) and others.exists():
+        message = gettext(
+            "You cannot give yourself a role or a college. Ask another administrator: %(names)s."
+        )
+        raise Refusal(message % {"names": join_names([other.name for other in others])})
 
 
 @transaction.atomic

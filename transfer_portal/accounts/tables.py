@@ -17,7 +17,7 @@ from transfer_portal.core.tables import TEXT, YesNoColumn
 def roles_of(user: User) -> str:
     """Reads `colleges.all()`, which a list prefetches."""
     colleges = [str(college) for college in user.colleges.all()]
-    roles = (Role.ADMINISTRATOR, Role.OFFICER, Role.ASSESSOR, Role.STUDENT)
+    roles = (Role.ADMINISTRATOR, Role.OFFICER, Role.AUDITOR, Role.ASSESSOR, Role.STUDENT)
     names = [str(role.label) for role in roles if getattr(user, f"is_{role}")]
     if colleges:
         names.append(

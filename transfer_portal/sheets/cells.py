@@ -24,6 +24,7 @@ ROLES = {
     "面试老师 面试官 面试专家 考官 面试考官 主考官 评审专家 考核专家",
     "officer": "officer office 教务处教务员 教务处 教务处人员 教务处老师 教务处工作人员",
     "administrator": "administrator admin 管理员 系统管理员",
+    "auditor": "auditor 审计员 审计 审计人员 安全审计员 审计管理员",
 }
 SUBJECTS = dict(
     zip("物化生政史历地技", ["物理", "化学", "生物", "政治", "历史", "历史", "地理", "技术"], strict=True)
@@ -270,8 +271,8 @@ def roles(text: str) -> tuple[str, ...]:
     if not named or not known.keys() >= set(named):
         raise BadCell(
             _(
-                "This is not a role. Enter 学院教务员 (college staff), 评委 (assessor), 教务处 (officer) or "
-                "管理员 (administrator)."
+                "This is not a role. Enter 学院教务员 (college staff), 评委 (assessor), 教务处 (officer), "
+                "管理员 (administrator) or 审计员 (auditor)."
             )
         )
     return tuple(dict.fromkeys(known[item] for item in named))

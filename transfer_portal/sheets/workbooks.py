@@ -37,8 +37,8 @@ def _note(kind: Kind[Any]) -> str:
             "One row for each attempt at a course. Student number, course and mark are required."
         ),
         "staff": _(
-            "The role is college staff, assessor, officer or administrator. College staff need a college; "
-            "separate several with commas."
+            "The role is college staff, assessor, officer, administrator or auditor. "
+            "College staff need a college; separate several with commas."
         ),
         "quotas": _(
             "Give a floor and a ceiling (head counts after the transfers), or the most out and the most in. "

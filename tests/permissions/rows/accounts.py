@@ -1,4 +1,4 @@
-from tests.permissions.table import ADMINISTRATOR, AUDITOR, EVERYONE, OFFICE, SIGNED_IN, Row
+from tests.permissions.table import ADMINISTRATOR, AUDITOR, EVERYONE, SIGNED_IN, Row
 
 DOORS = ["setup", "sign_in", "second_step", "campus", "sign_out", "signed_out", "activate", "request_code"]
 LISTS = ["add", "staff_codes", "students", "student_codes"]
@@ -17,7 +17,7 @@ def with_passwords(world):
 ROWS = [
     *(Row(f"accounts:{name}", EVERYONE) for name in DOORS),
     *(Row(f"accounts:{name}", SIGNED_IN, with_passwords) for name in ("profile", "change_password")),
-    Row("accounts:two_step", OFFICE | {"college", "other_college", "assessor", "other_assessor"}),
+    Row("accounts:two_step", SIGNED_IN - {"student", "other_student"}),
     Row("accounts:two_step_off", SIGNED_IN),
     Row("accounts:list", ADMINISTRATOR | AUDITOR),
     *(Row(f"accounts:{name}", ADMINISTRATOR) for name in LISTS),
