@@ -12,6 +12,7 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.allocation.tables import RunTable, TransferTable, run_status
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import described
 from transfer_portal.core.files import download
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
@@ -129,4 +130,4 @@ def run_file(request: SignedInRequest, round_id: int, number: int, name: str) ->
     content = {"problem": run.problem_json, "outcome": run.outcome_json}.get(name)
     if not content:
         raise Http404
-    return download(content.encode(), f"{name}.json")
+    return described(download(content.encode(), f"{name}.json"), run, f"{name}.json")

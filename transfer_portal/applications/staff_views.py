@@ -18,6 +18,7 @@ from transfer_portal.applications.summaries import summaries
 from transfer_portal.applications.tables import ApplicationTable
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
@@ -77,7 +78,9 @@ def evidence(
     if not (reads_history or reads_latest):
         raise Http404
     visible = handed_in(request.user, application, get_object_or_404(application.versions, number=version))
-    return evidence_files.download(visible.evidence, index, inline=request.GET.get("inline") == "1")
+    file = evidence_files.download(visible.evidence, index, inline=request.GET.get("inline") == "1")
+    which = _("Application, version %(version)s, file %(number)s") % {"version": version, "number": index + 1}
+    return described(file, application.student, which, kind=DownloadKind.EVIDENCE)
 
 
 @allow(Role.OFFICER)

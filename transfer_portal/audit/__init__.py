@@ -1,1 +1,1 @@
-"""The append-only log of every change."""
+"""The audit log of every change, and the access log of sign-ins and downloads."""

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
+from django.conf import settings
+from django.db.models.functions import Now
 from django.http import HttpRequest
 
 from transfer_portal.audit.models import Access
@@ -28,12 +31,27 @@ class Event:
     def __post_init__(self) -> None:
         EVENT_LABELS[self.code] = self.label
 
-    def record(self, request: HttpRequest, actor: User | None, subject: str = "") -> None:
-        """With no actor, nobody is known to have made the request."""
+    def record(
+        self, request: HttpRequest, actor: User | None, subject: str = "", *, round_id: int | None = None
+    ) -> None:
+        """With no actor, nobody is known to have made the request. The round is by default the address's."""
+        match = request.resolver_match
         Access.objects.create(
             event=self.code,
             actor_login=actor.username if actor else "",
             actor_name=actor.name if actor else "",
             address=client_address(request),
-            subject=subject[:300],
+            subject=_printable(subject)[:300],
+            round_id=round_id or (match.kwargs.get("round_id") if match else None),
+            path=_printable(request.path)[:300],
         )
+
+
+def delete_old_records() -> None:
+    """By the database's clock, which is the one that its trigger reads."""
+    Access.objects.filter(at__lt=Now() - timedelta(days=settings.PORTAL_ACCESS_LOG_DAYS)).delete()
+
+
+def _printable(text: str) -> str:
+    """PostgreSQL refuses NUL, and other unseen characters could make a record read as another."""
+    return "".join(character if character.isprintable() else " " for character in text)

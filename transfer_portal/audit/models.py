@@ -35,6 +35,9 @@ class Access(models.Model):
     actor_name = models.CharField(_("By"), max_length=150, blank=True)
     address = models.CharField(_("IP address"), max_length=64)
     subject = models.CharField(_("Concerning"), max_length=300, blank=True)
+    round_id = models.BigIntegerField(null=True, db_index=True)
+    # Without the query, which may hold what was searched for.
+    path = models.CharField(_("URL"), max_length=300, blank=True)
 
     class Meta:
         ordering = ["-id"]

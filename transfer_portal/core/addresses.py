@@ -1,5 +1,6 @@
 """Where a request comes from, and where it was sent."""
 
+import re
 from ipaddress import ip_address
 
 from django.conf import settings
@@ -20,6 +21,19 @@ def is_loopback(host: str) -> bool:
 def client_address(request: HttpRequest) -> str:
     """Behind the site's own proxy it is the last forwarded address: the visitor can forge the others."""
     peer = request.META.get("REMOTE_ADDR", "")
+    forwarded = ""
     if settings.SECURE_PROXY_SSL_HEADER or is_loopback(peer):
-        peer = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() or peer
-    return peer[:64] or "unknown"
+        forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()
+    return _ip_address(forwarded) or _ip_address(peer) or "unknown"
+
+
+def _ip_address(text: str) -> str:
+    """The address in its usual spelling, or "" if it is none. Some proxies add the port."""
+    if with_port := re.fullmatch(r"\[(.+)\](?::[0-9]+)?|([0-9.]+):[0-9]+", text):
+        text = with_port[1] or with_port[2]
+    try:
+        # Any text passes as an IPv6 zone.
+        address = ip_address(text.partition("%")[0])
+    except ValueError:
+        return ""
+    return str(getattr(address, "ipv4_mapped", None) or address)

@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from django_tables2.columns import BoundColumn
 from django_tables2.rows import BoundRow
 
+from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.files import download
 from transfer_portal.sheets import Sheet, write_csv, write_xlsx
 
@@ -58,7 +59,13 @@ def table_page(
     """
     if (ending := request.GET.get("export")) in ("xlsx", "csv"):
         tables.RequestConfig(request, paginate=False).configure(table)
-        return export(table, str(context["title"]), ending)
+        return described(
+            export(table, str(context["title"]), ending),
+            context["title"],
+            kind=DownloadKind.TABLE,
+            round_id=getattr(context.get("round"), "pk", None),
+            search=context.get("search"),
+        )
     tables.RequestConfig(request, paginate={"per_page": per_page}).configure(table)
     table.offers_export = True
     return render(request, template, {"table": table, **context})

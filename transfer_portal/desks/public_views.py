@@ -3,6 +3,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import cache_control
 
 from transfer_portal.applications.materials import asked_in
 from transfer_portal.core.tables import SearchForm, table_page
@@ -37,6 +38,7 @@ def round_list(request: HttpRequest) -> HttpResponse:
     )
 
 
+@cache_control(no_cache=True)
 def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(public_rounds(), pk=round_id)
     rules = Eligibility(round).rules

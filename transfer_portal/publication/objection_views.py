@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -74,7 +75,9 @@ def evidence(request: SignedInRequest, round_id: int, objection_id: int, index: 
     objection = get_object_or_404(Objection, round=round_id, pk=objection_id)
     if not request.user.is_office and objection.raised_by_id != request.user.pk:
         raise Http404
-    return evidence_files.download(objection.evidence, index)
+    file, owner = evidence_files.download(objection.evidence, index), objection.raised_by
+    which = _("%(objection)s, file %(number)s") % {"objection": objection, "number": index + 1}
+    return described(file, f"{owner.name} ({owner.username})", which, kind=DownloadKind.EVIDENCE)
 
 
 @allow(*OFFICE)

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -192,7 +193,9 @@ def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
 
 @allow(*OFFICE)
 def slips(request: SignedInRequest, round_id: int) -> HttpResponse:
-    return render(request, "publication/slips.html", _final_context(request, round_id, _("Transfer slips")))
+    context = _final_context(request, round_id, _("Transfer slips"))
+    page = render(request, "publication/slips.html", context)
+    return described(page, context["title"], kind=DownloadKind.PRINTOUT, search=context["search"])
 
 
 def _final_context(request: SignedInRequest, round_id: int, title: str) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context = _context(request, round, _("Review"))
     table = CaseTable(found, request.user, query=filters, may_decide=not context["closed"])
     if "export" in request.GET:
-        return table_page(request, table, context)
+        return table_page(request, table, context | {"search": search})
     RequestConfig(request, paginate={"per_page": CASES_PER_PAGE}).configure(table)
     table.offers_export = True
     if request.method == "POST":

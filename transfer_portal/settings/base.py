@@ -33,6 +33,11 @@ PORTAL_LOGO = env.str("PORTAL_LOGO", default="")
 PORTAL_URL = env.str("PORTAL_URL", default="").rstrip("/")
 PORTAL_SOLVER_SECONDS = env.float("PORTAL_SOLVER_SECONDS", default=60.0)
 
+# 网络安全法 asks for six months, which can last 184 days. The database refuses to delete a younger record.
+PORTAL_ACCESS_LOG_DAYS = env.int("PORTAL_ACCESS_LOG_DAYS", default=365)
+if not 184 <= PORTAL_ACCESS_LOG_DAYS <= 36_500:
+    raise ImproperlyConfigured("PORTAL_ACCESS_LOG_DAYS must be from 184, which is six months, to 36500.")
+
 INSTALLED_APPS = [
     "transfer_portal.intake",
     "transfer_portal.sheets",

@@ -49,6 +49,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     # Still ahead of anything that reads the body: the CSRF check runs just before the view.
     "transfer_portal.accounts.limits.RequestLimits",
+    "transfer_portal.audit.middleware.RecordDownloads",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 

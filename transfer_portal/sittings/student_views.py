@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from transfer_portal.applications.models import Application
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import described
 from transfer_portal.core.roles import Role
 from transfer_portal.sittings.ics import calendar_file
 from transfer_portal.sittings.timeline import Appointment, appointments
@@ -28,11 +29,12 @@ def ticket(request: SignedInRequest, round_id: int, placement_id: int) -> HttpRe
 def calendar(request: SignedInRequest, round_id: int, placement_id: int) -> HttpResponse:
     found = _appointment(request, round_id, placement_id)
     disposition = content_disposition_header(True, f"sitting-{ticket_number(found.placement)}.ics")
-    return HttpResponse(
+    file = HttpResponse(
         calendar_file(found),
         content_type="text/calendar; charset=utf-8",
         headers={"Content-Disposition": disposition},
     )
+    return described(file, _("Admission ticket"), found.placement.sitting)
 
 
 def _appointment(request: SignedInRequest, round_id: int, placement_id: int) -> Appointment:

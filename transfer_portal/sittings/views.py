@@ -11,6 +11,7 @@ from transfer_portal.assessments.models import Scheme, Sitting
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.decimals import as_text
+from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.sittings.access import sitting_or_404
 from transfer_portal.sittings.rolls import PLACING_STAGES, PLANNING_STAGES, Roll, rolls_of
@@ -47,7 +48,9 @@ def one_sitting(request: SignedInRequest, round_id: int, sitting_id: int) -> Htt
 @allow(*READERS)
 def sign_in_sheet(request: SignedInRequest, round_id: int, sitting_id: int) -> HttpResponse:
     sitting = sitting_or_404(request.user, round_id, sitting_id)
-    return render(request, "sittings/sign_in_sheet.html", _sheet(request.user, sitting, _("Sign-in sheet")))
+    context = _sheet(request.user, sitting, _("Sign-in sheet"))
+    page = render(request, "sittings/sign_in_sheet.html", context)
+    return described(page, context["title"], sitting, kind=DownloadKind.PRINTOUT)
 
 
 @require_safe
@@ -59,7 +62,8 @@ def score_sheets(request: SignedInRequest, round_id: int, sitting_id: int) -> Ht
         "full_mark": as_text(sitting.step.full_mark),
         "markers": _markers(sitting),
     }
-    return render(request, "sittings/score_sheets.html", context)
+    page = render(request, "sittings/score_sheets.html", context)
+    return described(page, context["title"], sitting, kind=DownloadKind.PRINTOUT)
 
 
 def _markers(sitting: Sitting) -> list[str]:

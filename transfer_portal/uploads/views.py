@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.core import files
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import described
 from transfer_portal.core.pages import bind
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm, table_page
@@ -40,7 +41,8 @@ def start(
 ) -> HttpResponseBase:
     importer = importer_for(request.user, kind, round_id, scope)
     if "template" in request.GET:
-        return files.download(importer.template(), f"{importer.template_name}.xlsx")
+        template = files.download(importer.template(), f"{importer.template_name}.xlsx")
+        return described(template, importer.title, _("Template"))
     form = bind(FileForm, request, importer=importer)
     if form.is_valid():
         options = dict(form.cleaned_data)
@@ -133,19 +135,23 @@ def again(request: SignedInRequest, upload_id: int) -> HttpResponse:
 
 @allow()
 def original(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
-    upload, _importer = _find(request, upload_id)
+    upload, importer = _find(request, upload_id)
     if not upload.digest:
         raise Http404
-    return files.download(files.load(upload.digest), upload.file_name)
+    file = files.download(files.load(upload.digest), upload.file_name)
+    which = _("Upload %(number)s, as sent") % {"number": upload.pk}
+    return described(file, importer.title, which, round_id=upload.round_id)
 
 
 @allow()
 def marked(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
-    upload, _importer = _find(request, upload_id)
+    upload, importer = _find(request, upload_id)
     if not (upload.digest and upload.plan_digest):
         raise Http404
     name = _("%(name)s (marked).xlsx") % {"name": PurePath(upload.file_name).stem}
-    return files.download(marked_copy(files.load(upload.digest), upload.load_plan().messages), name)
+    file = files.download(marked_copy(files.load(upload.digest), upload.load_plan().messages), name)
+    which = _("Upload %(number)s, marked copy") % {"number": upload.pk}
+    return described(file, importer.title, which, round_id=upload.round_id)
 
 
 def _show(request: SignedInRequest, refusal: Refusal) -> None:

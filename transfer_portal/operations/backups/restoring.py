@@ -11,6 +11,7 @@ from django.db import DatabaseError, connection, transaction
 
 from transfer_portal import paths
 from transfer_portal.core import files
+from transfer_portal.core.append_only import truncate
 from transfer_portal.operations.backups import rows, schema
 from transfer_portal.operations.backups.archive import (
     DAMAGE,
@@ -21,8 +22,9 @@ from transfer_portal.operations.backups.archive import (
 )
 from transfer_portal.operations.backups.saving import LEFT_OUT
 
+ACCESS_LOG = "audit_access"
 # Filled by migrating, or by a visit to an empty site. Rows here do not make a site's data.
-HOUSEKEEPING = {"django_content_type", "auth_permission", "django_session", "accounts_attempts"}
+HOUSEKEEPING = {"django_content_type", "auth_permission", "django_session", "accounts_attempts", ACCESS_LOG}
 
 
 def restore(source: Path) -> tuple[Manifest, int]:
@@ -94,7 +96,10 @@ def _clear_for_loading(tables: schema.Tables) -> None:
         # Asked again now that nobody else can write.
         _require_empty(tables)
         for table in HOUSEKEEPING & tables.keys():
-            cursor.execute(f"DELETE FROM {quote(table)}")
+            if table == ACCESS_LOG:
+                truncate(table)
+            else:
+                cursor.execute(f"DELETE FROM {quote(table)}")
 
 
 @contextmanager

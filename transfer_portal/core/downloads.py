@@ -1,0 +1,46 @@
+"""What a download holds, in words for the access log."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+from django.db import models
+from django.forms import Form
+from django.http import HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+Response = TypeVar("Response", bound=HttpResponseBase)
+
+
+class DownloadKind(models.TextChoices):
+    FILE = "download.file", _("Downloaded a file")
+    TABLE = "download.table", _("Exported a table")
+    EVIDENCE = "download.evidence", _("Opened evidence")
+    PRINTOUT = "download.printout", _("Opened a sheet for printing")
+
+
+@dataclass(frozen=True)
+class Description:
+    parts: tuple[object, ...] = ()
+    kind: DownloadKind = DownloadKind.FILE
+    round_id: int | None = None
+    search: Form | None = None
+
+
+def described(
+    response: Response,
+    *parts: object,
+    kind: DownloadKind = DownloadKind.FILE,
+    round_id: int | None = None,
+    search: Form | None = None,
+) -> Response:
+    """Say what the response holds and whose it is. A page that is described counts as a download.
+
+    The log cannot be changed, so no part may be a person's own words, nor the name of a file they sent.
+    `round_id` is needed only where the address has none. `search` is the form that narrowed the content.
+    """
+    response.description = Description(parts, kind, round_id, search)  # type: ignore[attr-defined]
+    return response
+
+
+def description_of(response: HttpResponseBase) -> Description | None:
+    return getattr(response, "description", None)
