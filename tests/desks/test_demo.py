@@ -39,7 +39,7 @@ def test_each_stage_is_reached_and_every_login_works(db, small_cohorts, client, 
     assert round.stage == stage
     assert round.takes_applications == (stage == "applying")
     assert Entry.objects.filter(action="application.submit").count() == round.applications.count()
-    assert DemoLogin.objects.count() == 5
+    assert DemoLogin.objects.count() == 6
     for login in DemoLogin.objects.all():
         client.logout()
         client.post(

@@ -44,7 +44,7 @@ def test_by_default_it_is_announced_and_planning_has_a_gain_to_show(db, few_appl
 @pytest.mark.parametrize("stage", ["draft", "ranking", "archived"])
 def test_it_takes_a_stage(db, few_applicants, stage):
     [round] = seed(stage, with_plans=True)
-    assert (round.stage, round.has_plan_table, DemoLogin.objects.count()) == (stage, True, 5)
+    assert (round.stage, round.has_plan_table, DemoLogin.objects.count()) == (stage, True, 6)
     moved = round.applications.exclude(student__major=F("home_major"))
     assert moved.exists() == (stage == "archived")
 

@@ -3,8 +3,11 @@
 import importlib
 import pkgutil
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 
+from django.core.cache import cache
+from django.db import transaction
 from django.urls import reverse
 
 from tests.permissions import rows
@@ -50,3 +53,20 @@ def all_rows():
         importlib.import_module(f"{rows.__name__}.{m.name}") for m in pkgutil.iter_modules(rows.__path__)
     ]
     return [row for module in modules for row in module.ROWS]
+
+
+def worlds_of_rows():
+    """Each world and stage that a row needs, for tests that build it once for all of its rows."""
+    return sorted({(row.fixture, row.stage) for row in all_rows()})
+
+
+def each_row(world, fixture, stage):
+    """Yield each row of that world and stage, its address and a copy of the world, and undo what it did."""
+    world.reach(stage)
+    for row in all_rows():
+        if (row.fixture, row.stage) == (fixture, stage):
+            with transaction.atomic():
+                copy = deepcopy(world)
+                yield row, row.url(copy), copy
+                transaction.set_rollback(True)
+            cache.clear()

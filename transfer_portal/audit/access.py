@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from django.conf import settings
+from django.db.models import Count
 from django.db.models.functions import Now
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
 
 from transfer_portal.audit.models import Access
 from transfer_portal.core.addresses import client_address
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
     from transfer_portal.accounts.models import User
 
 EVENT_LABELS: dict[str, StrOrPromise] = {}
+RECENT_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,16 @@ class Event:
             round_id=round_id or (match.kwargs.get("round_id") if match else None),
             path=_printable(request.path)[:300],
         )
+
+
+def recent_events() -> list[tuple[StrOrPromise, int, str]]:
+    """Each kind of event in the last `RECENT_DAYS` days: its label, its count, and the page that lists it."""
+    since = timezone.localdate() - timedelta(days=RECENT_DAYS - 1)
+    records = Access.objects.filter(at__gte=timezone.make_aware(datetime.combine(since, time.min)))
+    return [
+        (EVENT_LABELS.get(code, code), count, reverse("audit:access", query={"event": code, "since": since}))
+        for code, count in records.order_by("event").values_list("event").annotate(Count("pk"))
+    ]
 
 
 def delete_old_records() -> None:

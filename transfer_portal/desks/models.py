@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 PARTS = {
     "administrator": _("Administrator"),
     "officer": _("Officer"),
+    "auditor": _("Auditor"),
     "college": _("College staff"),
     "student": _("Student who has applied"),
     "newcomer": _("Student who has not applied"),

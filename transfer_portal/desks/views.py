@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.accounts.models import User
 from transfer_portal.accounts.services import needs_first_administrator
+from transfer_portal.audit.access import RECENT_DAYS, recent_events
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
 from transfer_portal.core.roles import OFFICE, Role
@@ -59,7 +60,9 @@ def _home_context(user: User) -> dict[str, Any]:
     if user.is_office:
         desks.append((_("Rounds in hand"), [next_steps.for_office(r, user) for r in rounds], True))
     return {
-        "title": _("What is next"),
+        "title": _("What is next") if desks or not user.is_auditor else _("Auditing"),
+        "events": recent_events() if user.is_auditor else None,
+        "recent_days": RECENT_DAYS,
         "unread": unread_count(user),
         "troubled_mail": troubled_mail().count() if user.is_office else 0,
         "desks": desks,

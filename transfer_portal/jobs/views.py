@@ -16,7 +16,7 @@ def _job_for(request: SignedInRequest, job_id: int, *readers: Role) -> Job:
     return get_object_or_404(Job, pk=job_id, started_by=request.user)
 
 
-@allow()
+@allow(reader=Role.AUDITOR)
 def progress(request: SignedInRequest, job_id: int) -> HttpResponse:
     job = _job_for(request, job_id, Role.AUDITOR)
     if not job.is_unfinished:

@@ -71,6 +71,7 @@ def seed(stage: str | None = None, *, with_plans: bool = False) -> list[Round]:
         demo.upload_catalogue([student for cohort in cohorts.values() for student in cohort])
         made = [demo.carry(cohorts[year], openings[year], target) for year, target in stages.items()]
         demo.add_student_logins(cohorts[min(stages)], cohorts[newest])
+        demo.add_auditor()
     return made
 
 
@@ -132,6 +133,9 @@ class Demo:
         chosen = {"student": applicants[0], "newcomer": next(s for s in newest if not s.target)}
         for part, student in chosen.items():
             self._offer(part, account_for_student(Student.objects.get(number=student.number)))
+
+    def add_auditor(self) -> None:
+        self._offer("auditor", self._staff("auditor", is_auditor=True))
 
     def _draft(self, cohorts: list[str], opening: datetime) -> Round:
         cohort = cohorts[-1]
