@@ -42,6 +42,7 @@ NO_PAGE = {
     "operations": "health",
     "panels": "seat",
     "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
+    "privacy": "export",
     "publication": "problem outcome notice workbook evidence compare",
     "rankings": "remind plan_assess",
     "rounds": "open end_exemption",

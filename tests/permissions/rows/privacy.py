@@ -1,4 +1,4 @@
-from tests.permissions.table import AUDITOR, OFFICE, Row
+from tests.permissions.table import ADMINISTRATOR, AUDITOR, EVERYONE, OFFICE, Row
 
 
 def of_student(world):
@@ -6,6 +6,8 @@ def of_student(world):
 
 
 ROWS = [
+    Row("privacy:notice", EVERYONE),
+    Row("privacy:export", ADMINISTRATOR, of_student),
     Row("privacy:policy", OFFICE | AUDITOR),
     Row("privacy:students", OFFICE, query=lambda world: {"q": world.student.name}),
     Row("privacy:student", OFFICE, of_student),
