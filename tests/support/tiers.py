@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from django.db import connection
 
 FAULTS = Path(__file__).parents[1] / "faults"
 # pytest-django refuses a query from a test that has none of these and no `django_db` mark.
@@ -35,5 +36,11 @@ def pytest_itemcollected(item):
 
 def pytest_collection_modifyitems(config, items):
     if is_quick_run(config):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
-        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+        leave_out(config, items, "slow")
+    if connection.vendor != "postgresql":
+        leave_out(config, items, "postgresql")
+
+
+def leave_out(config, items, mark):
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(mark)])
+    items[:] = [item for item in items if not item.get_closest_marker(mark)]

@@ -87,10 +87,8 @@ def conflicts_of(
 
 def _refused(round: Round) -> set[tuple[int, int | None]]:
     """Application and plan ids, with no plan for a whole application. Reviews lie a layer above."""
-    reviews = apps.get_model("reviews", "Review").objects.current()
-    return set(
-        reviews.filter(application__round=round, decision="refused").values_list("application", "plan")
-    )
+    reviews = apps.get_model("reviews", "Review").objects.refusals_in(round)
+    return set(reviews.values_list("application", "plan"))
 
 
 def _about(application: Application, choice: Choice, reasons: list[str]) -> list[str]:

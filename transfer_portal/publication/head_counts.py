@@ -54,20 +54,20 @@ class Transfers(NamedTuple):
 
 def transfers_in(announcement: Announcement) -> Transfers:
     standing = Application.objects.standing().filter(round=announcement.round_id)
-    winners = announcement.results.winners().filter(
-        student__is_enrolled=True, student__in=standing.values("student")
-    )
-    applied_in = Subquery(standing.filter(student=OuterRef("student")).order_by().values("cohort"))
-    rows = winners.annotate(applied_in=applied_in).values_list(
-        *("student", "home_major", "applied_in", "student__major", "student__cohort"),
+    # Matched here, since joining two tables that are both filtered is quadratic on stale statistics.
+    applied_in = dict(standing.values_list("student", "cohort"))
+    rows = announcement.results.winners().values_list(
+        *("student", "home_major", "student__is_enrolled", "student__major", "student__cohort"),
         *("to_major", "to_cohort", "changes_cohort", "plan__number"),
     )
     found = Transfers([], {})
-    for pk, home, then, major, cohort, target, joined, changes_cohort, plan in rows:
+    for pk, home, is_enrolled, major, cohort, target, joined, changes_cohort, plan in rows:
+        if not is_enrolled or pk not in applied_in:
+            continue
         found.awaited.append(Move(major, cohort, target, joined if changes_cohort else cohort, plan, pk))
         if major == target:
             has_dropped = changes_cohort and cohort == joined
-            found.shown[pk] = Move(home, then if has_dropped else cohort, target, cohort, plan, pk)
+            found.shown[pk] = Move(home, applied_in[pk] if has_dropped else cohort, target, cohort, plan, pk)
     return found
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import cached_property
 from itertools import takewhile
 
-from django.db.models import F
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -141,12 +140,16 @@ class RosterCheck:
         applications = self.round.applications.standing().with_choices().defer("statement")
         applications = applications.select_related("student__major", "home_major").order_by("student__number")
         if self.is_announced and self.latest:
+            ever = Result.objects.winners().filter(announcement__in=list(self.round.announcements.all()))
+            won = set(ever.values_list("student", "to_major"))
+            winners = set(self.latest.results.winners().values_list("student", flat=True))
             # Finalising would not move back one whom the roster moved and a correction has since dropped.
-            moved = Result.objects.winners().filter(
-                announcement__round=self.round, student__is_enrolled=True, student__major=F("to_major")
-            )
-            counted = moved | self.latest.results.winners()
-            return list(applications.filter(student__in=counted.values("student")))
+            return [
+                one
+                for one in applications.filter(student__in={student for student, _major in won})
+                if one.student_id in winners
+                or (one.student.is_enrolled and (one.student_id, one.student.major_id) in won)
+            ]
         return [one for one in applications if one.pk not in self._listed.exclusions]
 
     @cached_property

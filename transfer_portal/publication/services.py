@@ -1,9 +1,10 @@
 """Announcing, finalising and archiving."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
@@ -18,7 +19,7 @@ from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.publication import result_notices
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.masking import hidden_text_in, names_are_public
-from transfer_portal.publication.models import Announcement
+from transfer_portal.publication.models import Announcement, Result
 from transfer_portal.publication.snapshots import write_snapshot
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
@@ -109,14 +110,10 @@ def finalise(actor: User, round: Round, *, version: int | None = None) -> None:
     latest = round.announcements.latest("version")
     if version is not None:
         require_revision(version, latest.version)
-    winners = latest.results.winners()
-    students = Student.objects.filter(pk__in=winners.values("student"))
+    winners = list(latest.results.winners())
+    students = Student.objects.filter(pk__in=[one.student_id for one in winners])
     before = _on_roster(round, students)
-    own = winners.filter(student=OuterRef("pk"))
-    students.update(major=Subquery(own.values("to_major")), has_transferred=True)
-    # Whoever keeps their own cohort keeps the one that the roster now gives.
-    moved = Student.objects.filter(pk__in=winners.filter(changes_cohort=True).values("student"))
-    moved.update(cohort=Subquery(own.values("to_cohort")))
+    _move_on_roster(winners)
     round.applications.update(is_live=False)
     result_notices.send_final(latest)
     round.finalised_at = timezone.now()
@@ -133,6 +130,18 @@ def archive(actor: User | None, round: Round) -> None:
     round = lock_round(round.pk)
     if round.stage != Stage.ARCHIVED and (actor or not names_are_public(round)):
         move(actor, round, Stage.ARCHIVED)
+
+
+def _move_on_roster(winners: list[Result]) -> None:
+    """Write one update for each destination. A subquery for each student is quadratic on stale statistics."""
+    groups = defaultdict(list)
+    for one in winners:
+        groups[one.destination].append(one.student_id)
+    for (major, cohort), ids in groups.items():
+        # Whoever keeps their own cohort keeps the one that the roster now gives.
+        Student.objects.filter(pk__in=ids).update(
+            major=major, cohort=cohort or F("cohort"), has_transferred=True
+        )
 
 
 def _on_roster(round: Round, students: QuerySet[Student]) -> dict[str, object]:

@@ -17,7 +17,7 @@ from transfer_portal.applications.materials import Asked
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.files import fingerprint
-from transfer_portal.reviews.models import Decision, Review, ReviewQuerySet
+from transfer_portal.reviews.models import Decision, Review
 from transfer_portal.rounds.eligibility import Eligibility
 from transfer_portal.rounds.models import Reviewer, Round
 
@@ -181,16 +181,17 @@ def makes_cases(eligibility: Eligibility) -> bool:
     return bool(eligibility.round.reviewer) or eligibility.may_have_unknowns
 
 
-def build_cases(eligibility: Eligibility, choices: Iterable[Choice], reviews: ReviewQuerySet) -> list[Case]:
-    """The cases of these choices, in their order. `reviews` must hold those of their applications.
+def build_cases(eligibility: Eligibility, choices: Iterable[Choice]) -> list[Case]:
+    """The cases of these choices, in their order.
 
     A decision stays a case when the reviewer or the facts change, so that the office can still reverse it.
     """
-    latest = {(one.application_id, one.plan_id): one for one in reviews.filter(is_latest=True)}
-    current = set(reviews.current().values_list("pk", flat=True))
     forms = defaultdict(list)
     for choice in choices:
         forms[choice.application_id].append(choice)
+    reviews = Review.objects.filter(application__in=list(forms))
+    latest = {(one.application_id, one.plan_id): one for one in reviews.filter(is_latest=True)}
+    current = set(reviews.current().values_list("pk", flat=True))
     found = []
     for pk, chosen in forms.items():
         is_refused = False

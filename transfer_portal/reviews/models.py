@@ -1,11 +1,12 @@
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Application, Version
-from transfer_portal.rounds.models import AdmissionPlan
+from transfer_portal.rounds.models import AdmissionPlan, Round
 
 
 class Decision(models.TextChoices):
@@ -17,10 +18,15 @@ class Decision(models.TextChoices):
 class ReviewQuerySet(models.QuerySet["Review"]):
     def current(self) -> "ReviewQuerySet":
         """The latest decisions, on applications that the student has not changed since."""
-        changes = Version.objects.filter(
-            application=OuterRef("application"), number__gt=OuterRef("version"), is_supplement=False
-        )
-        return self.filter(~Exists(changes), is_latest=True)
+        # Not `Exists`, which becomes a join, and a quadratic one on stale statistics.
+        changes = Version.objects.filter(application=OuterRef("application"), is_supplement=False)
+        last_change = Subquery(changes.order_by("-number").values("number")[:1])
+        return self.filter(version__gte=Coalesce(last_change, 0), is_latest=True)
+
+    def refusals_in(self, round: Round) -> "ReviewQuerySet":
+        """The current refusals. Each looks up its own round, again to avoid a join."""
+        own = Subquery(Application.objects.filter(pk=OuterRef("application")).values("round"))
+        return self.current().alias(round=own).filter(round=round.pk, decision=Decision.REFUSED)
 
 
 class Review(models.Model):

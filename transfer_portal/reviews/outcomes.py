@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from transfer_portal.applications.models import Choice
 from transfer_portal.reviews.cases import build_cases, makes_cases
-from transfer_portal.reviews.models import Decision, Review
+from transfer_portal.reviews.models import Review
 from transfer_portal.rounds.eligibility import Eligibility
 from transfer_portal.rounds.models import Round
 
@@ -22,7 +22,7 @@ class Refusals:
 
 
 def refusals(round: Round) -> Refusals:
-    refused = Review.objects.current().filter(application__round=round, decision=Decision.REFUSED)
+    refused = Review.objects.refusals_in(round)
     return Refusals(
         {(pk, plan): why for pk, plan, why in refused.values_list("application", "plan", "reason")}
     )
@@ -39,7 +39,7 @@ def undecided(round: Round, choices: Collection[Choice]) -> set[tuple[int, int]]
     eligibility = Eligibility(round, {choice.application.student for choice in choices})
     if not makes_cases(eligibility):
         return set()
-    cases = build_cases(eligibility, choices, Review.objects.filter(application__round=round))
+    cases = build_cases(eligibility, choices)
     return {
         (choice.application_id, choice.plan_id)
         for case in cases

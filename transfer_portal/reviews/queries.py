@@ -34,10 +34,8 @@ def cases_in(round: Round, applications: QuerySet[Application] | None = None) ->
     if not has_review(round):
         return []
     choices = Choice.objects.standing().filter(application__round=round)
-    reviews = Review.objects.filter(application__round=round)
     if applications is not None:
         choices = choices.filter(application__in=applications)
-        reviews = reviews.filter(application__in=applications)
     found = list(
         choices.select_related("application__student", "application__home_major__college", "major")
         .prefetch_related(Prefetch("plan", AdmissionPlan.objects.with_terms()))
@@ -45,7 +43,7 @@ def cases_in(round: Round, applications: QuerySet[Application] | None = None) ->
         # The order of a student's choices is not for a college to see.
         .order_by("application__student__number", "plan__number")
     )
-    return build_cases(Eligibility(round, {one.application.student for one in found}), found, reviews)
+    return build_cases(Eligibility(round, {one.application.student for one in found}), found)
 
 
 def cases_for(user: User, round: Round, application_ids: Collection[int] | None = None) -> list[Case]:
