@@ -15,7 +15,7 @@ from transfer_portal.accounts.office_views import find_person, page_of
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.addresses import absolute_url
-from transfer_portal.core.downloads import described
+from transfer_portal.core.downloads import described, rows_in_words
 from transfer_portal.core.files import download, fingerprint
 from transfer_portal.core.pages import bind
 from transfer_portal.core.refusals import Refusal
@@ -71,7 +71,7 @@ def code_sheet(request: SignedInRequest, kind: str) -> HttpResponseBase:
             form.add_error(None, str(refusal))
         else:
             file = download(_workbook(request, title, issued, kind), f"{title}.xlsx")
-            return described(file, title, _("Rows: %(count)s") % {"count": len(issued.codes)})
+            return described(file, title, rows_in_words(len(issued.codes)))
     intro = _(
         "Everybody who has neither a password nor a valid code gets one, good for %(days)s days. "
         "The portal keeps no copy of the sheet. Give each person only their own code."

@@ -4,6 +4,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.utils import timezone
 
 from transfer_portal.accounts.models import ActivationCode, Attempts
+from transfer_portal.audit import access
 from transfer_portal.jobs.periodic import periodic
 
 # Long enough to tell somebody that their code has expired, rather than that it is wrong.
@@ -16,3 +17,8 @@ def forget_what_has_expired() -> None:
     SessionStore.clear_expired()
     Attempts.objects.filter(expires_at__lt=now - timedelta(hours=1)).delete()
     ActivationCode.objects.filter(expires_at__lt=now - KEEP_DEAD_CODES).delete()
+
+
+@periodic
+def delete_old_access_records() -> None:
+    access.delete_old_records()

@@ -43,10 +43,9 @@ def _is_public(response: HttpResponseBase) -> bool:
 
 
 def _filters(search: forms.Form | None) -> Iterator[str]:
-    """Each field that narrowed the download, with its value."""
-    if search is None or not search.is_bound:
+    """Each field that narrowed the download, with its value. Views may ignore all of a faulty form."""
+    if search is None or not search.is_valid():
         return
-    search.is_valid()
     for field in search:
         value = search.cleaned_data.get(field.name)
         if value in field.field.empty_values or value is False:

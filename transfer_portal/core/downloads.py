@@ -42,5 +42,9 @@ def described(
     return response
 
 
+def rows_in_words(count: int) -> str:
+    return _("Rows: %(count)s") % {"count": count}
+
+
 def description_of(response: HttpResponseBase) -> Description | None:
     return getattr(response, "description", None)

@@ -17,7 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from django_tables2.columns import BoundColumn
 from django_tables2.rows import BoundRow
 
-from transfer_portal.core.downloads import DownloadKind, described
+from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
 from transfer_portal.core.files import download
 from transfer_portal.sheets import Sheet, write_csv, write_xlsx
 
@@ -62,6 +62,7 @@ def table_page(
         return described(
             export(table, str(context["title"]), ending),
             context["title"],
+            rows_in_words(len(table.rows)),
             kind=DownloadKind.TABLE,
             round_id=getattr(context.get("round"), "pk", None),
             search=context.get("search"),

@@ -5,6 +5,7 @@ from django.views.decorators.http import require_safe
 
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import described
 from transfer_portal.core.files import download
 from transfer_portal.core.roles import Role
 from transfer_portal.privacy.export import export_student
@@ -14,6 +15,6 @@ from transfer_portal.privacy.export import export_student
 @require_safe
 def export(request: SignedInRequest, pk: int) -> HttpResponseBase:
     student = get_object_or_404(Student, pk=pk)
-    return download(
-        export_student(request.user, student), f"{_('Copy of personal data')}-{student.number}.zip"
-    )
+    title = _("Copy of personal data")
+    file = download(export_student(request.user, student), f"{title}-{student.number}.zip")
+    return described(file, student, title)

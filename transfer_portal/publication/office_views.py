@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.downloads import DownloadKind, described
+from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -195,7 +195,8 @@ def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
 def slips(request: SignedInRequest, round_id: int) -> HttpResponse:
     context = _final_context(request, round_id, _("Transfer slips"))
     page = render(request, "publication/slips.html", context)
-    return described(page, context["title"], kind=DownloadKind.PRINTOUT, search=context["search"])
+    count = rows_in_words(len(context["transfers"]))
+    return described(page, context["title"], count, kind=DownloadKind.PRINTOUT, search=context["search"])
 
 
 def _final_context(request: SignedInRequest, round_id: int, title: str) -> dict[str, Any]:
