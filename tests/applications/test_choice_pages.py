@@ -11,9 +11,10 @@ from django.utils import timezone
 
 from tests.applications.test_choices import allow
 from tests.applications.test_pages import pdf
-from tests.applications.test_plans import PROOF, client_of, newcomer
+from tests.applications.test_plans import client_of, newcomer
 from tests.publication.plan_steps import change_plan
 from tests.publication.steps import start_afresh
+from tests.reviews.steps import pdf as stored_pdf
 from tests.support.plan_world import VETERAN, terms
 from transfer_portal.applications.earlier import EarlierFigures
 from transfer_portal.applications.services import Answers, submit
@@ -132,7 +133,7 @@ def test_the_route_follows_a_lone_major_and_the_whole_of_a_longer_list(plan_worl
     added = (terms(major, seats=1, route=VETERAN, receiving_cohort="2025") for major in majors)
     world.set_table(*world.table(), *(Wanted(None, one) for one in added), reason="增设类别")
     user = newcomer(world, world.history, "2024")
-    submit(user, world.round, Answers(majors, "理由", True, PROOF, VETERAN))
+    submit(user, world.round, Answers(majors, "理由", True, [stored_pdf("退役证")], VETERAN))
     labels = re.findall("<dt>([^<]*)</dt>", client_of(user).get(address(world, "receipt")).text)
     assert labels[labels.index("Current major") + 1 : labels.index("Accepts dropping a year")] == expected
 

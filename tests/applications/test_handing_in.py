@@ -18,7 +18,8 @@ from transfer_portal.applications.services import Answers, submit
 from transfer_portal.applications.summaries import summaries
 from transfer_portal.audit.models import Entry
 from transfer_portal.core import files
-from transfer_portal.core.evidence import field_name
+from transfer_portal.core.evidence import Sender, field_name
+from transfer_portal.core.evidence_quota import EvidenceQuota
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
@@ -129,11 +130,13 @@ def test_the_chosen_route_decides_what_is_required_and_submitted(world):
     veteran.materials = [{"name": "退役证", "required": True}]
     name = field_name("material", "退役证")
 
+    sender = Sender(world.student, lambda: EvidenceQuota(world.student, world.round.pk))
+
     def form(route, **uploads):
         data = {"statement": "理由", "accepts_lower_year": "no", "version": 0, "route": route}
         plans = {"": [ordinary], "退役": [veteran]}
         files = {key: [upload] for key, upload in uploads.items()}
-        bound = ApplicationForm(1, [world.history], plans, "2025", data=data, files=files)
+        bound = ApplicationForm(1, [world.history], plans, "2025", data=data, files=files, sender=sender)
         bound.is_valid()
         return bound
 

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 
+from tests.reviews.steps import pdf
 from tests.support.plan_world import VETERAN, terms
 from transfer_portal.applications.access import visible_to
 from transfer_portal.applications.services import Answers, submit
@@ -80,7 +81,7 @@ def test_an_application_that_no_plan_takes_is_refused(plan_world, cohort, answer
 def test_a_change_of_route_moves_the_choice_and_keeps_the_old_version(plan_world):
     world, user = plan_world, newcomer(plan_world, plan_world.history)
     submit(user, world.round, Answers([world.software]))
-    submit(user, world.round, Answers([world.computing], evidence=PROOF, route=VETERAN), version=1)
+    submit(user, world.round, Answers([world.computing], evidence=[pdf("退役证")], route=VETERAN), version=1)
     application = user.student.applications.get()
     assert list(application.choices.values_list("position", "plan", "major")) == [
         (1, world.veterans.pk, world.computing.pk)

@@ -1,5 +1,6 @@
 import signal
 import socket
+from unittest.mock import ANY
 
 import pytest
 
@@ -10,7 +11,7 @@ from transfer_portal.jobs.models import Job
 
 pytestmark = pytest.mark.slow
 
-WELL = {"status": "ok", "database": "ok", "broker": "ok", "worker": "ok"}
+WELL = {"status": "ok", "database": "ok", "broker": "ok", "worker": "ok", "disk": "ok", "disk_room_mb": ANY}
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=lambda stop: stop.name)
@@ -43,7 +44,7 @@ def test_a_site_starts_without_its_redis_and_recovers():
     redis = Redis()
     with running_site(REDIS_URL=redis.url) as site:
         assert "Check REDIS_URL" in site.output
-        assert site.health() == {"status": "down", "database": "ok", "broker": "down", "worker": "down"}
+        assert site.health() == WELL | {"status": "down", "broker": "down", "worker": "down"}
         with redis:
             wait_until(lambda: site.health() == WELL, "the site to find Redis")
 

@@ -21,7 +21,8 @@ from transfer_portal.applications.models import Application, Choice, Version, ch
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
-from transfer_portal.core.evidence import Evidence, without_repeats
+from transfer_portal.core import storage
+from transfer_portal.core.evidence import Evidence, digests_of, without_repeats
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import is_lower
@@ -88,6 +89,7 @@ def submit(actor: User, round: Round, answers: Answers, *, version: int = 0) -> 
         raise Refusal(missing, field="evidence")
     if lacking := Asked.by(_plans(admission, student, answers)).lacking(answers.evidence, answers.replies):
         raise Refusal(*map(missing_material, lacking.materials), *map(missing_reply, lacking.questions))
+    storage.settle(actor, digests_of(answers.evidence))
     application = _write(actor, admission, student, answers)
     send_receipts(round, [application])
     return application

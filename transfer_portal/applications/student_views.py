@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications import drafts, services
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.earlier import EarlierFigures
+from transfer_portal.applications.evidence_quotas import application_quota
 from transfer_portal.applications.forms import ApplicationForm, MajorSearch, plans_to_ask
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.offers import offer_of
@@ -24,6 +25,7 @@ from transfer_portal.applications.summaries import by_material, lines, summaries
 from transfer_portal.applications.wording import about_choices, choice_names
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.evidence import Sender
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
@@ -163,6 +165,7 @@ def _application_form(request: SignedInRequest, round: Round, majors: list[Major
         ApplicationForm,
         request,
         student_id=student.pk,
+        sender=Sender(request.user, partial(application_quota, request.user, round, majors)),
         majors=majors,
         plans=plans_to_ask(round, student, majors),
         cohort=student.cohort,

@@ -2,7 +2,10 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
+from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
+
+from transfer_portal.core.files import MissingFile
 
 
 def error_page(request: HttpRequest | None, status: int, title: str, advice: str) -> HttpResponse:
@@ -39,3 +42,12 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     advice = _("Wait a moment, then check whether your change was saved before you repeat it.")
     return error_page(None, 500, _("Something went wrong on the server"), advice)
+
+
+class MissingFileMiddleware(MiddlewareMixin):
+    """Gives any page or download whose stored file is gone a page that says so."""
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, MissingFile):
+            return error_page(request, 404, _("The file cannot be opened"), str(exception))
+        return None

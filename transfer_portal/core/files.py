@@ -95,11 +95,13 @@ def _write(target: Path, content: bytes) -> None:
 
 def read(digest: str) -> bytes | None:
     """The file's content, or None if it is absent or has changed."""
+    if not re.fullmatch("[0-9a-f]{64}", digest):
+        return None
     try:
-        content = path_of(digest).read_bytes() if digest else None
+        content = path_of(digest).read_bytes()
     except FileNotFoundError:
         return None
-    return content if content is not None and fingerprint(content) == digest else None
+    return content if fingerprint(content) == digest else None
 
 
 def load(digest: str) -> bytes:

@@ -44,7 +44,8 @@ def my_objections(request: SignedInRequest, round_id: int) -> HttpResponse:
     if not request.user.has_role(*ACTING):
         context |= {"obstacle": _("This account cannot raise an objection."), "objections": []}
     done = _("The office has your objection. You will get a notice when it is answered.")
-    form = bind(ObjectionForm, request, owner=f"user {request.user.pk}")
+    sender = evidence_files.Sender(request.user, lambda: objections.objection_quota(request.user, round))
+    form = bind(ObjectionForm, request, owner=f"user {request.user.pk}", sender=sender)
     return form_page(request, form, save, context, template="publication/my_objections.html", done=done)
 
 

@@ -11,10 +11,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.evidence_quotas import follow_up_quota
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.log import Action, values_of
-from transfer_portal.core.evidence import Evidence
+from transfer_portal.core import storage
+from transfer_portal.core.evidence import Evidence, digests_of
+from transfer_portal.core.evidence_quota import EvidenceQuota
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import ACTING, Role, require
 from transfer_portal.notices.services import notify
@@ -56,18 +59,33 @@ def withdrawable(user: User, round: Round) -> Application | None:
 def raise_objection(actor: User, round: Round, text: str, evidence: Sequence[Evidence] = ()) -> Objection:
     require(actor, *ACTING)
     round = lock_round(round.pk)
-    waiting = list(round.objections.open().filter(raised_by=actor, withdraws=None))
-    for objection in waiting:
+    for objection in _waiting(actor, round):
         if (objection.text, objection.evidence) == (text.strip(), list(evidence)):
             return objection
+    _require_may_object(actor, round)
+    storage.settle(actor, digests_of(evidence))
+    return _file(RAISED, actor, round, text, evidence=list(evidence))
+
+
+def objection_quota(actor: User, round: Round) -> EvidenceQuota:
+    """Refuses, as `raise_objection` would, unless this person can object now."""
+    require(actor, *ACTING)
+    _require_may_object(actor, round)
+    return follow_up_quota(actor, round)
+
+
+def _waiting(actor: User, round: Round) -> list[Objection]:
+    return list(round.objections.open().filter(raised_by=actor, withdraws=None))
+
+
+def _require_may_object(actor: User, round: Round) -> None:
     if obstacle := objection_obstacle(round):
         raise Refusal(obstacle)
-    if len(waiting) >= MOST_OPEN:
+    if len(waiting := _waiting(actor, round)) >= MOST_OPEN:
         refusal = gettext(
             "You already have %(count)s objections that await an answer. Please wait for those."
         )
         raise Refusal(refusal % {"count": len(waiting)})
-    return _file(RAISED, actor, round, text, evidence=list(evidence))
 
 
 @transaction.atomic

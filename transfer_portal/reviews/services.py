@@ -11,10 +11,13 @@ from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.applications.evidence_quotas import follow_up_quota
 from transfer_portal.applications.materials import evidence_among
 from transfer_portal.applications.services import supplement
 from transfer_portal.audit.log import Action, values_of
-from transfer_portal.core.evidence import Evidence
+from transfer_portal.core import storage
+from transfer_portal.core.evidence import Evidence, digests_of
+from transfer_portal.core.evidence_quota import EvidenceQuota
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
@@ -93,16 +96,30 @@ def supply(actor: User, round: Round, review_ids: Collection[int], evidence: Seq
     asked = {one: one.review for one in cases if one.takes_material and one.review}
     asked = {case: review for case, review in asked.items() if review.pk in review_ids}
     if not (application and asked) or len(asked) < len(set(review_ids)):
-        text = gettext("This request takes no more material: its date has passed, or it has been settled.")
-        raise Refusal(text)
+        raise _takes_no_material()
     answers = {review: evidence_among(evidence, case.materials) for case, review in asked.items()}
     if not all(answers.values()):
         raise Refusal(gettext("Choose the files to send."), field="evidence")
     if strays := [file["name"] for file in evidence if not any(file in own for own in answers.values())]:
         text = gettext("Tick the request that these files are for, or remove them: %(names)s.")
         raise Refusal(text % {"names": join_names(strays)}, field="requests")
+    storage.settle(actor, digests_of(evidence))
     if sum(_answer(actor, round, review, files) for review, files in answers.items()):
         supplement(actor, application, list(evidence))
+
+
+def supply_quota(actor: User, round: Round, cases: Sequence[Case]) -> EvidenceQuota:
+    """Refuses, as `supply` would, unless one of the student's cases takes material now."""
+    require_stage(round, *OPEN_STAGES)
+    if not any(case.takes_material for case in cases):
+        raise _takes_no_material()
+    return follow_up_quota(actor, round)
+
+
+def _takes_no_material() -> Refusal:
+    return Refusal(
+        gettext("This request takes no more material: its date has passed, or it has been settled.")
+    )
 
 
 def _answer(actor: User, round: Round, review: Review, files: list[Evidence]) -> int:

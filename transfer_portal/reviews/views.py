@@ -11,6 +11,7 @@ from django_tables2 import RequestConfig
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.summaries import summaries
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.evidence import Sender
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -96,7 +97,8 @@ def supply(request: SignedInRequest, round_id: int) -> HttpResponse:
     application = get_object_or_404(Application, round=round_id, student=request.user.student_id)
     round, back = application.round, reverse("desks:timeline", args=[round_id])
     cases = [case for case in cases_of(application) if case.due_at]
-    form = bind(SupplyForm, request, cases=cases, owner=str(request.user.pk))
+    sender = Sender(request.user, lambda: services.supply_quota(request.user, round, cases))
+    form = bind(SupplyForm, request, cases=cases, owner=str(request.user.pk), sender=sender)
 
     def save(data: dict[str, Any]) -> str:
         services.supply(request.user, round, data["requests"], data["evidence"])

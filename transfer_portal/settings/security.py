@@ -51,6 +51,7 @@ MIDDLEWARE = [
     "transfer_portal.accounts.limits.RequestLimits",
     "transfer_portal.audit.middleware.RecordDownloads",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "transfer_portal.core.error_pages.MissingFileMiddleware",
 ]
 
 AUTH_USER_MODEL = "accounts.User"

@@ -20,6 +20,7 @@ class Upload(models.Model):
         WRITING = "writing", _("Being imported")
         DONE = "done", _("Imported")
         REPLACED = "replaced", _("Replaced by a newer preview")
+        CLEARED = "cleared", _("Cleared away")
 
     kind = models.CharField(_("Upload"), max_length=30)
     round_id = models.BigIntegerField(null=True, blank=True)
@@ -59,6 +60,11 @@ class Upload(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("uploads:preview", args=[self.pk])
+
+    @property
+    def digests(self) -> list[str]:
+        """Its files in the store."""
+        return [digest for digest in (self.digest, self.plan_digest) if digest]
 
     def load_plan(self) -> Plan:
         return Plan.load(self.plan_digest)

@@ -61,8 +61,8 @@ class Plan:
     def changed(self) -> int:
         return len(self.changes) - self.added - self.deleted
 
-    def store(self) -> str:
-        return files.store(zlib.compress(to_json({**vars(self), "messages": self.messages.to_json()}), 1))
+    def to_bytes(self) -> bytes:
+        return zlib.compress(to_json({**vars(self), "messages": self.messages.to_json()}), 1)
 
     @classmethod
     def load(cls, digest: str) -> "Plan":

@@ -14,13 +14,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action, values_of
-from transfer_portal.core import files
+from transfer_portal.core import files, storage
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.jobs.services import enqueue
 from transfer_portal.sheets import Messages, read
 from transfer_portal.sheets.grid import Unreadable
 from transfer_portal.sheets.identity import masked, screen
-from transfer_portal.uploads import answers
+from transfer_portal.uploads import answers, previews
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Plan, StalePreview, to_json
@@ -78,23 +78,31 @@ def preview(
     except Unreadable as refusal:
         messages = Messages()
         messages.error(refusal.args[0])
-        upload.status, upload.plan_digest = Upload.Status.FAULTY, Plan(messages).store()
-        upload.save()
+        upload.status = Upload.Status.FAULTY
+        upload.plan_digest = previews.keep_sheet(actor, Plan(messages).to_bytes())
+        save_with_files(upload)
         return upload
     if wait or len(content) <= LARGE_FILE_BYTES:
         work_out(upload)
-        upload.save()
+        save_with_files(upload)
         return upload
     with transaction.atomic():
-        upload.save()
+        save_with_files(upload)
         _hand_to_worker(upload, READ_JOB)
     return upload
+
+
+@transaction.atomic
+def save_with_files(upload: Upload) -> None:
+    """Save the row, which keeps its files in the store from now on."""
+    storage.settle(upload.uploaded_by, upload.digests)
+    upload.save()
 
 
 def _keep_file(upload: Upload, content: bytes) -> None:
     """Identity-card numbers go before anything is stored, so no abandoned preview or backup can hold one."""
     screened = screen(content)
-    upload.digest = files.store(screened.content)
+    upload.digest = previews.keep_sheet(upload.uploaded_by, screened.content)
     if screened.ending:
         upload.is_masked, upload.cautions = True, list(screened.cautions)
         upload.file_name = _plain_name(PurePath(upload.file_name).stem + screened.ending)
@@ -110,6 +118,8 @@ def preview_again(
 ) -> Upload:
     """Compare a kept file with today's data: to correct how it was read, or to restore it."""
     importer_of(actor, upload)
+    if upload.status == Upload.Status.CLEARED:
+        raise Refusal(gettext("This preview has been cleared away. Upload the file again."))
     if not upload.digest:
         raise Refusal(gettext("This file could not be read, so it was not kept. Upload another."))
     fresh = preview(
@@ -183,7 +193,7 @@ def work_out(upload: Upload, report: Callable[[float, str], None] = lambda perce
     plan = importer.plan(reading, upload.options) if reading.understood else Plan(reading.messages)
     plan.layouts = [layout.to_json() for layout in reading.layouts]
     report(90, gettext("Preparing the preview"))
-    upload.plan_digest = plan.store()
+    upload.plan_digest = storage.claim(upload.uploaded_by, plan.to_bytes())
     upload.change_count, upload.needs_reason = len(plan.changes), plan.needs_reason
     if plan.messages.has_errors:
         upload.status = Upload.Status.FAULTY
@@ -200,7 +210,7 @@ def write(upload: Upload, plan: Plan) -> None:
         raise StalePreview
     importer.apply(plan, upload.reason)
     upload.status, upload.confirmed_at = Upload.Status.DONE, timezone.now()
-    upload.save()
+    save_with_files(upload)
     after = {
         "kind": str(importer.title),
         **values_of(upload, ["change_count", "digest", "plan_digest"]),

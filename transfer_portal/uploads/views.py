@@ -62,7 +62,8 @@ def start(
         except Refusal as refusal:
             form.add_error(None, str(refusal))
     earlier = importer.readable(Upload.objects.filter(kind=kind, round_id=round_id, scope=scope))
-    table = UploadTable(earlier.exclude(status=Upload.Status.REPLACED).select_related("uploaded_by", "job"))
+    earlier = earlier.exclude(status__in=[Upload.Status.REPLACED, Upload.Status.CLEARED])
+    table = UploadTable(earlier.select_related("uploaded_by", "job"))
     context = _context(importer, form=form)
     return table_page(
         request, table, context, template="uploads/start.html", per_page=EARLIER_UPLOADS_PER_PAGE
@@ -75,6 +76,8 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     upload, importer = _find(request, upload_id)
     if upload.awaits_worker:
         return render(request, "uploads/waiting.html", _context(importer, upload=upload))
+    if upload.status == Upload.Status.CLEARED:
+        return render(request, "uploads/cleared.html", _context(importer, upload=upload))
     plan = upload.load_plan()
 
     def posted(step: str) -> dict[str, Any]:
