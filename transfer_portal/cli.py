@@ -10,7 +10,7 @@ from django.core.management import execute_from_command_line
 
 from transfer_portal import paths
 
-COMMANDS_WITHOUT_A_SITE = {"allocate", "check", "help", "version", "--help", "-h", "--version"}
+COMMANDS_WITHOUT_A_SITE = {"allocate", "backup_key", "check", "help", "version", "--help", "-h", "--version"}
 
 
 def main() -> None:

@@ -18,6 +18,7 @@ def backup(transactional_db, world, tmp_path, settings):
     """A backup with one upload, of a site that has since been emptied."""
     settings.PORTAL_DATA_DIR = tmp_path
     stored = files.path_of(files.store(b"%PDF- transcript"))
+    world.application.versions.update(evidence=[{"name": "a.pdf", "digest": stored.name}])
     call_command("backup", tmp_path / "site.zip")
     stored.unlink()
     call_command("flush", interactive=False)
@@ -29,7 +30,7 @@ def edited(backup, *, members=None, manifest=None, reseal=False):
     with ZipFile(backup) as archive:
         contents = {name: archive.read(name) for name in archive.namelist()}
     values = json.loads(contents["manifest.json"]) | (manifest or {})
-    changed = {name: change and change(contents[name]) for name, change in (members or {}).items()}
+    changed = {name: change and change(contents.get(name)) for name, change in (members or {}).items()}
     if reseal:
         values["checksums"] |= {name: files.fingerprint(content) for name, content in changed.items()}
     with ZipFile(backup.with_name("edited.zip"), "w") as archive:

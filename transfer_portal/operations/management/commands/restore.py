@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 
 from transfer_portal.operations.backups.archive import SECRET_KEY, key_fingerprint
+from transfer_portal.operations.backups.lost_files import listing
 from transfer_portal.operations.backups.restoring import restore
 from transfer_portal.operations.database import require_database
 
@@ -15,14 +16,26 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE.zip")
+        parser.add_argument(
+            "--key", type=Path, metavar="KEY_FILE", help="The file with an encrypted backup's private key."
+        )
+        parser.add_argument(
+            "--allow-missing-files",
+            action="store_true",
+            help="Restore what there is, although the backup lacks files that its records name.",
+        )
 
-    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+    def handle(
+        self, *args: Any, file: Path, key: Path | None, allow_missing_files: bool, **options: Any
+    ) -> None:
         require_database()
-        manifest, count = restore(file)
+        manifest, count, file_count, lost = restore(file, key, allow_missing=allow_missing_files)
         self.stdout.write(
-            f"Restored {count} records and {len(manifest.uploads)} files, saved at {manifest.made_at}.\n"
+            f"Restored {count} records and {file_count} files, saved at {manifest.made_at}.\n"
             "Start the site, or restart it if it is running."
         )
+        if lost:
+            self.stderr.write(f"The site lacks {len(lost)} of the files that records name:\n{listing(lost)}")
         uses_restored_key = SECRET_KEY in manifest.checksums and not os.environ.get("PORTAL_SECRET_KEY")
         if not uses_restored_key and key_fingerprint(settings.SECRET_KEY) != manifest.key_fingerprint:
             self.stderr.write(
