@@ -6,6 +6,8 @@ import threading
 from mechanisms.cli import main
 
 if __name__ == "__main__":
+    # The engine uses no BLAS, whose threads would each reserve memory as NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # JSON is UTF-8 whatever the console's code page.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

@@ -11,7 +11,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m mechanisms",
         description="Solve, check and explain a change-of-major round.",
-        epilog="Exit status: 0 done, 1 verify found a fault, 2 bad input.",
+        epilog="Exit status: 0 done, 1 verify found a fault, 2 bad input or too little memory.",
     )
     commands = parser.add_subparsers(dest="command", required=True)
 

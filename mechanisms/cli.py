@@ -5,6 +5,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from typing import TypeVar
 
@@ -31,9 +33,31 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         _say(f"error: {error}")
         return BAD_INPUT
+    except MemoryError:
+        # Reported below, once the traceback has let go of all that was read.
+        pass
+    _say(f"error: {_out_of_memory(options)}")
+    return BAD_INPUT
+
+
+def _out_of_memory(options: Namespace) -> str:
+    paths = [path for name in ("problem", "outcome", "keep") if (path := getattr(options, name, None))]
+    files = [
+        f"{path} ({path.stat().st_size / 2**20:.1f} MiB)" if path.is_file() else str(path) for path in paths
+    ]
+    return (
+        f"not enough memory to {options.command} {' with '.join(files)}".rstrip()
+        + ": raise this process's limit (ulimit -v), or use a machine with more"
+    )
+
+
+def _load_libraries(*, solver: bool = False) -> None:
+    """Load them before any file: one that finds no memory left as it loads may end the process."""
+    import_module("mechanisms.exact.search" if solver else "mechanisms.arrays")
 
 
 def _solve(options: Namespace) -> int:
+    _load_libraries(solver=options.mechanism == "max-transfers")
     problem = _read(options.problem, Problem.from_json)
     keep: dict[str, str | None] = {}
     if options.keep:
@@ -56,6 +80,7 @@ def _solve(options: Namespace) -> int:
 
 
 def _verify(options: Namespace) -> int:
+    _load_libraries(solver=True)
     outcome = _read(options.outcome, Outcome.from_json)
     if faults := verify(_read(options.problem, Problem.from_json), outcome):
         print(*(f"fault: {fault}" for fault in faults), sep="\n")
@@ -72,6 +97,7 @@ def _verify(options: Namespace) -> int:
 
 
 def _explain(options: Namespace) -> int:
+    _load_libraries()
     problem, outcome = _read(options.problem, Problem.from_json), _read(options.outcome, Outcome.from_json)
     told = asdict(explain(problem, outcome, options.student))
     if chosen := problem.choices.get(options.student):
@@ -112,8 +138,8 @@ def _figures(options: Namespace) -> int:
 def _read(path: Path, parse: Callable[[bytes], Value]) -> Value:
     try:
         with path.open("rb") as file:
-            # One byte over is enough to refuse it, whether it is a file or an endless pipe.
-            data = file.read(MAX_BYTES + 1)
+            # One piece over is enough to refuse it, whether it is a file or an endless pipe.
+            data = b"".join(islice(iter(lambda: file.read(2**20), b""), MAX_BYTES // 2**20 + 1))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     try:

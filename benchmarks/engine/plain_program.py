@@ -35,7 +35,7 @@ def solve_plainly(problem: Problem, time_limit: float) -> Result:
     )
 
 
-def _build(highs: highspy.Highs, problem: Problem) -> list[highspy.highs_var]:
+def _build(highs: highspy.Highs, problem: Problem) -> list["highspy.highs_var"]:
     """Add the columns and rows, and return the columns of the transfers."""
     may_leave = {m.id: {s: highs.addBinary() for s in m.out_ranking} for m in problem.majors}
     may_arrive = {m.id: {s: highs.addBinary() for s in m.in_ranking} for m in problem.majors}

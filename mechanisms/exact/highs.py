@@ -173,7 +173,10 @@ def _run(highs: highspy.Highs, clock: Clock, deadline: float, enough: Callable[[
         callback.subscribe(stop_if_abandoned)
     # Not a daemon: the interpreter must not shut down under running C++.
     thread = threading.Thread(target=work, name="highs", daemon=False)
-    thread.start()
+    try:
+        thread.start()
+    except RuntimeError as error:
+        raise MemoryError("no room for the solver's thread") from error
     try:
         thread.join(_POLL_SECONDS)
         while thread.is_alive() and clock.read() < deadline and not enough():
@@ -186,4 +189,6 @@ def _run(highs: highspy.Highs, clock: Clock, deadline: float, enough: Callable[[
         return False
     for callback in callbacks:
         callback.unsubscribe(stop_if_abandoned)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kMemoryLimit:
+        raise MemoryError("the solver ran out of memory")
     return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
