@@ -120,7 +120,8 @@ def test_from_objection_to_final(live_server, world, open_page, tmp_path):
         expect(visitor.get_by_text("一项面试成绩录入有误。")).to_be_visible()
         changes = visitor.locator("#changed-transfers tbody tr")
         expect(changes.filter(has_text=fifth.name)).to_contain_text("Added")
-        expect(changes.filter(has_text=fourth.name)).to_contain_text("Removed")
+        expect(changes.filter(has_text=world.applications[3].code)).to_contain_text("Removed")
+        expect(visitor.get_by_text(fourth.name)).to_have_count(0)
 
         winner = open_page(live_server, world.student, viewport=PHONE)
         winner.goto(f"{mine}result/")

@@ -11,6 +11,7 @@ READ = """
 import json
 from django.db import DatabaseError
 from transfer_portal.publication.models import Announcement, ChoiceResult, MajorResult, PlanResult, Result
+from transfer_portal.rounds.models import Round
 
 refusals = []
 named = [(model, "name") for model in (MajorResult, PlanResult, Result)]
@@ -27,6 +28,7 @@ print(json.dumps({
         "choices__position", "choices__major__code", "choices__in_rank", "choices__explanation__reason"
     )),
     "refusals": refusals,
+    "shown": list(Round.objects.values_list("unsuccessful_shown_by", "audit_files_open_to")),
 }))
 """
 
@@ -51,3 +53,5 @@ def test_each_announced_major_becomes_a_plan_and_each_winner_gets_a_destination(
         *([1, code, rank, "ceiling"] for code, rank in (("080901", 3), ("080902", 2), ("020301K", 2))),
     ]
     assert found["refusals"] == [True] * 5
+    # An upgrade leaves the public lists as they were.
+    assert found["shown"] == [["name", "anyone"]]

@@ -23,7 +23,7 @@ def stored(round):
 def test_one_click_drafts_next_years_round_and_a_second_adds_nothing(client, plan_world):
     round = plan_world.round
     set_rule(plan_world.officer, round, None, {"min_gpa": Decimal(2)}, revision=round.revision, reason="补充")
-    Round.objects.update(mechanism="cmt-ec", objection_days=5)
+    Round.objects.update(mechanism="cmt-ec", objection_days=5, unsuccessful_shown_by="name")
     before = stored(round)
     pages = [visit(client, plan_world, "adopt_reuse", method="post") for _click in range(2)]
     draft = Round.objects.exclude(pk=round.pk).get()
@@ -35,6 +35,7 @@ def test_one_click_drafts_next_years_round_and_a_second_adds_nothing(client, pla
     assert (draft.stage, draft.cohorts, draft.leaving) == ("draft", ["2025", "2026"], "free")
     assert (draft.mechanism, draft.objection_days, draft.rules.get().min_gpa) == ("eaem-tie", 5, 2)
     assert (draft.opens_at - round.opens_at).days in (365, 366)
+    assert draft.unsuccessful_shown_by == "code"
     assert draft.lottery_seed != round.lottery_seed
     assert list(draft.plans.values_list("limit", "seats", "cohorts", "receiving_cohort", "route")) == [
         ("seats", 2, [], "2026", ""),

@@ -14,8 +14,10 @@ from tests.support.world import run_jobs
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.catalog import services as catalog
 from transfer_portal.catalog.models import Student
+from transfer_portal.publication.applicants import Draft, announce_applicants
 from transfer_portal.publication.corrections import start_both_runs
 from transfer_portal.publication.editions import Edition
+from transfer_portal.publication.models import ApplicantList
 from transfer_portal.publication.own_results import own_results
 from transfer_portal.publication.services import announce
 from transfer_portal.rankings import services as rankings
@@ -53,11 +55,18 @@ def days_later(days):
     return time_machine.travel(timezone.now() + timedelta(days=days))
 
 
-def change_settings(world, **values):
+def change_settings(world, *, by=None, reason="试行", **values):
     world.round.refresh_from_db()
     world.round = update_round(
-        world.officer, world.round, values, revision=world.round.revision, reason="试行"
+        by or world.officer, world.round, values, revision=world.round.revision, reason=reason
     )
+
+
+def announce_list_of_applicants(world, **terms):
+    today = timezone.localdate()
+    usual = {"scope": "all", "layout": "names", "starts_on": today, "ends_on": today}
+    terms = ApplicantList(round=world.round, **usual | terms)
+    return announce_applicants(world.officer, terms, Draft(terms).fingerprint)
 
 
 def edit(world, application, **values):

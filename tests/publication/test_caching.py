@@ -8,7 +8,15 @@ from django.core.cache import cache
 from django.test import Client
 from django.urls import reverse
 
-from tests.publication.steps import announce_correction, correct_by_withdrawal, days_later, rows, url, visitor
+from tests.publication.steps import (
+    announce_correction,
+    change_settings,
+    correct_by_withdrawal,
+    days_later,
+    rows,
+    url,
+    visitor,
+)
 from tests.rankings.sample import exclude
 from tests.support.site import Site, sharing_the_test_database
 from transfer_portal.applications.services import withdraw_late
@@ -116,6 +124,7 @@ def test_pages_of_the_list_hold_every_transfer_once(world, monkeypatch):
 
 
 def test_an_old_version_keeps_its_address_and_is_marked(world):
+    change_settings(world, unsuccessful_shown_by="name")
     address = url(world.reach("announced"), "version", 1)
     before = visitor().get(address).text
     correct_by_withdrawal(world)

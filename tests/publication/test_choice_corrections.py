@@ -59,8 +59,9 @@ def test_a_withdrawal_starts_a_chain_that_the_office_sees_and_each_student_is_to
     assert [(row[1], row[3]) for row in changed] == [
         (second.student.name, "Moved"),
         (last.student.name, "Added"),
-        (first.student.name, "Removed"),
+        ("(receipt code)", "Removed"),
     ]
+    assert changed[2][0] == first.code
     assert changed[0][4].endswith("to Computer Science, joining the cohort 2025, instead of Finance")
 
 

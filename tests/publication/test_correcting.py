@@ -4,6 +4,7 @@ from tests.publication.steps import (
     announce_correction,
     applications,
     both_runs,
+    change_settings,
     days_later,
     rerank,
     rows,
@@ -66,6 +67,7 @@ def test_a_winner_who_now_applies_elsewhere_has_no_transfer_to_keep(world):
 
 
 def test_the_new_version_shows_changes_method_and_reason_and_starts_a_new_period(world):
+    change_settings(world, unsuccessful_shown_by="name")
     world.reach("announced")
     withdraw_late(world.officer, world.applications[3], "家庭原因")
     keeping = both_runs(world)[1]

@@ -1,12 +1,11 @@
 """What the public can reach, found by following every link as a visitor would."""
 
 from decimal import Decimal
-from urllib.parse import urldefrag, urljoin
 
 import pytest
 from django.urls import reverse
-from lxml import html
 
+from tests.publication.onlooker import crawl
 from tests.publication.steps import (
     announce_correction,
     change_settings,
@@ -28,22 +27,12 @@ PRIVATE = ["87.6543", "内部评语", "面试缺考", "异议的内容", "答复
 
 
 def everything_public(world, language):
-    client, found = visitor(language=language), {}
-    waiting = [reverse("desks:public_round", args=[world.round.pk]), url(world, "latest") + "?q=*"]
-    waiting += [
+    starts = [reverse("desks:public_round", args=[world.round.pk]), url(world, "latest") + "?q=*"]
+    starts += [
         url(world, route, version) for route in ("notice", "workbook", "everything") for version in (1, 2)
     ]
-    while waiting:
-        if (address := waiting.pop()) in found:
-            continue
-        response = client.get(address)
-        found[address] = text_of(response) + str(response.headers)
-        if response["Content-Type"].startswith("text/html"):
-            links = [
-                urldefrag(urljoin(address, to)).url
-                for to in html.fromstring(response.text).xpath("//a/@href")
-            ]
-            waiting += [link for link in links if link.startswith("/rounds/")]
+    responses = crawl(*starts, language=language)
+    found = {address: text_of(response) + str(response.headers) for address, response in responses.items()}
     assert url(world, "problem", 1) in found
     assert url(world, "major", 2, world.history.pk) in found
     return found
@@ -88,7 +77,8 @@ def test_nothing_public_holds_a_score_a_reason_or_what_masking_hides(corrected, 
     assert "张*然" in pages[url(corrected, "notice", 1)]
 
 
-def test_codes_are_only_in_the_audit_files_and_names_never_are(corrected):
+def test_where_everybody_is_named_codes_are_only_in_the_audit_files_and_names_never_are(corrected):
+    change_settings(corrected, by=corrected.administrator, unsuccessful_shown_by="name")
     pages = everything_public(corrected, "en")
     codes = Application.objects.values_list("code", flat=True)
     assert {address.rsplit("/")[-1] for _code, address in places_of(codes, pages)} == {

@@ -10,8 +10,8 @@ from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.desks.tables import PublicPlanTable, PublicQuotaTable
 from transfer_portal.intake.terms import ChoiceRule, Leaving
 from transfer_portal.publication.applicants import public_applicant_list
+from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.models import Announcement
-from transfer_portal.rounds.amendments import describe
 from transfer_portal.rounds.eligibility import Eligibility, requirements
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
@@ -41,13 +41,16 @@ def round_list(request: HttpRequest) -> HttpResponse:
 @cache_control(no_cache=True)
 def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(public_rounds(), pk=round_id)
-    rules = Eligibility(round).rules
+    edition, rules = Edition(round), Eligibility(round).rules
+    for rule in rules.values():
+        rule.note = edition.masked(rule.note)
     context = {
         "title": str(round),
         "round": round,
         "general_rule": rules.get(None),
         "general": requirements(rules.get(None)),
-        "amendments": describe(round),
+        "notice": edition.masked(round.notice),
+        "amendments": edition.amendments(),
         "rule": review_in_words(round) if round.has_only_quotas else rule_in_words(round),
         "choices": choices_in_words(round),
         "asked": asked_in(round),

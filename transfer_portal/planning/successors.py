@@ -71,7 +71,8 @@ def cohorts_not_on_roster(round: Round) -> list[str]:
 def _settings(round: Round, years: int) -> dict[str, object]:
     are_years = all(cohort.isdecimal() for cohort in round.cohorts)
     return {
-        **{name: getattr(round, name) for name in SETTINGS},
+        # An older round names its unsuccessful applicants without anybody having chosen that.
+        **{name: getattr(round, name) for name in SETTINGS - {"unsuccessful_shown_by"}},
         **{name: _years_later(getattr(round, name), years) for name in TIMETABLE},
         "name": _unused(_add_years(round.name, years)),
         "name_en": _add_years(round.name_en, years),

@@ -20,7 +20,7 @@ from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication import applicants
 from transfer_portal.publication.applicants import Draft, PublicApplicant
-from transfer_portal.publication.editions import edition_of
+from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.lists import searchable
 from transfer_portal.publication.models import ApplicantList
 from transfer_portal.reviews.queries import has_review
@@ -109,11 +109,12 @@ def announce_applicants(request: SignedInRequest, round_id: int) -> HttpResponse
     context = office_context(round, gettext("Announce the applicants"), closed=applicants.why_not_now(round))
     if draft is None or "edit" in request.GET:
         versions = list(round.applicant_lists.select_related("announced_by"))
-        latest = versions[0] if versions and not round.is_closed else None
+        latest = versions[0] if versions and not context["closed"] else None
         context |= {
             "form": terms,
             "versions": versions,
             "public": applicants.public_applicant_list(round),
+            "is_shown": Edition(round).named is None,
             "is_outdated": latest and Draft(latest).fingerprint != latest.fingerprint,
         }
         return render(request, "publication/applicants_terms.html", context)
@@ -123,7 +124,7 @@ def announce_applicants(request: SignedInRequest, round_id: int) -> HttpResponse
         return request.path
 
     table = _table(request, draft.terms, applicants.masked(round, draft.rows))
-    context |= {"draft": draft, "listing": draft.terms, "table": table}
+    context |= {"draft": draft, "listing": draft.terms, "note": draft.terms.note, "table": table}
     template, done = "publication/applicants_preview.html", gettext("The list of applicants is saved.")
     return form_page(request, bind(ConfirmForm, request), save, context, template=template, done=done)
 
@@ -139,8 +140,11 @@ def public_applicants(request: HttpRequest, round_id: int) -> HttpResponse:
         "title": gettext("%(round)s: list of applicants") % {"round": round},
         "round": round,
         "listing": listing,
+        "edition": edition,
+        "note": edition.masked(listing.note),
     }
-    if edition.shows_names:
+    # Beside the transfers, a list of everybody names those who were turned away.
+    if edition.named is None:
         name, search = ("applicants", listing.version), SearchForm(request.GET)
         rows = edition.cached(name, lambda: applicants.masked(round, list(listing.rows.all())))
         if words := searchable(search.words()):

@@ -17,8 +17,9 @@ from transfer_portal.core.files import fingerprint
 from transfer_portal.core.language import in_language
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, require
+from transfer_portal.publication.free_text import TextMask
 from transfer_portal.publication.lists import searchable
-from transfer_portal.publication.masking import hidden_text_in, public_name, public_number
+from transfer_portal.publication.masking import public_name, public_number
 from transfer_portal.publication.models import ApplicantList, ListedApplicant
 from transfer_portal.reviews.outcomes import refusals, undecided
 from transfer_portal.rounds.locking import lock_round
@@ -106,7 +107,7 @@ class Draft:
         if terms.ends_on > today + timedelta(days=MAX_DAYS_AHEAD):
             text = gettext("The announcement must end within %(days)s days. Check the year and the month.")
             raise Refusal(text % {"days": MAX_DAYS_AHEAD}, field="ends_on")
-        if hidden := hidden_text_in(terms.round, terms.note):
+        if hidden := TextMask(terms.round, None).first_hidden_in(terms.note):
             text = gettext("The note is public, and “%(text)s” is hidden on the lists. Leave it out.")
             raise Refusal(text % {"text": hidden}, field="note")
         if not self.rows:
@@ -116,6 +117,11 @@ class Draft:
 def why_not_now(round: Round) -> str:
     if round.is_closed:
         return gettext("The round is final, so its applicants can no longer be announced.")
+    if not round.names_unsuccessful and round.announcements.exists():
+        return gettext(
+            "Results are announced, and this round does not name unsuccessful applicants. A list of "
+            "applicants would name them, so it is no longer public and cannot be announced."
+        )
     if round.stage == Stage.DRAFT or (
         round.stage == Stage.APPLYING and timezone.now() < round.apply_deadline
     ):

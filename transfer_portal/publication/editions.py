@@ -5,6 +5,8 @@ correction or archiving reaches every process at once, and nothing has to be del
 """
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 from typing import TypeVar, cast
 
 from django.core.cache import cache
@@ -13,9 +15,12 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from transfer_portal.allocation.models import Run
 from transfer_portal.core.files import fingerprint
-from transfer_portal.publication.masking import names_are_public
+from transfer_portal.publication.free_text import TextMask
+from transfer_portal.publication.masking import named_codes, names_are_public
 from transfer_portal.publication.models import Announcement, MajorResult, PlanResult
+from transfer_portal.rounds.amendments import Described, describe
 from transfer_portal.rounds.models import Round, Stage
 
 Value = TypeVar("Value")
@@ -34,6 +39,36 @@ class Edition:
         self.is_being_corrected = (
             bool(self.versions) and not round.is_closed and round.stage != Stage.ANNOUNCED
         )
+
+    @cached_property
+    def named(self) -> frozenset[str] | None:
+        """The receipt codes of the applicants whom the public may see by name. None is everybody."""
+        if not self.shows_names:
+            return frozenset()
+        if self.latest is None:
+            return None
+        newest = Run.objects.filter(pk=self.latest.run_id).only("outcome_json")
+        return self.cached("named", lambda: named_codes(self.round, newest.get()))
+
+    @cached_property
+    def text_mask(self) -> TextMask:
+        return TextMask(self.round, self.named)
+
+    def masked(self, text: str) -> str:
+        """Text that staff typed, without the names and numbers that the lists hide."""
+        return self.cached(("text", text), lambda: self.text_mask.apply(text)) if text else ""
+
+    def amendments(self, version: int | None = None) -> list[Described]:
+        """As `describe` gives them, with what was typed masked."""
+
+        def masked(one: Described) -> Described:
+            changes = [
+                change._replace(before=self.masked(change.before), after=self.masked(change.after))
+                for change in one.changes
+            ]
+            return replace(one, changes=changes, reason=self.masked(one.reason))
+
+        return [masked(one) for one in describe(self.round, version)]
 
     def version(self, number: int) -> Announcement:
         if not 1 <= number <= len(self.versions):

@@ -12,11 +12,13 @@ from transfer_portal.intake.terms import Limit, is_lower
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.masking import public_name, public_number
 from transfer_portal.publication.models import Announcement, MajorResult, PlanResult, ResultQuerySet
-from transfer_portal.rounds.models import Round
 
 
 class Line(NamedTuple):
-    """A student on one list, already masked. An eligibility list gives only its own major or plan."""
+    """A student on one list, already masked. An eligibility list gives only its own major or plan.
+
+    For a student who may not be named, `number` is the receipt code, and the line has no cohort or choice.
+    """
 
     number: str
     name: str
@@ -193,7 +195,7 @@ def lists_of(
     if edition.shows_names:
         results = announcement.results.all() if lists.has_eligibility else announcement.results.winners()
         own = results.filter(Q(home_major__in=own_majors) | Q(plan__in=own_plans))
-        _fill(edition.round, own, majors, plans, lists)
+        _fill(edition, own, majors, plans, lists)
     return lists
 
 
@@ -228,32 +230,35 @@ def _cutoffs(lists: PublicLists) -> dict[object, tuple[str, tuple[object, object
 
 
 def _fill(
-    round: Round,
+    edition: Edition,
     results: ResultQuerySet,
     majors: dict[int, MajorLists],
     plans: dict[int, PlanLists],
     lists: PublicLists,
 ) -> None:
-    fields = ("number", "name", "cohort", "home_major", "target_major", "student", "plan", "to_major")
+    round, named, unnamed = edition.round, edition.named, _("(receipt code)")
+    fields = ("code", "number", "name", "cohort", "home_major", "target_major", "student", "plan", "to_major")
     rest = ("to_cohort", "changes_cohort", "out_eligible", "in_eligible", "choices__position")
     rows = [
-        ((public_number(round, row.number), public_name(round, row.name), row.cohort), row)
+        ((False, public_number(round, row.number), public_name(round, row.name), row.cohort), row)
+        if named is None or row.code in named
+        else ((True, row.code, unnamed, ""), row)
         for row in results.filter(choices__plan=F("plan")).values_list(*fields, *rest, named=True)
     ]
-    # In order of what is shown. Order of rank would give each name its code in the audit files,
-    # and order of the full number would narrow down the hidden digits.
+    # In order of what is shown, with the codes last. Order of rank would give each name its code in the
+    # audit files, and order of the full number would narrow down what is hidden.
     rows.sort(key=lambda pair: (pair[0], pair[1].home_major, pair[1].target_major, pair[1].student))
-    for (number, name, cohort), row in rows:
+    for (is_coded, number, name, cohort), row in rows:
         home, plan = majors[row.home_major], plans[row.plan]
-        shown = (number, name, cohort, searchable(f"{number} {name}"))
+        shown = (number, name, cohort, searchable(number if is_coded else f"{number} {name}"))
         if row.out_eligible and home.major.ranks_leavers:
             home.out_eligible.append(Line(*shown, home.major, None, (row.student, "out", row.home_major)))
         if row.in_eligible and lists.has_eligibility:
             plan.in_eligible.append(Line(*shown, None, plan.plan, (row.student, "in", plan.plan.number)))
         if row.to_major:
             key = (row.student, row.home_major, row.to_major, row.changes_cohort and row.to_cohort)
-            joined = row.to_cohort if round.has_plan_table else ""
-            choice = choice_label(row.choices__position) if lists.shows_positions else ""
+            joined = row.to_cohort if round.has_plan_table and not is_coded else ""
+            choice = choice_label(row.choices__position) if lists.shows_positions and not is_coded else ""
             line = Line(*shown, home.major, majors[row.to_major].major, key, joined, choice)
             home.leaving.append(line)
             plan.arriving.append(line)

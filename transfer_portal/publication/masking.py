@@ -4,30 +4,33 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
+from transfer_portal.allocation.models import Run
 from transfer_portal.rounds.models import Masking, Round, Stage
 
 
-def public_name(round: Round, name: str) -> str:
-    if round.name_masking == Masking.SHOWN:
-        return name
+def masked_name(name: str) -> str:
     return _masked(name, head=min(1, len(name) - 1), tail=1 if len(name) > 2 else 0)
 
 
-def public_number(round: Round, number: str) -> str:
+def masked_number(number: str) -> str:
     """At least two fifths of the characters are hidden, however short the number is."""
-    if round.number_masking == Masking.SHOWN:
-        return number
     return _masked(number, head=min(4, len(number) * 2 // 5), tail=min(2, len(number) // 5))
 
 
-def hidden_text_in(round: Round, text: str) -> str:
-    """An applicant's name or number that the text gives in full although the lists mask it, if any."""
-    for name, number in round.applications.values_list("student__name", "student__number") if text else ():
-        for full, public in ((name, public_name(round, name)), (number, public_number(round, number))):
-            # One or two characters of a name or number turn up in any sentence by chance.
-            if full != public and len(full.encode()) > 3 and full in text:
-                return full
-    return ""
+def public_name(round: Round, name: str) -> str:
+    return name if round.name_masking == Masking.SHOWN else masked_name(name)
+
+
+def public_number(round: Round, number: str) -> str:
+    return number if round.number_masking == Masking.SHOWN else masked_number(number)
+
+
+def named_codes(round: Round, newest: Run) -> frozenset[str] | None:
+    """The receipt codes of those who may be named while `newest` is the announced run. None is everybody.
+
+    The newest run decides for every version, so an older one does not name a winner who has since lost.
+    """
+    return None if round.names_unsuccessful else frozenset(newest.outcome.transferred)
 
 
 def names_leave_at(round: Round) -> datetime | None:

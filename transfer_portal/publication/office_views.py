@@ -16,8 +16,10 @@ from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.publication import corrections, services
+from transfer_portal.publication.applicants import public_applicant_list
 from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.effects import Effect, effect_of
+from transfer_portal.publication.exposure import count_exposed
 from transfer_portal.publication.forms import AnnounceForm, FinaliseForm, TransferSearch
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
@@ -103,6 +105,8 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         latest=latest,
         open_count=round.objections.open().count(),
         effect=_effect(run, latest),
+        exposed=count_exposed(run),
+        has_listed_applicants=public_applicant_list(round) is not None,
         blockers=run_blockers(round) if round.stage == Stage.ALLOCATING and not form.is_bound else [],
         button=_("Announce the lists"),
         back=_manage_url(round_id),

@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from transfer_portal.core.access import allow
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication.caching import Content, Copy, public_page
 from transfer_portal.publication.editions import Edition, edition_of
@@ -17,7 +18,6 @@ from transfer_portal.publication.lists import PublicLists, changes_in, lists_of,
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.word_notice import DOCX_TYPE, word_notice
 from transfer_portal.publication.workbook import public_workbook
-from transfer_portal.rounds.amendments import describe
 from transfer_portal.sheets import XLSX_TYPE
 
 TRANSFERS_PER_PAGE = 200
@@ -64,7 +64,11 @@ def audit_file(request: HttpRequest, round_id: int, version: int, name: str) -> 
         text = getattr(announcement.run, f"{name}_json")
         return Copy(text.encode(), "application/json", f"{name}.json")
 
-    return edition.cached((name, version), make).answer(request)
+    def answer(request: HttpRequest) -> HttpResponseBase:
+        return edition.cached((name, version), make).answer(request)
+
+    # `allow` comes before the ETag is compared, and forbids storing the answer.
+    return (answer if edition.round.has_public_audit_files else allow()(answer))(request)
 
 
 @require_safe
@@ -130,7 +134,8 @@ def _overview(request: HttpRequest, edition: Edition, announcement: Announcement
             page=Paginator(lists.transfers, TRANSFERS_PER_PAGE).page(number),
             lists=lists,
             changes=changes_in(edition, announcement),
-            amendments=describe(edition.round, announcement.version),
+            reason=edition.masked(announcement.reason),
+            amendments=edition.amendments(announcement.version),
             versions=[(one, edition.status(one)) for one in edition.versions],
         )
 

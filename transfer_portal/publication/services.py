@@ -18,7 +18,8 @@ from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.publication import result_notices
 from transfer_portal.publication.corrections import candidate_runs
-from transfer_portal.publication.masking import hidden_text_in, names_are_public
+from transfer_portal.publication.free_text import TextMask
+from transfer_portal.publication.masking import named_codes, names_are_public
 from transfer_portal.publication.models import Announcement, Result
 from transfer_portal.publication.snapshots import write_snapshot
 from transfer_portal.rounds.locking import lock_round
@@ -163,6 +164,6 @@ def _check_period_and_reason(announcement: Announcement) -> None:
     if not reason and announcement.is_shortened:
         text = gettext("This is shorter than the %(days)s days that the round declared. Say why.")
         raise Refusal(text % {"days": round.objection_days}, field="reason")
-    if hidden := hidden_text_in(round, reason):
+    if hidden := TextMask(round, named_codes(round, announcement.run)).first_hidden_in(reason):
         text = gettext("The reason is public, and “%(text)s” is hidden on the lists. Leave it out.")
         raise Refusal(text % {"text": hidden}, field="reason")

@@ -16,7 +16,6 @@ from transfer_portal.publication.lists import PublicLists, changes_in, public_li
 from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.word_layout import NoticeDocument
 from transfer_portal.publication.workbook import changes_sheet, figures_sheets, transfers_sheet
-from transfer_portal.rounds.amendments import describe
 
 DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 # By the number of columns, not counting the row number that comes first.
@@ -92,17 +91,19 @@ def _paragraphs(edition: Edition, announcement: Announcement, lists: PublicLists
     if announcement.has_several_choices:
         yield announcement.choice_rule_note
         yield announcement.cutoff_note
-    if count := sum(is_lower(line.to_cohort, line.cohort) for line in lists.transfers):
+    cohorts = announcement.results.winners().values_list("to_cohort", "cohort")
+    if count := sum(is_lower(joined, own) for joined, own in cohorts):
         yield ngettext(
             "%(count)s of them drops a year. The list gives the cohort that each student joins.",
             "%(count)s of them drop a year. The list gives the cohort that each student joins.",
             count,
         ) % {"count": count}
+    if len(edition.versions) > 1 and not edition.round.names_unsuccessful:
+        yield _("Applicants who do not transfer in the newest version are shown by receipt code alone.")
+    reason = edition.masked(announcement.reason)
     if announcement.version > 1:
-        yield _("This notice replaces the earlier ones. The reason: %(reason)s") % {
-            "reason": announcement.reason
-        }
-    for amendment in describe(edition.round, announcement.version):
+        yield _("This notice replaces the earlier ones. The reason: %(reason)s") % {"reason": reason}
+    for amendment in edition.amendments(announcement.version):
         what = "; ".join(f"{change.label} {change.before} → {change.after}" for change in amendment.changes)
         text = _("Changed since the opening: %(what)s. The reason: %(reason)s")
         yield text % {"what": f"{amendment.major} {what}".strip(), "reason": amendment.reason}
@@ -114,11 +115,13 @@ def _paragraphs(edition: Edition, announcement: Announcement, lists: PublicLists
     ) % {"start": start, "end": announcement.closing_label}
     if announcement.is_shortened:
         text = _("The period is shorter than the %(days)s days declared. The reason: %(reason)s")
-        yield text % {"days": announcement.declared_days, "reason": announcement.reason}
+        yield text % {"days": announcement.declared_days, "reason": reason}
     if lists.has_eligibility:
         yield _("Each major's eligibility lists, and the audit files, are on the portal's public pages.")
     else:
         yield _("Each major's list, and the audit files, are on the portal's public pages.")
+    if not edition.round.has_public_audit_files:
+        yield _("Sign in to download the audit files.")
     if settings.PORTAL_URL:
         yield settings.PORTAL_URL + reverse(
             "publication:version", args=[edition.round.pk, announcement.version]

@@ -15,6 +15,7 @@ from transfer_portal.accounts.names import spellings, tidy
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.forms import MomentInput, ReasonField, ReasonForm
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Leaving
+from transfer_portal.rounds.disclosure import DISCLOSURE_SETTINGS, has_announced
 from transfer_portal.rounds.models import Arrivals, EligibilityRule, Mechanism, Reviewer, Round, Stage
 from transfer_portal.rounds.rule_services import RULE_FIELDS
 from transfer_portal.rounds.services import CHOICE_SETTINGS, REVIEW_SETTINGS, editable_settings
@@ -27,7 +28,7 @@ SECTIONS = [
     (_("Timetable"), [*MOMENTS, "objection_days"]),
     (_("Students' choices"), ["max_choices", "choice_rule", "earlier_round"]),
     (_("How the lists are decided"), ["mechanism", "keeps_todays_winners", "tie_rule"]),
-    (_("What the public sees"), ["name_masking", "number_masking", "archive_after_days"]),
+    (_("What the public sees"), list(DISCLOSURE_SETTINGS)),
 ]
 ROUND_HINTS = {
     "notice": _("Shown on the round's public page: whom to ask, how colleges assess applicants, and so on."),
@@ -49,6 +50,15 @@ ROUND_HINTS = {
         "A college that only uploads a ranking need not."
     ),
     "tie_rule": _("The lottery is fixed before applications open, and revealed with the announcement."),
+    "unsuccessful_shown_by": _(
+        "With names, anyone can tell who applied and was turned away. With receipt codes, only those who "
+        "transfer in the newest version are named, and students find their own line by their code."
+    ),
+    "audit_files_open_to": _(
+        "The files give every rank by receipt code. Beside the lists they can give away the ranks of a "
+        "student who is alone in their pair of majors."
+    ),
+    "archive_after_days": _("Counted from the day that the round is made final. It is then archived."),
 }
 MECHANISM_SETTINGS = ("mechanism", "keeps_todays_winners")
 ANSWERS: dict[str, tuple[Any, Any]] = {
@@ -109,6 +119,36 @@ def question(
     return forms.ChoiceField(choices=choices, widget=forms.RadioSelect, **options)
 
 
+def setting_fields(names: list[str]) -> dict[str, forms.Field]:
+    """The plain field of each setting, within its bounds."""
+    fields = forms.fields_for_model(Round, names, field_classes=dict.fromkeys(MOMENTS, MomentField))
+    for name in fields.keys() & ROUND_BOUNDS:
+        least, most = ROUND_BOUNDS[name]
+        fields[name] = forms.IntegerField(label=fields[name].label, min_value=least, max_value=most)
+    return fields
+
+
+class DisclosureForm(forms.Form):
+    """What the public sees. Unlike the other settings, these can change in a final round."""
+
+    def __init__(self, round: Round, **options: Any) -> None:
+        super().__init__(**options)
+        self.names = [name for name in DISCLOSURE_SETTINGS if name in editable_settings(round)]
+        self.fields.update(setting_fields(self.names))
+        for name in self.names:
+            self.initial[name] = getattr(round, name)
+            self.fields[name].help_text = ROUND_HINTS.get(name, "")
+        self.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput, initial=round.revision)
+        if has_announced(round):
+            hint = gettext(
+                "Needed only to show the public more. It is kept in the audit log, and not public."
+            )
+            self.fields["reason"] = ReasonField(required=False, help_text=hint)
+
+    def values(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in self.names}
+
+
 class QuestionsForm(forms.Form):
     """How a new round's rule works."""
 
@@ -139,8 +179,7 @@ class RoundForm(AmendingForm):
         unneeded = self._unneeded(shown)
         listed = [*(name for _title, section in SECTIONS for name in section), *sorted(REVIEW_SETTINGS)]
         self.names = names = [name for name in listed if name not in unneeded]
-        classes = dict.fromkeys(MOMENTS, MomentField)
-        self.fields.update(forms.fields_for_model(Round, names, field_classes=classes))
+        self.fields.update(setting_fields(names))
         cohorts = (
             Student.objects.filter(is_enrolled=True).order_by().values_list("cohort", flat=True).distinct()
         )
@@ -149,10 +188,6 @@ class RoundForm(AmendingForm):
             choices=[(cohort, cohort) for cohort in sorted({*cohorts, *shown.cohorts}, reverse=True)],
             widget=forms.CheckboxSelectMultiple,
         )
-        for name, (least, most) in ROUND_BOUNDS.items():
-            self.fields[name] = forms.IntegerField(
-                label=self.fields[name].label, min_value=least, max_value=most
-            )
         self.fields.update({name: field for name, field in self._choice_fields().items() if name in names})
         if "reviewer" in names:
             label = self.fields["reviewer"].label
@@ -185,6 +220,9 @@ class RoundForm(AmendingForm):
     @staticmethod
     def _unneeded(round: Round) -> set[str]:
         names = set() if round.needs_mechanism else set(MECHANISM_SETTINGS)
+        if round.pk:
+            # They then have a page of their own.
+            names.update(DISCLOSURE_SETTINGS)
         fixed = CHOICE_SETTINGS - editable_settings(round)
         if not round.has_several_choices:
             names |= fixed - {"earlier_round"}

@@ -60,6 +60,16 @@ class Masking(models.TextChoices):
     MASKED = "masked", _("Partly hidden")
 
 
+class Unsuccessful(models.TextChoices):
+    CODE = "code", _("By receipt code alone")
+    NAME = "name", _("By name and student number, like those who transfer")
+
+
+class Audience(models.TextChoices):
+    ANYONE = "anyone", _("Anyone")
+    SIGNED_IN = "signed-in", _("Only people who are signed in")
+
+
 def describe_mechanism(mechanism: str, keeps_todays_winners: bool, is_needed: bool = True) -> str:
     if not is_needed:
         return gettext("Each plan admits its applicants in order of rank, until its seats are filled")
@@ -122,6 +132,16 @@ class Round(models.Model):
     )
     number_masking = models.CharField(
         _("Student numbers on public lists"), max_length=10, choices=Masking, default=Masking.MASKED
+    )
+    # Those who are not among the newest version's transfers.
+    unsuccessful_shown_by = models.CharField(
+        _("Unsuccessful applicants on public lists"),
+        max_length=10,
+        choices=Unsuccessful,
+        default=Unsuccessful.CODE,
+    )
+    audit_files_open_to = models.CharField(
+        _("Who can download the audit files"), max_length=10, choices=Audience, default=Audience.ANYONE
     )
     # Goes up with every change to the round, its quotas or its rules.
     revision = models.PositiveIntegerField(default=0)
@@ -226,6 +246,14 @@ class Round(models.Model):
     @property
     def lottery_fingerprint(self) -> str:
         return fingerprint(self.lottery_seed.encode())
+
+    @property
+    def names_unsuccessful(self) -> bool:
+        return self.unsuccessful_shown_by == Unsuccessful.NAME
+
+    @property
+    def has_public_audit_files(self) -> bool:
+        return self.audit_files_open_to == Audience.ANYONE
 
     @property
     def takes_applications(self) -> bool:

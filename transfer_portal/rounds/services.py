@@ -13,9 +13,15 @@ from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
-from transfer_portal.core.roles import Role, require
+from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Limit
 from transfer_portal.rounds.choices import require_forms_within, tell_applicants
+from transfer_portal.rounds.disclosure import (
+    DISCLOSURE_SETTINGS,
+    check_disclosure,
+    loosened,
+    require_right_to_loosen,
+)
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Amendment, Mechanism, Quota, Reviewer, Round, Stage
 from transfer_portal.rounds.quotas import (
@@ -37,6 +43,7 @@ from transfer_portal.rounds.wording import choices_in_words
 
 CREATED = Action("round.create", _("Created a round"))
 CHANGED = Action("round.change", _("Changed a round's settings"))
+LOOSENED = Action("round.loosen", _("Showed the public more of announced lists"))
 DELETED = Action("round.delete", _("Deleted a draft round"))
 
 RUN_SETTINGS = {"leaving", "choice_rule", "mechanism", "keeps_todays_winners", "tie_rule"}
@@ -47,10 +54,7 @@ REVIEW_SETTINGS = {"reviewer", "has_assessments"}
 TIMETABLE = {"opens_at", "apply_deadline", "ranking_deadline", "objection_days"}
 # Once the round is open, changing one of these needs a reason, and the public sees it.
 PROMISED = RUN_SETTINGS | CHOICE_SETTINGS | REVIEW_SETTINGS | TIMETABLE
-SETTINGS = PROMISED | {
-    *("name", "name_en", "notice", "cohorts", "arrivals"),
-    *("archive_after_days", "name_masking", "number_masking"),
-}
+SETTINGS = PROMISED | {"name", "name_en", "notice", "cohorts", "arrivals", *DISCLOSURE_SETTINGS}
 # By setting: what becomes of lists that are already in. Rankings adds its functions here.
 ON_CHANGE: dict[str, Callable[[User, Round, str], None]] = {}
 
@@ -60,8 +64,10 @@ def editable_settings(round: Round) -> set[str]:
         return SETTINGS - {"arrivals"} if round.pk else SETTINGS
     if round.stage == Stage.APPLYING:
         return SETTINGS - {"arrivals", "cohorts"}
-    if round.is_closed:
-        return set()
+    if round.stage == Stage.FINAL:
+        return set(DISCLOSURE_SETTINGS)
+    if round.stage == Stage.ARCHIVED:
+        return set(DISCLOSURE_SETTINGS) - {"archive_after_days"}
     left = SETTINGS - CHOICE_SETTINGS - {"arrivals", "cohorts", "leaving", "opens_at", "apply_deadline"}
     return left if round.stage == Stage.RANKING else left - REVIEW_SETTINGS
 
@@ -81,7 +87,9 @@ def create_round(actor: User, values: Mapping[str, Any]) -> Round:
 def update_round(
     actor: User, round: Round, values: Mapping[str, Any], *, revision: int, reason: str = ""
 ) -> Round:
-    require(actor, Role.OFFICER)
+    """An officer changes any setting, and an administrator those on what the public sees."""
+    is_disclosure = values.keys() <= set(DISCLOSURE_SETTINGS)
+    require(actor, *(OFFICE if is_disclosure else [Role.OFFICER]))
     round = lock_round(round.pk)
     after = _changed(round, values)
     if not after:
@@ -191,6 +199,8 @@ def _changed(round: Round, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _apply(actor: User, round: Round, values: Mapping[str, Any], reason: str) -> None:
     changed = _changed(round, values)
+    if looser := loosened(round, changed):
+        require_right_to_loosen(actor, looser[0], reason)
     before = values_of(round, changed)
     for name, value in changed.items():
         setattr(round, name, value)
@@ -205,7 +215,8 @@ def _apply(actor: User, round: Round, values: Mapping[str, Any], reason: str) ->
         )
     round.revision += 1
     _check_and_save(round)
-    CHANGED.record(actor, round, round_id=round.pk, before=before, after=after, reason=reason)
+    action = LOOSENED if looser else CHANGED
+    action.record(actor, round, round_id=round.pk, before=before, after=after, reason=reason)
 
 
 def _check_and_save(round: Round) -> None:
@@ -220,6 +231,7 @@ def _check_and_save(round: Round) -> None:
     if round.reviewer not in Reviewer.values:
         raise Refusal(gettext("Choose one of the answers."), field="reviewer")
     _check_choices(round)
+    check_disclosure(round)
     try:
         round.save()
     except IntegrityError as error:

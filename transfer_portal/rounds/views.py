@@ -15,7 +15,15 @@ from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.rounds import readiness, services
-from transfer_portal.rounds.forms import ANSWERS, OpeningForm, QuestionsForm, RoundForm, StepBackForm
+from transfer_portal.rounds.disclosure import has_announced
+from transfer_portal.rounds.forms import (
+    ANSWERS,
+    DisclosureForm,
+    OpeningForm,
+    QuestionsForm,
+    RoundForm,
+    StepBackForm,
+)
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import previous_stage
 from transfer_portal.rounds.tables import RoundTable
@@ -92,6 +100,27 @@ def settings(request: SignedInRequest, round_id: int) -> HttpResponse:
     context = office_context(round, _("Settings"), button=_("Save"))
     done = _("The settings are saved.")
     return form_page(request, form, save, context, template="rounds/settings.html", done=done)
+
+
+@allow(*OFFICE)
+def disclosure(request: SignedInRequest, round_id: int) -> HttpResponse:
+    round = get_object_or_404(Round, pk=round_id)
+    form = bind(DisclosureForm, request, round=round)
+
+    def save(data: dict[str, Any]) -> str:
+        reason = data.get("reason", "")
+        services.update_round(request.user, round, form.values(), revision=data["revision"], reason=reason)
+        return request.path
+
+    intro = _("These apply to every public page, search and download of the round.")
+    if has_announced(round):
+        intro = _(
+            "Lists have been announced, and a change applies to every version at once. An officer can hide "
+            "more. Showing more, or for longer, needs an administrator and a reason. Copies that people have "
+            "already saved cannot be recalled."
+        )
+    context = office_context(round, _("What the public sees"), intro=intro, button=_("Save"))
+    return form_page(request, form, save, context, done=_("The settings are saved."))
 
 
 @allow(Role.OFFICER)

@@ -23,6 +23,7 @@ ROWS = [
     ),
     *(Row(f"rounds:{name}", OFFICER | AUDITOR, of_round) for name in ("settings", "quotas", "rules")),
     Row("rounds:quotas", OFFICER | AUDITOR, of_round, "final"),
+    *(Row("rounds:disclosure", OFFICE, of_round, stage) for stage in ("applying", "final")),
     *(
         Row(f"rounds:{name}", OFFICER, of_round, fixture="plan_world")
         for name in ("edit_plans", "copy_plans")
