@@ -1,6 +1,6 @@
 """Keeping a worker process alive for as long as its parent is: `serve`'s worker, or a worker's solver.
 
-The parent holds the child's standard input. A byte there asks the child to finish its jobs and stop.
+The parent gives the child a pipe as standard input. A byte there asks the child to finish its jobs and stop.
 The end of input, which comes however the parent ends, stops it at once. Neither needs POSIX signals.
 """
 
@@ -84,10 +84,24 @@ def stop_with_parent() -> None:
     """The child's side. Call it in the main thread."""
     # Until Celery sets its own handler there is no job to finish.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    pipe = _detach_standard_input()
 
     def listen() -> None:
-        while os.read(sys.stdin.fileno(), 1):
+        while os.read(pipe, 1):
             _thread.interrupt_main(signal.SIGTERM)
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+
+
+def _detach_standard_input() -> int:
+    """Move standard input to a descriptor of its own, which is returned, and leave the null device there.
+
+    On Windows every use of a pipe waits for a read that is pending on it. Native libraries, numpy's among
+    them, look at standard input as they load, so a thread that read it would hang their import.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    null = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null, sys.stdin.fileno())
+    os.close(null)
+    return pipe
