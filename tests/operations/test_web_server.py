@@ -1,9 +1,12 @@
+import io
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
+from django.db import connections
 
 from tests.support.services import wait_until
 from transfer_portal.operations import web_server
@@ -12,8 +15,15 @@ from transfer_portal.operations import web_server
 PARTS = [bytes([number]) * 2**20 for number in range(40)]
 
 
+used_databases = []
+
+
 def application(environ, start_response):
     start_response("200 OK", [("Content-Length", str(sum(map(len, PARTS))))])
+    if environ["PATH_INFO"] == "/file":
+        connections["default"].ensure_connection()
+        used_databases.append(connections["default"])
+        return environ["wsgi.file_wrapper"](io.BytesIO(b"".join(PARTS)))
     return PARTS
 
 
@@ -41,3 +51,13 @@ def test_long_answers_arrive_whole_on_kept_connections(server):
 
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(list, map(download_twice, range(3)))) == [[True, True]] * 3
+
+
+def test_a_download_does_not_keep_its_database_connection(transactional_db, server):
+    """The suite's connections end with the request, as pooled ones do."""
+    with closing(HTTPConnection("127.0.0.1", server.effective_port, timeout=60)) as client:
+        client.request("GET", "/file")
+        answer = client.getresponse()
+        is_released = used_databases.pop().connection is None
+        assert answer.read() == b"".join(PARTS)
+    assert is_released

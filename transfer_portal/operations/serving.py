@@ -18,7 +18,8 @@ from transfer_portal.jobs import broker, pulse
 from transfer_portal.jobs.supervisor import Supervisor
 from transfer_portal.operations.database import require_database
 from transfer_portal.operations.first_run import way_in
-from transfer_portal.operations.web_server import create_server
+from transfer_portal.operations.open_files import MAX_CONNECTIONS, files_needed, fit_connections
+from transfer_portal.operations.web_server import THREADS, create_server
 
 WORKER_START_SECONDS = 60
 WORKER_GRACE_SECONDS = 2
@@ -33,6 +34,7 @@ def serve(host: str, port: int, *, prepare: Callable[[], Iterable[str]] = tuple)
     """Run until Ctrl-C or SIGTERM. `prepare` runs on the migrated database, and returns lines to print."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    connections = _connections()
     with suppress(KeyboardInterrupt), _listen(host, port) as listener:
         require_database()
         call_command("migrate", interactive=False, verbosity=0)
@@ -41,8 +43,8 @@ def serve(host: str, port: int, *, prepare: Callable[[], Iterable[str]] = tuple)
         # Asked first, so that the embedded broker's tables are made by one process alone.
         has_broker = broker.is_reachable()
         with Supervisor(grace=WORKER_GRACE_SECONDS):
-            server = create_server(listener)
-            greeting = [*_greeting(listener), *notes]
+            server = create_server(listener, connections)
+            greeting = [*_greeting(listener, connections), *notes]
             connection.close()
             if not (has_broker and _worker_starts()):
                 greeting.append(
@@ -51,6 +53,14 @@ def serve(host: str, port: int, *, prepare: Callable[[], Iterable[str]] = tuple)
             sys.stdout.write("\n".join([*greeting, "Press Ctrl-C to stop.", ""]))
             sys.stdout.flush()
             server.run()
+
+
+def _connections() -> int:
+    connections = fit_connections(THREADS)
+    if connections < THREADS:
+        needed = files_needed(THREADS, THREADS)
+        raise CommandError(f"The limit on open files is below {needed}, too low to serve. Raise `ulimit -n`.")
+    return connections
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -73,7 +83,7 @@ def _worker_starts() -> bool:
     return pulse.is_recent()
 
 
-def _greeting(listener: socket.socket) -> list[str]:
+def _greeting(listener: socket.socket, connections: int) -> list[str]:
     host, port = listener.getsockname()[:2]
     bound = ipaddress.ip_address(host)
     name = "localhost" if bound.is_unspecified else f"[{host}]" if bound.version == 6 else host
@@ -82,4 +92,6 @@ def _greeting(listener: socket.socket) -> list[str]:
     if not bound.is_loopback and not validate_host(host, settings.ALLOWED_HOSTS):
         names = ", ".join(settings.ALLOWED_HOSTS)
         lines.append(f"It answers only to the names {names}. To add one, set PORTAL_ALLOWED_HOSTS.")
+    if connections < MAX_CONNECTIONS:
+        lines.append(f"This system's limit on open files allows only {connections} connections at once.")
     return lines + way_in(address)
