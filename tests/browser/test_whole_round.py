@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from tests.support.office import Office, download, follow, press, sees, table, upload, write
-from tests.support.site import running_site
+from tests.support.site import run_command, running_site
 
 CLEAN = Path(__file__).parents[1] / "data" / "sheets" / "clean"
 
@@ -141,7 +141,19 @@ class Campus(Office):
         assert log.count("Moved the round to another stage") == 5
 
 
-@pytest.mark.parametrize("production", [False, True], ids=["sqlite-embedded", "postgresql-redis"])
+def check_backup_and_restore(site, folder):
+    spare = site.variables["DATABASE_URL"].replace("/portal?", "/spare?")
+    copy = {"PORTAL_DATA_DIR": folder / "copy", "DATABASE_URL": spare}
+    for result in (
+        site.run("backup", folder / "site.zip"),
+        run_command("restore", folder / "site.zip", **copy),
+        stored := run_command("shell", "--verbosity=0", "-c", "print(Application.objects.count())", **copy),
+    ):
+        assert (result.returncode, result.stderr) == (0, "")
+    assert int(stored.stdout) == len(APPLICATIONS)
+
+
+@pytest.mark.parametrize("production", [False, True], ids=["sqlite-embedded", "pgbouncer-redis-tls"])
 def test_a_whole_round(production, open_page, tmp_path):
     with running_site(production=production) as site:
         campus = Campus(site, open_page, tmp_path)
@@ -154,3 +166,7 @@ def test_a_whole_round(production, open_page, tmp_path):
         campus.check_own_results()
         campus.finalise()
         campus.check_roster_and_log()
+        if production:
+            check_backup_and_restore(site, tmp_path)
+            assert '"ERROR"' not in site.output
+            assert "does not answer" not in site.output

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import psycopg
@@ -25,6 +26,12 @@ def wait_until(condition, what, seconds=120):
         assert time.monotonic() < deadline, f"Gave up waiting for {what}"
         time.sleep(0.1)
     return result
+
+
+def program(name):
+    postgres = sorted(map(str, Path("/usr/lib/postgresql").glob("*/bin")), reverse=True)
+    path = os.pathsep.join([os.environ["PATH"], "/usr/sbin", *postgres])
+    return shutil.which(name, path=path) or pytest.skip(f"{name} is needed")
 
 
 def is_listening(port):
@@ -50,14 +57,20 @@ def postgres_database():
 class Redis:
     """A Redis server of the test's own, which it may stop and start."""
 
-    def __init__(self):
+    def __init__(self, *options, certificate=None):
+        """With a certificate from `tests.support.certificates`, it speaks only TLS."""
         if not shutil.which("redis-server"):
             pytest.skip("Redis is needed: put redis-server on PATH")
         self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.url = f"redis{'s' if certificate else ''}://127.0.0.1:{self.port}/0"
+        self.options = ["--port", self.port]
+        if certificate:
+            self.options += ["--port", 0, "--tls-port", self.port, "--tls-auth-clients", "no"]
+            self.options += ["--tls-cert-file", certificate, "--tls-key-file", certificate]
+        self.options += options
 
     def start(self):
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        command = ["redis-server", "--bind", "127.0.0.1", "--save", "", *map(str, self.options)]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         wait_until(lambda: is_listening(self.port), "Redis")
         return self

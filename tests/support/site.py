@@ -16,7 +16,9 @@ import psutil
 from django.conf import settings
 from django.db import connection
 
-from tests.support.services import Redis, free_port, postgres_database, wait_until
+from tests.support.certificates import Authority
+from tests.support.postgres import PgBouncer, Postgres
+from tests.support.services import Redis, free_port, wait_until
 from transfer_portal.jobs import pulse
 
 MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
@@ -157,15 +159,19 @@ class Site(Process):
 
 @contextmanager
 def running_site(*arguments, production=False, **variables):
-    """A site with its own data folder; with `production`, also its own PostgreSQL database and Redis.
+    """A site with its own data folder; with `production`, also its own PostgreSQL and Redis.
 
+    Both then speak only TLS, and the database is reached through a pool and PgBouncer.
     The arguments default to `serve`. Keywords are environment variables, or Site's `program`.
     """
     with ExitStack() as stack:
         own = {"PORTAL_DATA_DIR": stack.enter_context(tempfile.TemporaryDirectory())}
         if production:
-            own["DATABASE_URL"] = stack.enter_context(postgres_database())
-            own["REDIS_URL"] = stack.enter_context(Redis()).url
+            authority = Authority(Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            postgres = stack.enter_context(Postgres(authority.issue()))
+            redis = stack.enter_context(Redis(certificate=postgres.certificate))
+            own["DATABASE_URL"] = f"{stack.enter_context(PgBouncer(postgres)).url}?pool=true"
+            own["REDIS_URL"] = f"{redis.url}?ssl_ca_certs={quote(str(authority.file))}"
         yield stack.enter_context(Site(*arguments, **{**own, **variables}))
 
 

@@ -1,6 +1,7 @@
 """Going on without a service that the portal can do without for a while."""
 
 import logging
+import ssl
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -25,6 +26,13 @@ class Fuse:
             return call()
         except self.errors as error:
             self.resumes_at = time.monotonic() + PAUSE_SECONDS
-            facts = {"service": self.service, "error": type(error).__name__}
+            facts = {"service": self.service, "error": type(error).__name__, **_certificate_fault(error)}
             logger.warning("A service does not answer", extra={"facts": facts})
             return otherwise
+
+
+def _certificate_fault(error: BaseException | None) -> dict[str, str]:
+    """Why a certificate was refused, if that lies behind the error. Libraries call it a lost connection."""
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__context__
+    return {"certificate": error.verify_message} if isinstance(error, ssl.SSLCertVerificationError) else {}

@@ -5,7 +5,10 @@ from hashlib import sha256
 from typing import Any
 
 from transfer_portal.settings.base import DEBUG, PORTAL_DATA_DIR, env
+from transfer_portal.settings.database_url import DATABASE_DEFAULTS, SQLITE, read_database_url
+from transfer_portal.settings.redis_url import split_redis_url
 from transfer_portal.settings.security import SECRET_KEY
+from transfer_portal.settings.urls import server_url
 
 DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
     # SQLite has no row locks: an immediate transaction is what keeps two writers apart.
@@ -16,30 +19,28 @@ DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
     },
     "django.db.backends.postgresql": {"connect_timeout": 5},
 }
-database: dict[str, Any] = (
-    env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", default="")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": PORTAL_DATA_DIR / "portal.sqlite3"}
-)
-if database.get("ENGINE") not in DATABASE_OPTIONS:
-    sys.exit("DATABASE_URL must begin with postgres:// or sqlite://.")
+database = read_database_url() or {
+    **DATABASE_DEFAULTS,
+    "ENGINE": SQLITE,
+    "NAME": PORTAL_DATA_DIR / "portal.sqlite3",
+}
 database["OPTIONS"] = {**DATABASE_OPTIONS[database["ENGINE"]], **database.get("OPTIONS", {})}
-DATABASES = {"default": {**database, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
+DATABASES = {"default": database}
 
 PORTAL_LEASE_SECONDS = env.float("PORTAL_LEASE_SECONDS", default=30.0)
 PORTAL_WORKER_JOBS = env.int("PORTAL_WORKER_JOBS", default=3)
 if PORTAL_LEASE_SECONDS < 1 or PORTAL_WORKER_JOBS < 1:
     sys.exit("PORTAL_LEASE_SECONDS and PORTAL_WORKER_JOBS must be at least 1.")
 
-REDIS_URL = env.str("REDIS_URL", default="")
-if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
-    sys.exit("REDIS_URL must begin with redis:// or rediss://.")
+REDIS_URL = server_url("REDIS_URL")
+redis_address, redis_tls, redis_options = split_redis_url(REDIS_URL) if REDIS_URL else ("", {}, {})
 # Sites that share a Redis never see each other's keys or messages.
 redis_prefix = "portal-" + sha256(f"redis {SECRET_KEY} {database['NAME']}".encode()).hexdigest()[:12]
-redis_timeouts = {"socket_connect_timeout": 1, "socket_timeout": 2}
+redis_options = {"socket_connect_timeout": 1, "socket_timeout": 2, **redis_options}
 
-CELERY_BROKER_URL = REDIS_URL or "embedded://"
-CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": f"{redis_prefix}:", "max_retries": 0, **redis_timeouts}
+CELERY_BROKER_URL = redis_address or "embedded://"
+CELERY_BROKER_USE_SSL = redis_tls or False
+CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": f"{redis_prefix}:", "max_retries": 0, **redis_options}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 SOLVER_QUEUE = "solver"
@@ -61,9 +62,9 @@ CACHES: dict[str, dict[str, Any]] = {
 if REDIS_URL:
     CACHES["sessions"] = {
         "BACKEND": "transfer_portal.operations.session_cache.SessionCache",
-        "LOCATION": REDIS_URL,
+        "LOCATION": redis_address,
         "KEY_PREFIX": redis_prefix,
-        "OPTIONS": redis_timeouts,
+        "OPTIONS": redis_options | redis_tls,
     }
     SESSION_ENGINE = "django.contrib.sessions.backends.cached_db"
     SESSION_CACHE_ALIAS = "sessions"

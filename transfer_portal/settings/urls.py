@@ -1,6 +1,7 @@
 """Reading a server's URL from the environment without ever repeating its password."""
 
 import re
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
@@ -9,21 +10,29 @@ from transfer_portal.settings.base import env
 
 HOST_AND_PORT = re.compile(r"(?:\[[^\]]*\]|[^:]*)(?::([0-9]{0,5}))?")
 MAX_PORT = 65535
+YES, NO = ("true", "1", "yes", "on"), ("false", "0", "no", "off")
 
 
-def server_url(variable: str) -> str:
+def server_url(variable: str, repair: Callable[[str], str] = str) -> str:
     """The variable's value, empty if it is not set, once it is safe to give to a URL parser.
 
     A parser ends the host at the first #, / or ?, even inside a password. It then quotes the password's
     start in an error about the port, or takes the user for the host.
     """
-    url: str = env.str(variable, default="")
+    url = repair(env.str(variable, default=""))
     if not _splits_cleanly(url):
         raise ImproperlyConfigured(
             f"{variable} cannot be read. Check its host and port, and percent-encode the user and the "
             "password: write # as %23, / as %2F, ? as %3F, @ as %40, [ as %5B, ] as %5D and % as %25."
         )
     return url
+
+
+def switch(variable: str, option: str, value: object) -> bool:
+    """Read a URL's option that is on or off."""
+    if str(value).lower() not in YES + NO:
+        raise ImproperlyConfigured(f"In {variable}, {option} must be true or false.")
+    return str(value).lower() in YES
 
 
 def _splits_cleanly(url: str) -> bool:

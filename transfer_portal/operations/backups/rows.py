@@ -21,7 +21,11 @@ def dump(model: type[Model]) -> Iterator[bytes]:
     fields = fields_of(model)
     values = [Cast(f.attname, TextField()) if isinstance(f, JSONField) else f.attname for f in fields]
     yield _line([field.attname for field in fields])
-    yield from map(_line, model._base_manager.order_by("pk").values_list(*values).iterator(BATCH))
+    # By key, since without a server-side cursor `iterator()` would fetch the whole table at once.
+    remaining = table = model._base_manager.order_by("pk").values_list(*values)
+    while batch := list(remaining[:BATCH]):
+        yield from map(_line, batch)
+        remaining = table.filter(pk__gt=batch[-1][fields.index(model._meta.pk)])
 
 
 def load(model: type[Model], lines: Iterable[bytes]) -> int:
