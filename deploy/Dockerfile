@@ -4,7 +4,7 @@ COPY requirements/runtime.lock requirements/
 RUN pip install --no-cache-dir --no-deps --require-hashes -r requirements/runtime.lock
 COPY . .
 RUN pip install --no-cache-dir --no-deps . \
-    && useradd --system transfer-portal \
+    && useradd --system --home-dir /var/lib/transfer-portal transfer-portal \
     && install -d -m 700 -o transfer-portal /var/lib/transfer-portal
 USER transfer-portal
 # Away from the source, so that the installed package is the one imported.

@@ -5,7 +5,9 @@ x-portal: &portal
   build: { context: .., dockerfile: deploy/Dockerfile }
   env_file: portal.env
   environment:
-    DATABASE_URL: postgres://portal:${POSTGRES_PASSWORD:?}@postgres/portal
+    DATABASE_URL: postgres://portal@postgres/portal
+    # Apart from the URL, where some characters would need encoding.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?}
     REDIS_URL: redis://redis:6379/0
   volumes: [data:/var/lib/transfer-portal]
   restart: unless-stopped

@@ -1,43 +1,20 @@
 """Runs what deploy/ describes, on loopback: the units' commands, gunicorn's settings and the nginx site."""
 
 import json
-import os
 import re
 import shlex
-import shutil
 import subprocess
-import sys
 from contextlib import ExitStack
-from pathlib import Path
 
+import psutil
 import pytest
 import requests
 
-from tests.support.services import Redis, free_port, is_listening, postgres_database, wait_until
-from tests.support.site import MANAGE, Process, environment, run_command
+from tests.operations.units import ROOT, adapted, command_of, values_of
+from tests.support.services import Redis, free_port, is_listening, postgres_database, program, wait_until
+from tests.support.site import Process, environment, run_command
 
 pytestmark = pytest.mark.slow
-
-ROOT = Path(__file__).parents[2]
-PROGRAMS = {
-    "/opt/transfer-portal/.venv/bin/transfer-portal": shlex.join(MANAGE),
-    "/opt/transfer-portal/.venv/bin/gunicorn": shlex.join([sys.executable, "-m", "gunicorn"]),
-    "/opt/transfer-portal": str(ROOT),
-}
-
-
-def program(name):
-    return shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") or pytest.skip(f"{name} is needed")
-
-
-def adapted(name, replacements):
-    text = (ROOT / "deploy" / name).read_text()
-    return re.sub("|".join(map(re.escape, replacements)), lambda found: str(replacements[found[0]]), text)
-
-
-def command_of(unit, key="ExecStart", **replacements):
-    text = adapted(f"transfer-portal-{unit}.service", PROGRAMS | {"$$": "$", "%%": "%"} | replacements)
-    return shlex.split(re.search(f"^{key}=(.*)", text, re.MULTILINE)[1])
 
 
 def nginx(folder, port, upstream):
@@ -78,10 +55,13 @@ def test_the_production_setup_serves_a_site(tmp_path):
             "WEB_CONCURRENCY": 2,
             "PYTHONPATH": ROOT,
         }
-        subprocess.run(command_of("web", "ExecStartPre"), env=environment(**variables), check=True)
+        for command in values_of("web", "ExecStartPre"):
+            subprocess.run(command, env=environment(**variables), check=True)
         check = run_command("check", "--deploy", "--fail-level", "WARNING", **variables)
         assert check.returncode == 0, check.stderr
-        web = stack.enter_context(Process([*command_of("web"), f"--bind=127.0.0.1:{upstream}"], **variables))
+        as_systemd = ["sh", "-c", 'ulimit -Sn 1024 && exec "$@"', "sh"]
+        gunicorn = [*as_systemd, *command_of("web"), f"--bind=127.0.0.1:{upstream}"]
+        web = stack.enter_context(Process(gunicorn, **variables))
         workers = [stack.enter_context(Process(command_of("worker@"), **variables)) for _ in range(2)]
         stack.enter_context(nginx(tmp_path, port, upstream)).wait_for(lambda: is_listening(port), "nginx")
 
@@ -89,6 +69,7 @@ def test_the_production_setup_serves_a_site(tmp_path):
         visitor.trust_env, visitor.verify = False, tmp_path / "certificate.pem"
         web.wait_for(lambda: visitor.get(f"{url}/healthz").ok, "health")
         assert len(web.children()) == 2
+        assert web.children()[0].rlimit(psutil.RLIMIT_NOFILE)[0] > 1024
         setup = visitor.get(url)
         assert setup.url == f"{url}/setup/"
         assert "max-age" in setup.headers["Strict-Transport-Security"]
