@@ -9,6 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from transfer_portal import paths
+from transfer_portal.operations.database_version import refuse_old_database
 
 COMMANDS_WITHOUT_A_SITE = {"allocate", "backup_key", "check", "help", "version", "--help", "-h", "--version"}
 
@@ -28,6 +29,8 @@ def main() -> None:
         settings.INSTALLED_APPS  # noqa: B018  Reading one setting loads them all.
     except ImproperlyConfigured as error:
         sys.exit(f"A setting in the environment is not valid: {error}")
+    if command not in COMMANDS_WITHOUT_A_SITE:
+        refuse_old_database()
     execute_from_command_line(["transfer-portal", *sys.argv[1:]])
 
 
