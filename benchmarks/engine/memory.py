@@ -68,17 +68,17 @@ def run(arguments: list[object], output: Path, cap: int = resource.RLIM_INFINITY
 
 
 def measured(name: str, arguments: list[object], output: Path) -> tuple[str, bool]:
+    """A command that the cap stops is run again without it, if it solves or the file is a real round."""
     status, said = run(arguments, output, CAP)
     is_refused = status == 2 and "not enough memory" in said
-    is_met = "Traceback" not in said and status in (0, 1, 2)
+    is_met = "Traceback" not in said and "VmHWM:" in said and status in (0, 1, 2)
+    line = f"{name}: {arguments[0]} under the cap: {'refused' if is_refused else f'exit status {status}'}"
     if is_refused or not is_met:
+        if arguments[0] != "solve" and not name.startswith("round"):
+            return line, is_met
         said = run(arguments, output)[1]
     resident, mapped = (int(said.split(key)[1].split()[0]) * 1024 / 10**6 for key in ("VmHWM:", "VmPeak:"))
-    verdict = "refused" if is_refused else f"exit status {status}"
-    return (
-        f"{name}: {arguments[0]} needs {resident:.0f} MB, {mapped:.0f} mapped; under the cap, {verdict}",
-        is_met,
-    )
+    return f"{line}; it needs {resident:.0f} MB, {mapped:.0f} mapped", is_met
 
 
 def rows() -> Iterator[tuple[str, bool]]:

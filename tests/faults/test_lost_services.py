@@ -6,11 +6,13 @@ import psycopg
 import pytest
 from django.contrib.sessions.models import Session
 from django.core.management import call_command
+from redis import Redis as Client
 
 from tests.faults.relay import Relay
 from tests.support.services import postgres_database, wait_until
-from tests.support.site import Site, run_command, sharing_the_test_database
+from tests.support.site import Site, run_command, running_worker, sharing_the_test_database
 from tests.support.visitor import Visitor
+from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.models import Application
 from transfer_portal.audit.models import Entry
 from transfer_portal.jobs.models import Job
@@ -43,6 +45,24 @@ def test_the_site_works_through_a_redis_outage(transactional_db, world, redis, o
         wait_until(Job.objects.filter(status="done").exists, "the run")
         wait_until(lambda: site.health()["status"] == "ok", "health")
     assert Entry.objects.filter(action="run.finish").count() == 1
+
+
+def test_both_processes_of_the_worker_recover_from_a_silently_lost_redis(transactional_db, world, redis):
+    """Only the connections that wait are lost, so no other's time-out comes to the rescue."""
+    world.reach("ranking").rank_everyone()
+    with (
+        Relay(("127.0.0.1", redis.port), is_silent=True) as relay,
+        running_worker(REDIS_URL=f"redis://127.0.0.1:{relay.port}/0"),
+        Client(port=redis.port) as direct,
+    ):
+
+        def waiting():
+            addresses = [one["addr"] for one in direct.client_list() if "b" in one["flags"]]
+            return len(addresses) == 2 and [int(address.split(":")[1]) for address in addresses]
+
+        relay.forget_connections(wait_until(waiting, "both to wait for a message"))
+        start_run(world.officer, world.round)
+        wait_until(Job.objects.filter(status="done").exists, "the run")
 
 
 def test_a_run_passes_through_redis_on_postgresql_after_losing_every_connection(
