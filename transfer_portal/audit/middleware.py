@@ -7,6 +7,7 @@ from django import forms
 from django.apps import apps
 from django.contrib.auth import get_user_model
 from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.utils.translation import gettext as _
 
 from transfer_portal.audit.access import Event
 from transfer_portal.core.downloads import Description, DownloadKind, description_of
@@ -53,10 +54,10 @@ def _filters(search: forms.Form | None) -> Iterator[str]:
         if isinstance(field.field, forms.ChoiceField):
             labels = {str(key): label for key, label in field.field.choices}  # type: ignore[misc,union-attr]
             value = labels.get(str(field.data), value)
-        elif isinstance(field.field, forms.CharField) and not _is_identifier(value):
+        elif isinstance(field.field, forms.CharField) and not _is_identifier(str(value)):
             # Other words may be a phone number, or a phrase from an objection.
             value = UNRECORDED_WORDS
-        yield f"{field.label}: {value}"
+        yield _("%(filter)s: %(value)s") % {"filter": field.label, "value": value}
 
 
 def _is_identifier(words: str) -> bool:

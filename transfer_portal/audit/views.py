@@ -36,7 +36,8 @@ def access_log(request: SignedInRequest) -> HttpResponseBase:
         return redirect(f"{request.path}?{query.urlencode()}")
     intro = _(
         "Sign-ins, failed sign-ins, exports and downloads, newest first. "
-        "Nobody can edit a record, and each is deleted after %(days)s days."
+        "Nobody can edit a record, and each is deleted after %(days)s days. "
+        "*** stands for search words, which are not kept."
     ) % {"days": settings.PORTAL_ACCESS_LOG_DAYS}
     context = {"title": _("Access log"), "intro": intro, "search": found.form}
     return table_page(request, AccessTable(found.qs), context, template="audit/log.html")
