@@ -82,3 +82,18 @@ def test_a_value_of_the_wrong_kind_is_not_printed(monkeypatch):
     with pytest.raises(ImproperlyConfigured, match="SOME_NUMBER must be a whole number") as refusal:
         env.int("SOME_NUMBER")
     assert "Xyzzy" not in "".join(traceback.format_exception(refusal.value))
+
+
+@pytest.mark.parametrize(
+    "rate, limits", [("", [(60, 60)]), ("0", []), ("30/minute, 500/Day", [(30, 60), (500, 86400)])]
+)
+def test_the_rate_is_a_list_of_limits(read, monkeypatch, rate, limits):
+    monkeypatch.setenv("PORTAL_MAIL_RATE", rate)
+    assert read("")["PORTAL_MAIL_RATE"] == limits
+
+
+@pytest.mark.parametrize("rate", ["100", "0/hour", "-1/hour", "100/week"])
+def test_a_bad_rate_is_named(read, monkeypatch, rate):
+    monkeypatch.setenv("PORTAL_MAIL_RATE", rate)
+    with pytest.raises(ImproperlyConfigured, match="PORTAL_MAIL_RATE must look like"):
+        read("")

@@ -8,21 +8,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from tests.support.mail import MailServer
 from tests.support.services import wait_until
 from tests.support.sign_in import at_once, signed_in
 from tests.support.site import running_worker
 from transfer_portal.notices.models import Mail
-from transfer_portal.notices.outbox import LEASE, PAUSES, send_due_mail
+from transfer_portal.notices.outbox import LEASE, send_due_mail
 from transfer_portal.notices.services import notify, troubled_mail
 from transfer_portal.notices.tasks import forget_old_mail
-
-
-@pytest.fixture
-def smtp(settings):
-    with MailServer() as server:
-        server.use_in(settings)
-        yield server
 
 
 def tell(world, *names):
@@ -58,7 +50,9 @@ def test_outage_is_shown_to_the_office_and_outlasted(world, smtp):
     tell(world, "li", "wang")
     send_due_mail()
     page = signed_in(world.officer).get(reverse("notices:outbox")).text
-    assert "could not be sent so far: 2" in page and "mail server: Connection refused" in page
+    assert (
+        "paused until" in page and "E-mails waiting: 2." in page and "mail server: Connection refused" in page
+    )
 
     smtp.start()
     send_due_mail()
@@ -69,23 +63,36 @@ def test_outage_is_shown_to_the_office_and_outlasted(world, smtp):
     assert not troubled_mail().exists()
 
 
-def test_long_outage_backs_off_gives_up_and_can_be_retried(world, smtp):
+def test_a_long_outage_backs_off_and_costs_no_attempt(world, smtp):
     smtp.stop()
     tell(world, "wang")
     mail, pauses = Mail.objects.get(), []
-    while mail.status == Mail.Status.WAITING:
+    for _ in range(20):
         due_at = mail.due_at
         with time_machine.travel(due_at + timedelta(seconds=1), tick=False):
             send_due_mail()
         mail.refresh_from_db()
         pauses.append(round((mail.due_at - due_at) / timedelta(minutes=1)))
-    assert pauses[:-1] == [1, 2, 5, 15, 30, 60, 120, 240, 480, 480]
-    assert (mail.status, mail.attempts) == (Mail.Status.FAILED, len(PAUSES) + 1)
+    assert pauses == [1, 2, 5, 15] + [30] * 16
+    assert (mail.status, mail.attempts) == (Mail.Status.WAITING, 0)
 
     smtp.start()
     signed_in(world.officer).post(reverse("notices:retry"))
     send_due_mail()
     assert smtp.recipients == ["wang@example.edu"]
+
+
+def test_a_mail_that_is_always_refused_waits_for_as_long_as_the_outbox_keeps_it(world, smtp):
+    smtp.refusals = {"wang@example.edu": "550 Rejected"}
+    tell(world, "wang")
+    for day in range(15):
+        with later(days=day):
+            send_due_mail()
+            forget_old_mail()
+    assert Mail.objects.values_list("status", "attempts").get() == ("waiting", 15)
+    with later(days=61):
+        forget_old_mail()
+    assert not Mail.objects.exists()
 
 
 def test_a_bad_address_holds_up_nobody_else(world, smtp):
@@ -121,7 +128,8 @@ def test_mail_leased_by_a_worker_that_died_is_sent_later(world, smtp, monkeypatc
     assert smtp.recipients == ["wang@example.edu"]
 
 
-def test_two_workers_send_each_mail_once(transactional_db, world, smtp):
+def test_two_workers_send_each_mail_once(transactional_db, world, smtp, settings):
+    settings.PORTAL_MAIL_RATE = []
     names = [f"s{n:03}" for n in range(120)]
     tell(world, *names)
     at_once(send_due_mail, send_due_mail)

@@ -2,8 +2,10 @@
 
 import email
 import email.policy
+from datetime import timedelta
 
 from aiosmtpd.controller import Controller
+from django.utils import timezone
 
 from tests.support.services import free_port
 
@@ -14,6 +16,9 @@ class MailServer:
         self.received = []
         # From an address to the reply with which it is refused.
         self.refusals = {}
+        # With a limit, the server gives `over_limit` once it has accepted that many within `period`.
+        self.limit, self.period, self.over_limit = None, timedelta(hours=1), "550 RP:TRC"
+        self.accepted_at, self.refused = [], 0
         self.controller = None
 
     def use_in(self, settings):
@@ -34,12 +39,15 @@ class MailServer:
     __enter__, __exit__ = start, stop
 
     async def handle_RCPT(self, server, session, envelope, address, options):
-        if address in self.refusals:
-            return self.refusals[address]
+        recent = sum(time > timezone.now() - self.period for time in self.accepted_at)
+        if address in self.refusals or (self.limit is not None and recent >= self.limit):
+            self.refused += 1
+            return self.refusals.get(address, self.over_limit)
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        self.accepted_at.append(timezone.now())
         self.received.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.language import in_language
+from transfer_portal.notices.causes import Cause
 
 
 class Notice(models.Model):
@@ -62,8 +63,11 @@ class Mail(models.Model):
     body = models.TextField()
     # A one-time code is never stored: it is made again from this seed and the secret key when sending.
     code_seed = models.CharField(max_length=100, blank=True)
+    # A code for one person, who is waiting for it.
+    is_urgent = models.BooleanField(default=False)
     status = models.CharField(_("Status"), max_length=10, choices=Status, default=Status.WAITING)
     attempts = models.PositiveSmallIntegerField(_("Attempts"), default=0)
+    tried_at = models.DateTimeField(null=True, db_index=True)
     due_at = models.DateTimeField(_("Next attempt"), default=timezone.now)
     error = models.CharField(_("Last error"), max_length=300, blank=True)
     created_at = models.DateTimeField(_("Queued at"), default=timezone.now)
@@ -74,3 +78,22 @@ class Mail(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+
+class Breaker(models.Model):
+    """The outbox's circuit breaker: the refusals since an e-mail was last accepted. At most one row."""
+
+    refusals = models.PositiveIntegerField(default=0)
+    pauses = models.PositiveIntegerField(default=0)
+    paused_until = models.DateTimeField(null=True)
+    cause = models.CharField(max_length=20, blank=True)
+    detail = models.CharField(max_length=300, blank=True)
+    # Those whose latest e-mail was refused.
+    refused_domains = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return str(Cause(self.cause).label) if self.cause else ""
+
+    @property
+    def is_paused(self) -> bool:
+        return self.paused_until is not None and self.paused_until > timezone.now()

@@ -3,97 +3,98 @@
 A worker that dies between the server's "OK" and the commit sends that one e-mail twice. None is lost.
 """
 
-import logging
-import smtplib
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
-from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db.models import F, QuerySet
+from django.db import transaction
+from django.db.models import Case, F, QuerySet, When
 from django.utils import timezone
-from django.utils.encoding import force_bytes
 
+from transfer_portal.core.locks import lock
+from transfer_portal.notices import pacing, smtp
+from transfer_portal.notices.causes import Cause
 from transfer_portal.notices.codes import PLACEHOLDER, code_from
 from transfer_portal.notices.models import Mail
 
-logger = logging.getLogger(__name__)
-
-# The pause after each failed attempt: about a day in all.
-PAUSES = [timedelta(minutes=minutes) for minutes in (1, 2, 5, 15, 30, 60, 120, 240, 480, 480)]
+# How long one e-mail waits after each refusal. The last repeats.
+RETRY_DELAYS = [timedelta(minutes=minutes) for minutes in (1, 2, 5, 15, 30, 60, 120, 240, 480)]
 LEASE = timedelta(minutes=5)
 # Many servers hang up after about this many.
 PER_CONNECTION = 50
 
 
 def send_due_mail() -> None:
-    while settings.PORTAL_SENDS_MAIL and _due().exists():
-        connection = get_connection()
+    """Send until nothing is due, the pace is used up or refusals pause the outbox."""
+    while settings.PORTAL_SENDS_MAIL and _next():
         try:
-            connection.open()
-        except OSError as error:
-            logger.warning("The mail server cannot be used", exc_info=True)
-            _postpone(_due(), error)
+            with smtp.connected() as connection:
+                for _ in range(PER_CONNECTION):
+                    mail = _lease()
+                    if mail is None or not _send(mail, connection):
+                        break
+        except smtp.NotSent as failure:
+            _wait_for_server(failure)
             return
-        else:
-            if not all(_send(mail, connection) for mail in _leased()):
-                return
-        finally:
-            with suppress(OSError):
-                connection.close()
 
 
 def _due() -> QuerySet[Mail]:
     return Mail.objects.filter(status=Mail.Status.WAITING, due_at__lte=timezone.now())
 
 
-def _leased() -> Iterator[Mail]:
-    # Somebody is waiting for a code, so it goes ahead of a cohort's results.
-    for mail in _due().order_by("-code_seed", "due_at", "pk")[:PER_CONNECTION]:
-        if _due().filter(pk=mail.pk).update(due_at=timezone.now() + LEASE):
-            yield mail
+def _next() -> Mail | None:
+    """The e-mail whose turn it is, if one may be sent now."""
+    breaker = pacing.current_breaker()
+    # Somebody is waiting for an urgent one, so it gets one try even in a pause.
+    mails = _due().filter(is_urgent=True, error="") if breaker.is_paused else _due()
+    # A server that will not relay to one domain must not hold up the others.
+    refused = [When(address__iendswith=f"@{domain}", then=1) for domain in breaker.refused_domains]
+    codes_first = Case(When(code_seed="", then=1), default=0)
+    domains = [Case(*refused, default=0)] if refused else []
+    mail = mails.order_by("-is_urgent", *domains, codes_first, "due_at", "pk").first()
+    return mail if mail and pacing.has_room(urgent=mail.is_urgent) else None
+
+
+@transaction.atomic
+def _lease() -> Mail | None:
+    lock(pacing.LOCK)
+    if mail := _next():
+        now = timezone.now()
+        # With no error it is out of reach of "try again", which would end the lease.
+        Mail.objects.filter(pk=mail.pk).update(due_at=now + LEASE, tried_at=now, error="")
+    return mail
 
 
 def _send(mail: Mail, connection: BaseEmailBackend) -> bool:
-    """False when the server, and not this e-mail, is at fault: the rest can wait for the next turn."""
-    row = Mail.objects.filter(pk=mail.pk)
+    """Send one e-mail and record the outcome. False when the next should have a new connection."""
     body = mail.body.replace(PLACEHOLDER, code_from(mail.code_seed)) if mail.code_seed else mail.body
-    headers = {"Auto-Submitted": "auto-generated"}
     try:
-        EmailMessage(mail.subject, body, to=[mail.address], headers=headers, connection=connection).send()
-    except (OSError, ValueError) as error:
-        logger.warning("E-mail %s was not sent", mail.pk, exc_info=True)
-        if _is_hopeless(error):
-            row.update(status=Mail.Status.FAILED, attempts=F("attempts") + 1, error=_words(error))
-            return True
-        _postpone(row, error)
-        return isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
-    row.update(status=Mail.Status.SENT, attempts=F("attempts") + 1, error="", code_seed="")
+        smtp.send(connection, mail.address, mail.subject, body)
+    except smtp.NotSent as failure:
+        _record(mail, failure)
+        return failure.cause == Cause.BAD_ADDRESS
+    _record(mail, None)
     return True
 
 
-def _is_hopeless(error: Exception) -> bool:
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        return all(code >= 500 for code, _text in error.recipients.values())
-    return not isinstance(error, OSError)
-
-
-def _postpone(mails: QuerySet[Mail], error: Exception) -> None:
-    failure = {"attempts": F("attempts") + 1, "error": _words(error)}
-    mails.filter(attempts__gte=len(PAUSES)).update(status=Mail.Status.FAILED, **failure)
-    # From the last pause down, so that no row is counted twice.
-    for attempts, pause in reversed(list(enumerate(PAUSES))):
-        mails.filter(attempts=attempts).update(due_at=timezone.now() + pause, **failure)
-
-
-def _words(error: Exception) -> str:
-    """The server's own reply, which starts with its code, or else the system's words."""
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, reply = next(iter(error.recipients.values()))
-    elif isinstance(error, smtplib.SMTPResponseException):
-        code, reply = error.smtp_code, force_bytes(error.smtp_error)
+@transaction.atomic
+def _record(mail: Mail, failure: smtp.NotSent | None) -> None:
+    lock(pacing.LOCK)
+    row, now = Mail.objects.filter(pk=mail.pk), timezone.now()
+    attempt = {"attempts": F("attempts") + 1, "tried_at": now}
+    if failure is None:
+        row.update(status=Mail.Status.SENT, code_seed="", **attempt)
+        pacing.count_success(mail.address)
+    elif failure.cause == Cause.BAD_ADDRESS:
+        row.update(status=Mail.Status.FAILED, error=failure.detail, **attempt)
     else:
-        return (getattr(error, "strerror", None) or str(error) or type(error).__name__)[:300]
-    return f"{code} {reply.decode(errors='replace')}".replace("\0", "")[:300]
+        delay = RETRY_DELAYS[min(mail.attempts, len(RETRY_DELAYS) - 1)]
+        row.update(due_at=now + delay, error=failure.detail, **attempt)
+        pacing.count_refusal(failure, mail.address)
+
+
+@transaction.atomic
+def _wait_for_server(failure: smtp.NotSent) -> None:
+    """Pause the outbox. No e-mail was tried, so none is charged an attempt."""
+    lock(pacing.LOCK)
+    _due().update(due_at=pacing.count_refusal(failure).paused_until, error=failure.detail)

@@ -12,7 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action
 from transfer_portal.catalog.models import Student
-from transfer_portal.core.roles import OFFICE, require
+from transfer_portal.core.locks import lock
+from transfer_portal.core.roles import OFFICE, Role, require
+from transfer_portal.notices import pacing, smtp
 from transfer_portal.notices.models import Mail, Notice
 
 if TYPE_CHECKING:
@@ -57,7 +59,10 @@ def notify(
 def code_mails(seeds: dict[Recipient, str], write: Callable[[Recipient], Text], *, link: str) -> list[Mail]:
     """Unsaved e-mails, which go out with the code of each person's seed in place of `codes.PLACEHOLDER`."""
     written = zip(seeds.items(), _written(list(seeds), write, link), strict=True)
-    return [_mail(address_of(person), notice, seed) for (person, seed), notice in written]
+    mails = [_mail(address_of(person), notice, seed) for (person, seed), notice in written]
+    if len(mails) == 1:
+        mails[0].is_urgent = True
+    return mails
 
 
 def address_of(person: Student | User) -> str:
@@ -86,11 +91,20 @@ def troubled_mail() -> QuerySet[Mail]:
 @transaction.atomic
 def retry_mail(actor: User) -> None:
     require(actor, *OFFICE)
-    if count := troubled_mail().update(
-        status=Mail.Status.WAITING, attempts=0, error="", due_at=timezone.now()
-    ):
+    lock(pacing.LOCK)
+    count = troubled_mail().update(status=Mail.Status.WAITING, attempts=0, error="", due_at=timezone.now())
+    if pacing.resume() or count:
         after = {translation.gettext_noop("Number of e-mails"): count}
         RETRIED.record(actor, actor, after=after, about=_("E-mail outbox"))
+
+
+def send_test_mail(actor: User, address: str) -> None:
+    """Send one e-mail now, past the outbox with its pace and its pauses. Raises `smtp.NotSent`."""
+    require(actor, Role.ADMINISTRATOR)
+    text = _("Test e-mail"), _("The Transfer Portal can send e-mail to this address. No reply is needed.")
+    mail = _mail(address, _written([actor], lambda person: text, "/")[0])
+    with smtp.connected() as connection:
+        smtp.send(connection, address, mail.subject, mail.body)
 
 
 def _addressed_to(person: Student | User) -> dict[str, int]:

@@ -13,6 +13,8 @@ periodic(send_due_mail)
 
 @periodic
 def forget_old_mail() -> None:
-    """The notices themselves stay."""
+    """Delete what is done with, and what the server has refused all that time. The notices stay."""
+    long_ago = timezone.now() - KEEP_MAIL
     done = Mail.objects.filter(status__in=[Mail.Status.SENT, Mail.Status.FAILED])
-    done.filter(due_at__lt=timezone.now() - KEEP_MAIL).delete()
+    done.filter(due_at__lt=long_ago).delete()
+    Mail.objects.filter(status=Mail.Status.WAITING, created_at__lt=long_ago).exclude(error="").delete()

@@ -11,7 +11,7 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
 from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import table_page
-from transfer_portal.notices import services
+from transfer_portal.notices import pacing, services
 from transfer_portal.notices.models import Mail
 from transfer_portal.notices.tables import MailSearchForm, MailTable
 
@@ -39,6 +39,9 @@ def outbox(request: SignedInRequest) -> HttpResponseBase:
         "search": search,
         "sends_mail": settings.PORTAL_SENDS_MAIL,
         "troubled": services.troubled_mail().count(),
+        "waiting": Mail.objects.filter(status=Mail.Status.WAITING).count(),
+        "breaker": pacing.current_breaker(),
+        "is_paced": not pacing.has_room(urgent=False),
     }
     return table_page(request, MailTable(mails), context, template="notices/outbox.html")
 

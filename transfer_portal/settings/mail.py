@@ -14,6 +14,23 @@ url = server_url("EMAIL_URL").strip()
 PORTAL_SENDS_MAIL = bool(url)
 EMAIL_TIMEOUT = 20
 
+
+def _limits(rate: str) -> list[tuple[int, int]]:
+    """From "30/minute,500/day" to pairs of a count and its period in seconds."""
+    seconds = {"minute": 60, "hour": 3600, "day": 86400}
+    limits = []
+    for part in [] if rate == "0" else rate.split(","):
+        match = re.fullmatch(r"([1-9][0-9]{0,8})/(minute|hour|day)", part.replace(" ", "").lower())
+        if not match:
+            raise ImproperlyConfigured(
+                "PORTAL_MAIL_RATE must look like 100/hour or 30/minute,500/day, or be 0 for no limit."
+            )
+        limits.append((int(match[1]), seconds[match[2]]))
+    return limits
+
+
+PORTAL_MAIL_RATE = _limits(env.str("PORTAL_MAIL_RATE", default="").strip() or "60/minute")
+
 if PORTAL_SENDS_MAIL:
     if not re.fullmatch(shape, url, re.IGNORECASE):
         raise ImproperlyConfigured(
