@@ -6,9 +6,10 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.support import campus
-from tests.support.browser import PHONE
+from tests.support.browser import PHONE, share_session
+from tests.support.mail import MailServer
 from tests.support.office import press
-from tests.support.sign_in import PASSWORD, give_password
+from tests.support.sign_in import PASSWORD, give_password, signed_in
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -79,5 +80,27 @@ def test_student_signs_in_and_out_through_the_campus(world, live_server, open_pa
         page.get_by_role("link", name="Sign out of the campus").click()
         expect(page.get_by_role("heading")).to_have_text("Left the campus")
 
-        enter_as("visitor")
+        enter_as("visitor+404")
         expect(page.get_by_role("main")).to_contain_text("you are not on this portal's roster")
+
+
+def test_administrator_tests_the_campus_sign_in_and_mail(world, live_server, open_page, settings):
+    student = world.add_student(world.history)
+    settings.PORTAL_CAS_NUMBER_ATTRIBUTE = "id_number"
+    page = open_page(live_server, viewport=PHONE)
+    share_session(signed_in(world.administrator), page.context, live_server)
+    with campus.running_cas() as cas_url, MailServer() as smtp:
+        settings.PORTAL_CAS_URL = campus.with_quirk(cas_url, "neusoft")
+        smtp.use_in(settings)
+        page.goto("/office/accounts/")
+        page.get_by_role("link", name="Test sign-in and e-mail").click()
+        page.get_by_label("Send a test e-mail to").fill("it@example.edu")
+        page.get_by_role("button", name="Send the test e-mail").click()
+        expect(page.get_by_role("status")).to_contain_text("accepted the e-mail to it@example.edu")
+
+        page.get_by_role("link", name="Test the campus sign-in").click()
+        page.locator("[name=username]").fill(f"wang+{student.number}")
+        page.locator("[name=password]").fill(campus.PASSWORD)
+        page.get_by_role("button", name="Enter").click()
+        expect(page.get_by_role("status")).to_contain_text(student.name)
+        expect(page.get_by_role("banner")).to_contain_text(world.administrator.name)

@@ -1,28 +1,20 @@
-"""Sign-in through the campus CAS, versions 2.0 and 3.0."""
+"""Sign-in through the campus CAS, versions 2.0 and 3.0: its pages, and whom its names stand for."""
 
-import logging
 from dataclasses import dataclass
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import cas
-import requests
 from django.conf import settings
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
+from transfer_portal.accounts import campus_causes as causes
+from transfer_portal.accounts.campus_answers import Answer
+from transfer_portal.accounts.campus_causes import Failure
+from transfer_portal.accounts.campus_tickets import base_url
 from transfer_portal.accounts.models import User
-from transfer_portal.accounts.names import Person, all_staff, spellings
+from transfer_portal.accounts.names import Person, all_staff, can_sign_in, spellings
 from transfer_portal.accounts.services import account_for
 from transfer_portal.catalog.models import Student
-from transfer_portal.core.refusals import Refusal
-
-logger = logging.getLogger(__name__)
-TIMEOUT_SECONDS = 10
-
-
-class Unavailable(Exception):
-    """The CAS server gave no answer that could be read."""
 
 
 @dataclass(frozen=True)
@@ -31,52 +23,39 @@ class Identity:
     # The values of the attribute that holds the student number.
     numbers: tuple[str, ...] = ()
 
-
-class _ImpatientSession(requests.Session):
-    """python-cas sets no timeout, so a silent CAS would tie up every web thread."""
-
-    def request(self, *args: Any, **options: Any) -> requests.Response:
-        return super().request(*args, **{**options, "timeout": TIMEOUT_SECONDS})
+    @property
+    def lacks_number(self) -> bool:
+        return bool(settings.PORTAL_CAS_NUMBER_ATTRIBUTE) and not self.numbers
 
 
-def client(service_url: str = "", session: requests.Session | None = None) -> Any:
-    server_url = settings.PORTAL_CAS_URL.rstrip("/").removesuffix("/login") + "/"
-    return cas.CASClient(
-        version=settings.PORTAL_CAS_VERSION, server_url=server_url, service_url=service_url, session=session
-    )
+def client(service_url: str = "") -> Any:
+    """Gives the addresses of the campus's pages for signing in and out."""
+    return cas.CASClient(version=settings.PORTAL_CAS_VERSION, server_url=base_url(), service_url=service_url)
 
 
-def identify(ticket: str, service_url: str) -> Identity | None:
-    """None when the CAS server rejects the ticket."""
-    try:
-        with _ImpatientSession() as session:
-            name, attributes, _proxy = client(service_url, session).verify_ticket(ticket)
-    except (requests.RequestException, ParseError, IndexError, AttributeError, ValueError) as error:
-        logger.exception("The CAS server gave no usable answer")
-        raise Unavailable from error
-    if not name:
-        return None
-    values = (attributes or {}).get(settings.PORTAL_CAS_NUMBER_ATTRIBUTE)
-    numbers = tuple(value.strip() for value in (values if isinstance(values, list) else [values]) if value)
-    return Identity(name.strip(), numbers)
+def identity_in(answer: Answer) -> Identity:
+    """The attribute is found under its exact name or, failing that, in any case."""
+    wanted = settings.PORTAL_CAS_NUMBER_ATTRIBUTE
+    alike = (values for key, values in answer.attributes.items() if key.lower() == wanted.lower())
+    return Identity(answer.name, tuple(answer.attributes.get(wanted) or next(alike, ())))
+
+
+def person_for(identity: Identity) -> Person:
+    """The one person who may sign in under this identity. Changes nothing, and raises `Failure`."""
+    staff = all_staff().filter(username__iexact=identity.name, uses_cas=True)
+    people: list[Person] = [*staff, *Student.objects.filter(_is_student(identity))[:2]]
+    if not people:
+        cause = causes.ATTRIBUTE_MISSING if identity.lacks_number else causes.NOT_LISTED
+        raise Failure(cause, name=identity.name)
+    if len(people) > 1:
+        raise Failure(causes.AMBIGUOUS, name=identity.name)
+    if not can_sign_in(people[0]):
+        raise Failure(causes.DEACTIVATED, name=identity.name)
+    return people[0]
 
 
 def user_for(identity: Identity) -> User:
-    staff = all_staff().filter(username__iexact=identity.name, uses_cas=True)
-    people: list[Person] = [*staff, *Student.objects.filter(_is_student(identity))[:2]]
-    if len(people) == 1:
-        return account_for(people[0])
-    if people:
-        message = _(
-            "The campus sign-in knows you as %(name)s, which fits more than one person in this portal. "
-            "Ask the academic affairs office to correct this, or for an activation code."
-        )
-    else:
-        message = _(
-            "The campus sign-in knows you as %(name)s, but you are not on this portal's roster "
-            "or staff list. If you should be, give this name to the academic affairs office."
-        )
-    raise Refusal(message % {"name": identity.name})
+    return account_for(person_for(identity))
 
 
 def _is_student(identity: Identity) -> Q:

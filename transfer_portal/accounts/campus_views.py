@@ -1,62 +1,95 @@
 """To the campus CAS, and back."""
 
-import secrets
+import logging
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import translation
 from django.utils.crypto import constant_time_compare
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 
 from transfer_portal.accounts import campus, sessions
-from transfer_portal.core.addresses import absolute_url
+from transfer_portal.accounts import campus_causes as causes
+from transfer_portal.accounts.campus_causes import Failure
+from transfer_portal.accounts.campus_tickets import validate
+from transfer_portal.accounts.campus_trips import Trip, current_trip
+from transfer_portal.accounts.connection_views import campus_report
+from transfer_portal.audit.access import Event
 from transfer_portal.core.refusals import Refusal
 
-TRIP = "campus_trip"
+logger = logging.getLogger(__name__)
+FAILED = Event("campus.failure", _("Campus sign-in failed"))
 
 
 @never_cache
-def campus_sign_in(request: HttpRequest) -> HttpResponse:
+def campus_sign_in(request: HttpRequest, state: str = "") -> HttpResponse:
+    """Send the browser to the CAS server, or receive it back. `state` is given when it is in the path."""
     if not settings.PORTAL_CAS_URL:
         return redirect("accounts:sign_in")
-    # The state ties a ticket to the browser that set out, so that nobody can be handed another's session.
-    state, ticket = request.GET.get("state", ""), request.GET.get("ticket", "")
-    if not (state and ticket):
-        return _set_out(request)
-    trip = request.session.get(TRIP)
-    again = _(
-        "The ticket from the campus sign-in has expired or was used. Cookies must be allowed. Try again."
-    )
-    if not trip or not constant_time_compare(state, trip["state"]):
-        return _failure(request, again, 400)
+    trip, ticket = current_trip(request), request.GET.get("ticket", "")
+    in_path, state = bool(state), state or request.GET.get("state", "")
     try:
-        identity = campus.identify(ticket, _service_url(request, state))
-        if identity is None:
-            return _failure(request, again, 400)
-        return redirect(sessions.begin(request, campus.user_for(identity), trip["wanted"], from_campus=True))
-    except campus.Unavailable:
-        advice = _("The campus sign-in is not answering. Try again soon, or use a password if you have one.")
-        return _failure(request, advice, 503)
-    except Refusal as refusal:
-        return _failure(request, str(refusal), 403)
+        if state and ticket:
+            return _arrive(request, trip, state, ticket, in_path=in_path)
+        if state or ticket:
+            return _miss(request, trip or Trip())
+        if "again" in request.GET:
+            if trip is None:
+                raise Failure(causes.OTHER_BROWSER)
+            return redirect(trip.login_url(request))
+    except Failure as failure:
+        facts = {"cause": failure.cause.code}
+        logger.warning("A campus sign-in failed", exc_info=failure.__cause__, extra={"facts": facts})
+        if trip and trip.is_test:
+            return campus_report(request, failure)
+        return _failure_page(request, failure)
+    return _set_out(request, trip)
 
 
-def _set_out(request: HttpRequest) -> HttpResponse:
-    # A second tab keeps the state of the first.
-    state = request.session.get(TRIP, {}).get("state") or secrets.token_hex(16)
-    request.session[TRIP] = {"state": state, "wanted": request.GET.get("next", "")}
-    return redirect(campus.client(_service_url(request, state)).get_login_url())
+def _set_out(request: HttpRequest, earlier: Trip | None) -> HttpResponse:
+    trip = Trip(wanted=request.GET.get("next", ""))
+    # A second tab keeps the state of the first. A test's state never signs anybody in.
+    if earlier and not earlier.is_test:
+        trip.state = earlier.state
+    trip.save(request)
+    return redirect(trip.login_url(request))
 
 
-def _service_url(request: HttpRequest, state: str) -> str:
-    return absolute_url(request, f"{request.path}?state={state}")
+def _miss(request: HttpRequest, trip: Trip) -> HttpResponse:
+    """Make the trip again, a bounded number of times."""
+    trip.misses += 1
+    if trip.is_hopeless:
+        raise Failure(causes.STATE_DROPPED)
+    trip.save(request)
+    # By way of this site, which stops a browser that keeps no cookie and so no count.
+    return redirect(reverse("accounts:campus", query={"again": 1}))
 
 
-def _failure(request: HttpRequest, advice: str, status: int) -> HttpResponse:
+def _arrive(request: HttpRequest, trip: Trip | None, state: str, ticket: str, in_path: bool) -> HttpResponse:
+    if trip is None or not constant_time_compare(state, trip.state):
+        raise Failure(causes.OTHER_BROWSER)
+    trip.misses = 0
+    trip.save(request)
+    answer = validate(ticket, trip.service_url(request, in_path=in_path))
+    if trip.is_test:
+        return campus_report(request, answer, drops_query=in_path)
+    user = campus.user_for(campus.identity_in(answer))
+    try:
+        return redirect(sessions.begin(request, user, trip.wanted, from_campus=True))
+    except Refusal:
+        raise Failure(causes.DEACTIVATED, name=answer.name) from None
+
+
+def _failure_page(request: HttpRequest, failure: Failure) -> HttpResponse:
+    with translation.override(settings.LANGUAGE_CODE):
+        subject = f"{failure.cause.label} ({failure.name})" if failure.name else str(failure.cause.label)
+    FAILED.record(request, None, subject)
     context = {
         "title": _("You could not be signed in"),
-        "advice": advice,
+        "advice": str(failure),
         "campus_url": campus.client().get_logout_url(),
     }
-    return render(request, "accounts/campus_failure.html", context, status=status)
+    return render(request, "accounts/campus_failure.html", context, status=failure.cause.status)

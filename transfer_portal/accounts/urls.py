@@ -1,6 +1,13 @@
 from django.urls import path
 
-from transfer_portal.accounts import campus_views, code_views, office_views, profile_views, sign_in_views
+from transfer_portal.accounts import (
+    campus_views,
+    code_views,
+    connection_views,
+    office_views,
+    profile_views,
+    sign_in_views,
+)
 
 STAFF, STUDENT = {"kind": "staff"}, {"kind": "student"}
 
@@ -10,6 +17,7 @@ urlpatterns = [
     path("sign-in/", sign_in_views.sign_in, name="sign_in"),
     path("sign-in/code/", sign_in_views.second_step, name="second_step"),
     path("sign-in/campus/", campus_views.campus_sign_in, name="campus"),
+    path("sign-in/campus/<slug:state>/", campus_views.campus_sign_in, name="campus_return"),
     path("sign-out/", sign_in_views.sign_out, name="sign_out"),
     path("signed-out/", sign_in_views.signed_out, name="signed_out"),
     path("activate/", sign_in_views.activate, name="activate"),
@@ -18,6 +26,8 @@ urlpatterns = [
     path("my/account/password/", profile_views.change_password, name="change_password"),
     path("my/account/two-step/", profile_views.two_step, name="two_step"),
     path("my/account/two-step/off/", profile_views.two_step_off, name="two_step_off"),
+    path("office/connections/", connection_views.connections, name="connections"),
+    path("office/connections/campus/", connection_views.start_campus_test, name="test_campus"),
     path("office/accounts/", office_views.staff_list, name="list"),
     path("office/accounts/add/", office_views.add_staff, name="add"),
     path("office/accounts/codes/", code_views.code_sheet, STAFF, name="staff_codes"),

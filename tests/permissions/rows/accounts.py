@@ -16,6 +16,8 @@ def with_passwords(world):
 
 ROWS = [
     *(Row(f"accounts:{name}", EVERYONE) for name in DOORS),
+    Row("accounts:campus_return", EVERYONE, lambda world: ["state"]),
+    *(Row(f"accounts:{name}", ADMINISTRATOR) for name in ("connections", "test_campus")),
     *(Row(f"accounts:{name}", SIGNED_IN, with_passwords) for name in ("profile", "change_password")),
     Row("accounts:two_step", SIGNED_IN - {"student", "other_student"}),
     Row("accounts:two_step_off", SIGNED_IN),

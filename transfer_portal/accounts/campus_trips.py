@@ -1,0 +1,49 @@
+"""A browser's trip to the CAS server and back.
+
+Its state is a secret that goes out in the service address and must come back in it. That ties a ticket to
+the browser that set out, so that nobody can be handed another's session. A ticket without it is never used.
+"""
+
+import secrets
+from dataclasses import asdict, dataclass, field
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from transfer_portal.accounts import campus
+from transfer_portal.core.addresses import absolute_url
+
+TRIP = "campus_trip"
+# The first return without the state may be a link from the campus's own portal, so the trip is just made
+# again. The second shows that the server drops the query, and the state moves to the path.
+MISSES_BEFORE_PATH = 2
+
+
+@dataclass
+class Trip:
+    state: str = field(default_factory=lambda: secrets.token_hex(16))
+    wanted: str = ""
+    # An administrator's test, which signs nobody in.
+    is_test: bool = False
+    # How often in a row the browser came back without the state.
+    misses: int = 0
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self.misses > MISSES_BEFORE_PATH
+
+    def save(self, request: HttpRequest) -> None:
+        request.session[TRIP] = asdict(self)
+
+    def service_url(self, request: HttpRequest, *, in_path: bool) -> str:
+        if in_path:
+            return absolute_url(request, reverse("accounts:campus_return", args=[self.state]))
+        return absolute_url(request, reverse("accounts:campus", query={"state": self.state}))
+
+    def login_url(self, request: HttpRequest) -> str:
+        service_url = self.service_url(request, in_path=self.misses >= MISSES_BEFORE_PATH)
+        return campus.client(service_url).get_login_url()
+
+
+def current_trip(request: HttpRequest) -> Trip | None:
+    return Trip(**request.session[TRIP]) if TRIP in request.session else None
