@@ -5,6 +5,8 @@ import secrets
 import tempfile
 from pathlib import Path
 
+from environ import Env
+
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates/ and static/ inside the package; a checkout keeps them beside it.
 IS_CHECKOUT = not (PACKAGE_DIR / "templates").is_dir()
@@ -21,6 +23,12 @@ def data_dir() -> Path:
 
 def secret_key_file() -> Path:
     return data_dir() / "secret-key"
+
+
+def stored_secret_key() -> str:
+    """The site's key, from the environment or the data folder. Empty if there is none."""
+    file = secret_key_file()
+    return Env().str("PORTAL_SECRET_KEY", default="") or (file.read_text() if file.exists() else "")
 
 
 def prepare_data_dir() -> None:

@@ -14,6 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from benchmarks.load_parts.clients import Request, request
+from transfer_portal.accounts import idle
 from transfer_portal.accounts.models import User
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.forms import ApplicationForm
@@ -150,6 +151,7 @@ def _sign_in(users: list[User]) -> list[str]:
         session[auth.SESSION_KEY] = str(user.pk)
         session[auth.BACKEND_SESSION_KEY] = settings.AUTHENTICATION_BACKENDS[0]
         session[auth.HASH_SESSION_KEY] = user.get_session_auth_hash()
+        idle.start(session)
         session.create()
         cookies.append(
             f"{settings.SESSION_COOKIE_NAME}={session.session_key}; {settings.CSRF_COOKIE_NAME}={CSRF_SECRET}"

@@ -3,7 +3,7 @@ const form = document.getElementById("application");
 if (form) {
   let isUnsent = false;
   form.addEventListener("input", () => (isUnsent = true));
-  form.addEventListener("submit", () => (isUnsent = false));
+  for (const name of ["submit", "timedout"]) form.addEventListener(name, () => (isUnsent = false));
   document.addEventListener("visibilitychange", () => {
     if (!document.hidden || !isUnsent) return;
     const data = new FormData(form);
@@ -11,6 +11,8 @@ if (form) {
     for (const input of form.querySelectorAll("[type=file]")) data.delete(input.name);
     data.delete("remove");
     data.set("step", "keep");
+    // Should the session have timed out, this is kept as typed, and not as a form to send again.
+    data.set("unfinished", "yes");
     isUnsent = !navigator.sendBeacon(form.action, data);
   });
 }

@@ -3,5 +3,7 @@
   const form = document.getElementById("grid");
   const askBeforeLeaving = (event) => event.preventDefault();
   form.addEventListener("input", () => addEventListener("beforeunload", askBeforeLeaving));
-  form.addEventListener("submit", () => removeEventListener("beforeunload", askBeforeLeaving));
+  for (const name of ["submit", "timedout"]) {
+    form.addEventListener(name, () => removeEventListener("beforeunload", askBeforeLeaving));
+  }
 }

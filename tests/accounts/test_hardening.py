@@ -30,7 +30,13 @@ def test_an_https_address_passes_the_deployment_check_and_works_behind_a_proxy(t
 
 @pytest.mark.parametrize(
     "name, value",
-    [("PORTAL_URL", "transfer.example.edu"), ("PORTAL_CAS_VERSION", "1"), ("EMAIL_URL", "smtp://")],
+    [
+        ("PORTAL_IDLE_MINUTES", "-1"),
+        ("PORTAL_REQUIRE_TWO_STEP", "staff"),
+        ("PORTAL_URL", "transfer.example.edu"),
+        ("PORTAL_CAS_VERSION", "1"),
+        ("EMAIL_URL", "smtp://"),
+    ],
 )
 def test_a_bad_setting_is_named(tmp_path, name, value):
     result = run_command("check", PORTAL_DATA_DIR=tmp_path, **{name: value})

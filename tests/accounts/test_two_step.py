@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from tests.support.sign_in import activate, at_once, code_for, give_password, sign_in, signed_in, who
+from transfer_portal.accounts.encryption import encrypt
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.models import Entry
 
@@ -18,7 +19,7 @@ APP = pyotp.TOTP("JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP")
 
 @pytest.fixture
 def officer(world):
-    world.officer.totp_secret = APP.secret
+    world.officer.totp_secret = encrypt(APP.secret)
     return give_password(world.officer)
 
 
@@ -52,8 +53,8 @@ def test_a_reset_still_asks_for_the_code_and_buys_no_more_guesses(world, officer
     assert who(client) is None
     enter(client, APP.now())
     assert who(client) == officer.pk
-    for _ in range(5):
-        enter(activate("officer", code_for(world, officer)).client, "wrong")
+    for n in range(5):
+        enter(activate("officer", code_for(world, officer), f"another phrase, no. {n}").client, "wrong")
     assert "too many attempts" in enter(activate("officer", code_for(world, officer)).client, "wrong").text
 
 
@@ -88,7 +89,7 @@ def test_administrator_clears_it_for_a_lost_phone(world, officer):
 
 
 def test_command_gets_a_locked_out_administrator_back_in(world):
-    User.objects.filter(username="admin").update(totp_secret=APP.secret, is_active=False)
+    User.objects.filter(username="admin").update(totp_secret=encrypt(APP.secret), is_active=False)
     for _ in range(10):
         activate("admin", "AAAA-AAAA-AAAA")
     printed = io.StringIO()

@@ -31,7 +31,7 @@ VOLATILE = re.compile(r'name="csrfmiddlewaretoken" value="\w+"|<header.*?</heade
 # Actions, files, fragments and redirects, by app. Every other route must show a page.
 NO_PAGE = {
     "accounts": "campus sign_out staff_code staff_unlock clear_two_step student_code student_unlock "
-    "campus_return test_campus deactivate_student reactivate_student",
+    "campus_return test_campus deactivate_student reactivate_student time_left keep_unsent discard_unsent",
     "allocation": "start repeat file",
     "applications": "evidence",
     "core": "language logo",

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import formats, timezone
 from django.utils.translation import gettext, gettext_noop
@@ -17,9 +18,11 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts import lockout
 from transfer_portal.accounts.models import ActivationCode, User
 from transfer_portal.accounts.names import Person, account_of, can_sign_in, login_name_of, people_named
+from transfer_portal.accounts.passwords import check_new_password
 from transfer_portal.accounts.services import account_for, lock_as_administrator, void_codes
 from transfer_portal.audit.log import Action
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.addresses import client_address
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.codes import PLACEHOLDER, code_from, digest_of
 from transfer_portal.notices.models import Mail
@@ -103,31 +106,35 @@ def issue_codes(actor: User, people: QuerySet, token: str, *, by_mail: bool = Fa
     return _issued_before(token, holder)
 
 
-def request_code(name: str, address: str) -> None:
+def request_code(request: HttpRequest, name: str) -> None:
     """Mail a code, without saying whether the name is known. Anyone can ask, so it voids no other code."""
-    lockout.CODE_REQUESTS.count(name, address)
+    if lockout.CODE_REQUESTS.count(name, client_address(request)):
+        lockout.record(lockout.LOCKED_OUT, request, name)
     with transaction.atomic():
         for person in filter(_may_request, people_named(name)):
             Batch([person], new_token(), REQUESTED_VALID_FOR, by_mail=True).save()
             REQUESTED.record(None, person)
 
 
-def activate(name: str, code: str, password: str, address: str) -> User:
-    lockout.ACTIVATIONS.count(name, address)
-    people = people_named(name)
-    found = ActivationCode.objects.filter(digest=digest_of(code)).first()
-    person = found and (found.student or found.user)
-    if not found or not person or person not in people or not can_sign_in(person):
-        raise Refusal(gettext("This code does not belong to this login name. Check both."), field="code")
+def activate(request: HttpRequest, name: str, code: str, password: str) -> User:
+    spent = gettext("This code has expired, or was used or replaced. Sign in, or ask for a new code.")
+    with lockout.ACTIVATIONS.attempt(request, name):
+        people = people_named(name)
+        found = ActivationCode.objects.filter(digest=digest_of(code)).first()
+        person = found and (found.student or found.user)
+        if not found or not person or person not in people or not can_sign_in(person):
+            raise Refusal(gettext("This code does not belong to this login name. Check both."), field="code")
+        if found.expires_at <= timezone.now():
+            raise Refusal(spent, field="code")
+    # The code was right, so a password that is refused costs no try.
+    lockout.ACTIVATIONS.take_back(name, client_address(request))
+    check_new_password(person, password)
     hashed = make_password(password)
     with transaction.atomic():
         # Locks the login name too, so two of its codes cannot be used at once.
         lockout.ACTIVATIONS.forget(name)
         if not void_codes(ActivationCode.objects.filter(pk=found.pk)):
-            message = gettext(
-                "This code has expired, or was used or replaced. Sign in, or ask for a new code."
-            )
-            raise Refusal(message, field="code")
+            raise Refusal(spent, field="code")
         void_codes(person.activation_codes.all())
         if len(people) == 1:
             lockout.PASSWORDS.forget(name)

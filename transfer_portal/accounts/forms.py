@@ -7,7 +7,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.first_run import is_setup_code
-from transfer_portal.accounts.passwords import check_strength
 
 VERBATIM = {"autocapitalize": "none", "spellcheck": "false"}
 
@@ -48,17 +47,11 @@ class AuthenticatorForm(forms.Form):
 
 class NewPasswordForm(forms.Form):
     password = password_field(
-        "new-password", label=_("New password"), help_text=_("At least 10 characters, and not digits alone.")
+        "new-password",
+        label=_("New password"),
+        help_text=_("At least 10 characters. Avoid repeats, runs such as 1234, and your own name or number."),
     )
     again = password_field("new-password", label=_("New password again"))
-
-    def __init__(self, login_name: str = "", **options: Any) -> None:
-        super().__init__(**options)
-        self.login_name = login_name
-
-    def clean_password(self) -> str:
-        check_strength(self.cleaned_data["password"], self.cleaned_data.get("username", self.login_name))
-        return self.cleaned_data["password"]
 
     def clean_again(self) -> str:
         again = self.cleaned_data["again"]

@@ -1,24 +1,33 @@
 """Limits on guessing. Every count belongs to one login name, so nobody can shut out a whole address."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import Attempts, User
-from transfer_portal.accounts.names import Person, login_name_of, tidy
+from transfer_portal.accounts.names import Person, login_name_of, people_named, tidy
+from transfer_portal.audit.access import Event
 from transfer_portal.audit.log import Action
+from transfer_portal.core.addresses import client_address
 from transfer_portal.core.locks import lock
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 
 UNLOCKED = Action("account.unlock", _("Unlocked an account"))
+LOCKED_OUT = Event("sign_in.lockout", _("Locked out after too many attempts"))
+WRONG_PASSWORD = Event("sign_in.wrong_password", _("Wrong login name or password"))
+WRONG_CODE = Event("sign_in.wrong_code", _("Activation code refused"))
+WRONG_SECOND_STEP = Event("sign_in.wrong_second_step", _("Two-step code refused"))
 
 
 @dataclass(frozen=True)
@@ -27,17 +36,35 @@ class Limit:
     from_one_address: int
     in_all: int
     minutes: int = 15
+    failure: Event | None = None
 
     def most(self, address: str) -> int:
         return self.from_one_address if address else self.in_all
 
+    @contextmanager
+    def attempt(self, request: HttpRequest, name: str) -> Iterator[None]:
+        """Count the block as one try, and record a refusal from it in the access log.
+
+        A try during a lockout is refused before the block, and leaves no record.
+        Enter it outside any transaction that a wrong guess rolls back.
+        """
+        is_last = self.count(name, client_address(request))
+        try:
+            yield
+        except Refusal:
+            if self.failure:
+                record(self.failure, request, name)
+            if is_last:
+                record(LOCKED_OUT, request, name)
+            raise
+
     @transaction.atomic
-    def count(self, name: str, address: str = "") -> None:
+    def count(self, name: str, address: str) -> bool:
         """Count a try before it is checked, so that guesses sent together get no further than the limit.
 
-        Call outside any transaction that a wrong guess rolls back.
+        Returns whether it is the last that is allowed.
         """
-        now = timezone.now()
+        now, is_last = timezone.now(), False
         rows = {row.address: row for row in _locked_rows(name).filter(purpose=self.purpose)}
         for place in {address, ""}:
             row = rows.get(place) or Attempts(
@@ -54,6 +81,8 @@ class Limit:
             row.count += 1
             row.expires_at = now + timedelta(minutes=self.minutes)
             row.save()
+            is_last |= row.count == self.most(place)
+        return is_last
 
     @transaction.atomic
     def forget(self, name: str) -> None:
@@ -67,11 +96,18 @@ class Limit:
             row.save()
 
 
-PASSWORDS = Limit("password", from_one_address=5, in_all=20)
-ACTIVATIONS = Limit("activation", from_one_address=10, in_all=40)
-AUTHENTICATOR = Limit("authenticator", from_one_address=5, in_all=5)
+PASSWORDS = Limit("password", from_one_address=5, in_all=20, failure=WRONG_PASSWORD)
+ACTIVATIONS = Limit("activation", from_one_address=10, in_all=40, failure=WRONG_CODE)
+AUTHENTICATOR = Limit("authenticator", from_one_address=5, in_all=5, failure=WRONG_SECOND_STEP)
 CODE_REQUESTS = Limit("code request", from_one_address=3, in_all=6, minutes=60)
 LIMITS = {limit.purpose: limit for limit in (PASSWORDS, ACTIVATIONS, AUTHENTICATOR, CODE_REQUESTS)}
+
+
+def record(event: Event, request: HttpRequest, name: str) -> None:
+    """Log an attempt on a login name. One that is nobody's is left out: it may be a password."""
+    people = people_named(name)
+    actor = request.user if request.user.is_authenticated else None
+    event.record(request, actor, login_name_of(people[0]) if people else "")
 
 
 def is_locked(person: Person) -> bool:

@@ -3,6 +3,7 @@ from functools import cached_property
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import College, Student
@@ -23,7 +24,10 @@ class User(AbstractBaseUser):
     colleges = models.ManyToManyField(College, related_name="staff", blank=True, verbose_name=_("Colleges"))
     student = models.OneToOneField(Student, models.PROTECT, null=True, blank=True, related_name="account")
     uses_cas = models.BooleanField(_("May use the campus sign-in"), default=True)
-    totp_secret = models.CharField(max_length=64, blank=True)
+    # Raising it ends every session of the account.
+    session_generation = models.PositiveIntegerField(default=0)
+    # Encrypted: see `authenticator`.
+    totp_secret = models.CharField(max_length=255, blank=True)
     # The time step of the last code that was accepted, so that no code works twice.
     totp_step = models.BigIntegerField(default=0)
 
@@ -40,6 +44,11 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_session_auth_hash(self) -> str:
+        # Django's own at first, which keeps the sessions that an earlier release began.
+        suffix = f":{self.session_generation}" if self.session_generation else ""
+        return super().get_session_auth_hash() + suffix
 
     @cached_property
     def college_ids(self) -> frozenset[int]:
@@ -90,6 +99,18 @@ class ActivationCode(models.Model):
 
     def __str__(self) -> str:
         return str(self.student or self.user)
+
+
+class UnsentForm(models.Model):
+    """What somebody had typed when their session timed out. Only they get it back."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="unsent_forms")
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    # An `unsent.Form`, encrypted.
+    content = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.user_id} {self.at}"
 
 
 class Attempts(models.Model):

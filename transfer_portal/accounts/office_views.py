@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib.auth import update_session_auth_hash
 from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -105,6 +106,7 @@ def person(request: SignedInRequest, kind: str, pk: int) -> HttpResponse:
         "roles": Role.STUDENT.label if isinstance(person, Student) else roles_of(person),
         "status": status_of(person),
         "can_sign_in": can_sign_in(person),
+        "is_unreadable": account and authenticator.is_unreadable(account),
         "is_locked": lockout.is_locked(person),
         "form": CodeForm(),
         "code_url": reverse(f"accounts:{kind}_code", args=[pk]),
@@ -125,8 +127,16 @@ def unlock(request: SignedInRequest, kind: str, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def clear_two_step(request: SignedInRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(all_staff(), pk=pk)
+
+    def clear() -> None:
+        authenticator.clear(request.user, user)
+        if user == request.user:
+            update_session_auth_hash(request, user)
+
     done = _("Two-step sign-in is off.")
-    return act(request, lambda: authenticator.clear(request.user, user), then=page_of("staff", pk), done=done)
+    if authenticator.is_required(user):
+        done = _("Two-step sign-in is off. The person must set it up again before they can do anything else.")
+    return act(request, clear, then=page_of("staff", pk), done=done)
 
 
 @require_POST

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts import activation, authenticator, lockout
 from transfer_portal.accounts.models import User
-from transfer_portal.accounts.services import ACCOUNTS, void_codes
+from transfer_portal.accounts.services import ACCOUNTS, end_sessions, void_codes
 from transfer_portal.audit.log import Action
 from transfer_portal.core.locks import lock
 
@@ -21,6 +21,7 @@ def recover_administrator(user: User) -> str:
     before = {"is_active": user.is_active, "is_administrator": user.is_administrator}
     after = dict.fromkeys(before, True)
     User.objects.filter(pk=user.pk).update(**after)
+    end_sessions(user)
     authenticator.remove(None, user)
     lockout.clear(user)
     void_codes(user.activation_codes.all())

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.contrib.auth.hashers import make_password
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -106,6 +106,8 @@ def update_staff(
     if not all_staff().filter(is_administrator=True, is_active=True).exists():
         message = gettext("%(name)s is the last administrator. Make somebody else an administrator first.")
         raise Refusal(message % {"name": user.name})
+    if "is_active" in after:
+        end_sessions(user)
     if "email" in after or not user.is_active:
         void_codes(user.activation_codes.all())
     CHANGED.record(actor, user, before=before, after=after)
@@ -128,6 +130,7 @@ def set_student_access(actor: User, student: Student, *, is_active: bool) -> Non
     lock_as_administrator(actor)
     account = account_for_student(student)
     if User.objects.filter(pk=account.pk, is_active=not is_active).update(is_active=is_active):
+        end_sessions(account)
         if not is_active:
             void_codes(student.activation_codes.all())
         CHANGED.record(actor, account, before={"is_active": not is_active}, after={"is_active": is_active})
@@ -160,6 +163,12 @@ def staff_values(user: User) -> dict[str, Any]:
 def revision_of(user: User) -> int:
     """Made from the values, so that it also notices a change by an uploaded staff sheet."""
     return int.from_bytes(hashlib.sha256(repr(staff_values(user)).encode()).digest()[:6])
+
+
+def end_sessions(user: User) -> None:
+    """Make every cookie that the account has been given useless for good."""
+    User.objects.filter(pk=user.pk).update(session_generation=F("session_generation") + 1)
+    user.refresh_from_db(fields=["session_generation"])
 
 
 def void_codes(codes: QuerySet[ActivationCode]) -> int:

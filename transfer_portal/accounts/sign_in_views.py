@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib import auth, messages
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -11,9 +11,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from transfer_portal.accounts import activation, campus, forms, passwords, services, sessions
+from transfer_portal.accounts import activation, campus, forms, idle, passwords, services, sessions
 from transfer_portal.accounts.first_run import comes_from_this_machine
-from transfer_portal.core.addresses import client_address
+from transfer_portal.accounts.models import User
 from transfer_portal.core.pages import bind, form_page
 
 
@@ -23,6 +23,7 @@ def setup(request: HttpRequest) -> HttpResponse:
         return redirect("accounts:sign_in")
 
     def save(data: dict[str, Any]) -> str:
+        passwords.check_new_password(User(username=data["username"], name=data["name"]), data["password"])
         user = services.create_first_administrator(
             data["username"], data["name"], data["password"], is_officer=data["is_officer"]
         )
@@ -44,10 +45,11 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     wanted = request.GET.get("next", "")
 
     def save(data: dict[str, Any]) -> str:
-        user = passwords.user_with(data["username"], data["password"], client_address(request))
+        user = passwords.user_with(request, data["username"], data["password"])
         return sessions.begin(request, user, wanted)
 
     context = {"title": _("Sign in"), "button": _("Sign in"), "has_campus": bool(settings.PORTAL_CAS_URL)}
+    context["has_timed_out"] = not request.user.is_authenticated and idle.is_timed_out(request.session)
     return form_page(
         request, bind(forms.SignInForm, request), save, context, template="accounts/sign_in.html"
     )
@@ -80,8 +82,8 @@ def second_step(request: HttpRequest) -> HttpResponse:
 @never_cache
 def activate(request: HttpRequest) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
-        user = activation.activate(data["username"], data["code"], data["password"], client_address(request))
-        return sessions.begin(request, user)
+        user = activation.activate(request, data["username"], data["code"], data["password"])
+        return sessions.begin(request, user, by_code=True)
 
     context = {
         "title": _("Choose a password"),
@@ -99,7 +101,7 @@ def request_code(request: HttpRequest) -> HttpResponse:
         return render(request, "accounts/no_mail.html", context)
 
     def save(data: dict[str, Any]) -> str:
-        activation.request_code(data["username"], client_address(request))
+        activation.request_code(request, data["username"])
         return reverse("accounts:activate")
 
     context["intro"] = _(
@@ -115,7 +117,7 @@ def request_code(request: HttpRequest) -> HttpResponse:
 @require_POST
 def sign_out(request: HttpRequest) -> HttpResponse:
     from_campus = request.session.get(sessions.FROM_CAMPUS) and settings.PORTAL_CAS_URL
-    auth.logout(request)
+    sessions.end(request)
     return redirect("accounts:signed_out" if from_campus else settings.LOGOUT_REDIRECT_URL)
 
 

@@ -5,10 +5,15 @@ from ipaddress import ip_address
 
 from django.conf import settings
 from django.http import HttpRequest
+from django.utils.http import url_has_allowed_host_and_scheme
 
 
 def absolute_url(request: HttpRequest, path: str) -> str:
     return settings.PORTAL_URL + path if settings.PORTAL_URL else request.build_absolute_uri(path)
+
+
+def is_local_url(url: str) -> bool:
+    return url.startswith("/") and url_has_allowed_host_and_scheme(url, allowed_hosts=None)
 
 
 def is_loopback(host: str) -> bool:

@@ -11,9 +11,7 @@ from transfer_portal import paths
 from transfer_portal.settings.base import PORTAL_URL, env
 
 # Commands that need no site (allocate, check) have no key file, and sign nothing.
-SECRET_KEY = env.str("PORTAL_SECRET_KEY", default="") or (
-    paths.secret_key_file().read_text() if paths.secret_key_file().exists() else secrets.token_urlsafe(64)
-)
+SECRET_KEY = paths.stored_secret_key() or secrets.token_urlsafe(64)
 ALLOWED_HOSTS = env.list("PORTAL_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 
 if PORTAL_URL:
@@ -36,6 +34,15 @@ SESSION_COOKIE_NAME = f"session_{site_mark}"
 CSRF_COOKIE_NAME = f"csrf_{site_mark}"
 SESSION_COOKIE_AGE = 12 * 3600
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+PORTAL_IDLE_MINUTES = env.int("PORTAL_IDLE_MINUTES", default=30)
+if PORTAL_IDLE_MINUTES < 0:
+    raise ImproperlyConfigured("PORTAL_IDLE_MINUTES must be a number of minutes, or 0 for no time-out.")
+
+# A mistyped value must not quietly mean "off".
+two_step = env.str("PORTAL_REQUIRE_TWO_STEP", default="").strip().lower()
+PORTAL_REQUIRE_TWO_STEP = two_step in ("1", "true", "yes", "on")
+if not PORTAL_REQUIRE_TWO_STEP and two_step not in ("", "0", "false", "no", "off"):
+    raise ImproperlyConfigured("PORTAL_REQUIRE_TWO_STEP must be 1 or 0.")
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -47,6 +54,8 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "transfer_portal.accounts.middleware.IdleTimeout",
+    "transfer_portal.accounts.middleware.RequireTwoStep",
     # Still ahead of anything that reads the body: the CSRF check runs just before the view.
     "transfer_portal.accounts.limits.RequestLimits",
     "transfer_portal.audit.middleware.RecordDownloads",

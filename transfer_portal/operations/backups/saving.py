@@ -30,7 +30,8 @@ from transfer_portal.operations.backups.lost_files import Named, listing
 
 # A session's key is as good as a password, and restoring one would undo a sign-out.
 # A claim is on a file that was never submitted, which no backup holds.
-LEFT_OUT = {"django_session", "core_claim"}
+# An unsent form is kept for a day, and a backup for longer.
+LEFT_OUT = {"django_session", "core_claim", "accounts_unsentform"}
 DRAFT_PREFIX = ".backup-"
 KEEP_DRAFT_SECONDS = 24 * 3600
 MAX_ATTEMPTS = 5

@@ -39,6 +39,8 @@ class Command(BaseCommand):
         uses_restored_key = SECRET_KEY in manifest.checksums and not os.environ.get("PORTAL_SECRET_KEY")
         if not uses_restored_key and key_fingerprint(settings.SECRET_KEY) != manifest.key_fingerprint:
             self.stderr.write(
-                "This site's secret key is not the original's, so unused activation codes will not work. "
-                "Set PORTAL_SECRET_KEY as it was there, or issue new codes. Nothing else is affected."
+                "This site's secret key is not the original's, so unused activation codes will not work, "
+                "and staff with two-step sign-in may be unable to sign in. Restore again with "
+                "PORTAL_SECRET_KEY as it was there. If that key is lost, issue new codes and turn off those "
+                "people's two-step sign-in; `recover_administrator` lets an administrator in to do so."
             )
