@@ -28,9 +28,11 @@ class Identity:
         return bool(settings.PORTAL_CAS_NUMBER_ATTRIBUTE) and not self.numbers
 
 
-def client(service_url: str = "") -> Any:
+def client(service_url: str = "", *, renew: bool = False) -> Any:
     """Gives the addresses of the campus's pages for signing in and out."""
-    return cas.CASClient(version=settings.PORTAL_CAS_VERSION, server_url=base_url(), service_url=service_url)
+    return cas.CASClient(
+        version=settings.PORTAL_CAS_VERSION, server_url=base_url(), service_url=service_url, renew=renew
+    )
 
 
 def identity_in(answer: Answer) -> Identity:

@@ -28,9 +28,12 @@ def base_url() -> str:
     return settings.PORTAL_CAS_URL.rstrip("/").removesuffix("/login") + "/"
 
 
-def validate(ticket: str, service_url: str) -> Answer:
-    """Whom the ticket stands for. Raises `Failure` with the cause."""
-    query = urlencode({"ticket": ticket, "service": service_url})
+def validate(ticket: str, service_url: str, *, renew: bool = False) -> Answer:
+    """Whom the ticket stands for. With `renew`, only if they typed their password for it.
+
+    Raises `Failure` with the cause.
+    """
+    query = urlencode({"ticket": ticket, "service": service_url} | ({"renew": "true"} if renew else {}))
     try:
         return _ask(settings.PORTAL_CAS_VERSION, query)
     except Failure as failure:

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from django.http import HttpRequest
 from django.urls import reverse
 
-from transfer_portal.accounts import campus
+from transfer_portal.accounts import campus, idle
 from transfer_portal.core.addresses import absolute_url
 
 TRIP = "campus_trip"
@@ -42,7 +42,12 @@ class Trip:
 
     def login_url(self, request: HttpRequest) -> str:
         service_url = self.service_url(request, in_path=self.misses >= MISSES_BEFORE_PATH)
-        return campus.client(service_url).get_login_url()
+        return campus.client(service_url, renew=needs_password(request)).get_login_url()
+
+
+def needs_password(request: HttpRequest) -> bool:
+    """After a time-out the campus must ask again, or the next person at the computer would get in."""
+    return not request.user.is_authenticated and idle.is_timed_out(request.session)
 
 
 def current_trip(request: HttpRequest) -> Trip | None:

@@ -15,7 +15,7 @@ from transfer_portal.accounts import campus, sessions
 from transfer_portal.accounts import campus_causes as causes
 from transfer_portal.accounts.campus_causes import Failure
 from transfer_portal.accounts.campus_tickets import validate
-from transfer_portal.accounts.campus_trips import Trip, current_trip
+from transfer_portal.accounts.campus_trips import Trip, current_trip, needs_password
 from transfer_portal.accounts.connection_views import campus_report
 from transfer_portal.audit.access import Event
 from transfer_portal.core.refusals import Refusal
@@ -73,7 +73,7 @@ def _arrive(request: HttpRequest, trip: Trip | None, state: str, ticket: str, in
         raise Failure(causes.OTHER_BROWSER)
     trip.misses = 0
     trip.save(request)
-    answer = validate(ticket, trip.service_url(request, in_path=in_path))
+    answer = validate(ticket, trip.service_url(request, in_path=in_path), renew=needs_password(request))
     if trip.is_test:
         return campus_report(request, answer, drops_query=in_path)
     user = campus.user_for(campus.identity_in(answer))

@@ -38,7 +38,9 @@ def begin(
 ) -> str:
     """Sign the person in, or hold them at the second step. Returns where to go."""
     if not user.is_active:
-        DEACTIVATED.record(request, None, login_name_of(user.student or user))
+        # The campus sign-in records its own failures.
+        if not from_campus:
+            DEACTIVATED.record(request, None, login_name_of(user.student or user))
         raise Refusal(gettext("This account has been deactivated. Ask an administrator."))
     means = "campus" if from_campus else "code" if by_code else "password"
     if _is_session_of(request, user):
