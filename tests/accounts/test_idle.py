@@ -114,6 +114,13 @@ def test_a_form_sent_too_late_is_sent_after_signing_in_again(world, clock):
     assert who(stolen) is None
 
 
+def test_a_form_left_open_overnight_is_still_kept(administrator, clock):
+    clock.shift(timedelta(hours=16))
+    forget_what_has_expired()
+    administrator.post(ADD, NEW_CLERK)
+    assert "钱敏" in sign_in("admin", client=administrator, follow=True).text
+
+
 def test_a_forged_form_is_not_kept(administrator, clock):
     forger = Client(enforce_csrf_checks=True)
     forger.cookies = administrator.cookies

@@ -7,11 +7,13 @@ from django.conf import settings
 from django.contrib.sessions.backends.base import SessionBase, UpdateError
 
 BEGAN_AT, ACTIVE_AT, TIMED_OUT = "began_at", "active_at", "timed_out"
+# However busy a session is.
+MAX_SECONDS = 12 * 3600
 
 
 def limit_seconds() -> int:
     """How long a session may be idle."""
-    return min(settings.PORTAL_IDLE_MINUTES * 60, settings.SESSION_COOKIE_AGE) or settings.SESSION_COOKIE_AGE
+    return min(settings.PORTAL_IDLE_MINUTES * 60, MAX_SECONDS) or MAX_SECONDS
 
 
 def step_seconds() -> int:
@@ -34,7 +36,7 @@ def seconds_left(session: SessionBase) -> float:
     if BEGAN_AT not in session:
         # An earlier release began it.
         start(session)
-    ends_at = min(session[ACTIVE_AT] + limit_seconds(), session[BEGAN_AT] + settings.SESSION_COOKIE_AGE)
+    ends_at = min(session[ACTIVE_AT] + limit_seconds(), session[BEGAN_AT] + MAX_SECONDS)
     return max(0, ends_at - time.time())
 
 

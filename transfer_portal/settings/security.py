@@ -32,7 +32,8 @@ if PORTAL_URL:
 site_mark = hashlib.sha256(f"cookie names:{SECRET_KEY}".encode()).hexdigest()[:8]
 SESSION_COOKIE_NAME = f"session_{site_mark}"
 CSRF_COOKIE_NAME = f"csrf_{site_mark}"
-SESSION_COOKIE_AGE = 12 * 3600
+# Stored for longer than it may be used, so that a form left open overnight still has a known writer.
+SESSION_COOKIE_AGE = 24 * 3600
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 PORTAL_IDLE_MINUTES = env.int("PORTAL_IDLE_MINUTES", default=30)
 if PORTAL_IDLE_MINUTES < 0:
