@@ -9,7 +9,7 @@ of_rule = [
 ]
 of_round: list[URLPattern | URLResolver] = [
     path("settings/", views.settings, name="settings"),
-    path("disclosure/", views.disclosure, name="disclosure"),
+    path("announcement/disclosure/", views.disclosure, name="disclosure"),
     path("open/", views.open_round, name="open"),
     path("close/", views.close, name="close"),
     path("step-back/", views.step_back, name="step_back"),
