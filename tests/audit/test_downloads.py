@@ -12,6 +12,8 @@ from tests.support.sign_in import signed_in
 from transfer_portal.accounts import activation
 from transfer_portal.audit.models import Access
 from transfer_portal.core.files import download
+from transfer_portal.rounds.models import Audience
+from transfer_portal.rounds.services import update_round
 
 urlpatterns = [
     path("new/", lambda request: download(b"1", "王芳的病历.pdf")),
@@ -123,3 +125,13 @@ def test_a_public_download_writes_nothing_and_costs_the_same_when_signed_in(worl
         assert all(query["sql"].startswith("SELECT") for query in queries)
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_audit_files_are_recorded_only_where_the_round_keeps_them_for_signed_in_people(world):
+    args = [world.reach("announced").round.pk, 1]
+    signed_in(world.student).get(reverse("publication:problem", args=args))
+    assert not downloads().exists()
+    world.round.refresh_from_db()
+    values = {"audit_files_open_to": Audience.SIGNED_IN}
+    update_round(world.officer, world.round, values, revision=world.round.revision, reason="保护隐私")
+    assert fetch(world.student, "publication:problem", args).subject == "Version 1 · problem.json"

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from transfer_portal.core.access import allow
+from transfer_portal.core.downloads import described
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication.caching import Content, Copy, public_page
 from transfer_portal.publication.editions import Edition, edition_of
@@ -65,7 +66,7 @@ def audit_file(request: HttpRequest, round_id: int, version: int, name: str) -> 
         return Copy(text.encode(), "application/json", f"{name}.json")
 
     def answer(request: HttpRequest) -> HttpResponseBase:
-        return edition.cached((name, version), make).answer(request)
+        return described(edition.cached((name, version), make).answer(request), announcement, f"{name}.json")
 
     # `allow` comes before the ETag is compared, and forbids storing the answer.
     return (answer if edition.round.has_public_audit_files else allow()(answer))(request)
