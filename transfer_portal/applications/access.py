@@ -6,18 +6,20 @@ from transfer_portal.accounts.models import User
 from transfer_portal.applications.materials import Asked, evidence_among, replies_among
 from transfer_portal.applications.models import Application, Choice, Version
 from transfer_portal.core.evidence import Evidence
-from transfer_portal.rounds.models import AdmissionPlan
+from transfer_portal.rounds.models import AdmissionPlan, Stage
 
 
 def visible_to(user: User) -> QuerySet[Application]:
-    """The applications that a member of staff may read. A college sees its leavers and its applicants."""
+    """The applications that a member of staff may read.
+
+    A college sees its leavers and its applicants, until their round is archived.
+    """
     if user.is_office:
         return Application.objects.all()
     colleges = user.college_ids
     arriving = Choice.objects.filter(plan__in=AdmissionPlan.objects.of_colleges(colleges))
-    return Application.objects.standing().filter(
-        Q(home_major__college__in=colleges) | Q(pk__in=arriving.values("application"))
-    )
+    current = Application.objects.standing().exclude(round__stage=Stage.ARCHIVED)
+    return current.filter(Q(home_major__college__in=colleges) | Q(pk__in=arriving.values("application")))
 
 
 def choices_visible_to(user: User, application: Application) -> list[Choice]:

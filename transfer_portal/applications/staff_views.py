@@ -23,6 +23,7 @@ from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
+from transfer_portal.rounds.access import require_open_to
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.views import office_context
 
@@ -51,6 +52,7 @@ def application_list(request: SignedInRequest, round_id: int) -> HttpResponseBas
 
 @allow(Role.COLLEGE, *OFFICE)
 def detail(request: SignedInRequest, round_id: int, application_id: int) -> HttpResponse:
+    require_open_to(request.user, get_object_or_404(Round, pk=round_id))
     found = visible_to(request.user).select_related("round", *RELATED)
     application = get_object_or_404(found, round=round_id, pk=application_id)
     context = {

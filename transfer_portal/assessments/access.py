@@ -7,15 +7,20 @@ from django.shortcuts import get_object_or_404
 from transfer_portal.accounts.models import User
 from transfer_portal.assessments.models import Scheme
 from transfer_portal.core.roles import Role, require
+from transfer_portal.rounds.access import require_open_to
+from transfer_portal.rounds.models import Round, Stage
 
 
 def schemes_of(user: User) -> QuerySet[Scheme]:
-    """Those that a member of staff may read: a college its own, and the office all."""
+    """Those that a member of staff may read: the office all, and a college its own until archiving."""
     schemes = Scheme.objects.select_related("round", "college")
-    return schemes if user.is_office else schemes.filter(college__in=user.college_ids)
+    if user.is_office:
+        return schemes
+    return schemes.filter(college__in=user.college_ids).exclude(round__stage=Stage.ARCHIVED)
 
 
 def scheme_or_404(user: User, round_id: int, scheme_id: int) -> Scheme:
+    require_open_to(user, get_object_or_404(Round, pk=round_id))
     return get_object_or_404(schemes_of(user), round=round_id, pk=scheme_id)
 
 

@@ -28,6 +28,7 @@ from transfer_portal.catalog.models import College
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
+from transfer_portal.rounds.access import require_open_to
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.names import Names
 
@@ -61,6 +62,7 @@ def _plans_by_scheme(round: Round) -> dict[int | None, list[AdmissionPlan]]:
 @allow(Role.COLLEGE, *OFFICE)
 def schemes(request: SignedInRequest, round_id: int) -> HttpResponse:
     user, round = request.user, _round(round_id)
+    require_open_to(user, round)
     plans, free = _plans_by_scheme(round), defaultdict(list)
     for plan in plans[None]:
         if user.is_office or plan.ranking_college.pk in user.college_ids:

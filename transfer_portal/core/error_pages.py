@@ -6,6 +6,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from transfer_portal.core.files import MissingFile
+from transfer_portal.core.refusals import Forbidden
 
 
 def error_page(request: HttpRequest | None, status: int, title: str, advice: str) -> HttpResponse:
@@ -24,6 +25,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
     advice = _("Your account does not have the role that this page needs. An administrator can change roles.")
+    if isinstance(exception, Forbidden):
+        advice = str(exception)
     return error_page(request, 403, _("You cannot open this page"), advice)
 
 

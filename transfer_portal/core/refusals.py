@@ -1,5 +1,6 @@
 """How a service says no."""
 
+from django.core.exceptions import PermissionDenied
 from django.utils.translation import gettext as _
 
 
@@ -10,6 +11,10 @@ class Refusal(Exception):
         super().__init__(" ".join(map(str, reasons)))
         self.reasons = [str(reason) for reason in reasons]
         self.field = field
+
+
+class Forbidden(PermissionDenied):
+    """A page is closed for a cause other than the person's role. The translated argument is shown."""
 
 
 def require_reason(reason: str) -> None:

@@ -26,6 +26,7 @@ from transfer_portal.rankings.standings import OPEN_STAGES
 from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of, work_in
 from transfer_portal.rankings.tables import CollegeTable, ListTable
 from transfer_portal.rankings.tickets import chosen_lists, ticket
+from transfer_portal.rounds.access import visible_round
 from transfer_portal.rounds.models import Round, Stage
 
 # All of a college's lists stand on one page, so that they can be ticked together.
@@ -45,12 +46,6 @@ def desk_url(user: User, round: Round, college_id: int) -> str:
     if college_id in user.college_ids:
         return reverse("rankings:desk", args=[round.pk])
     return reverse("rankings:college", args=[round.pk, college_id])
-
-
-def visible_round(user: User, round_id: int) -> Round:
-    """A draft is the office's alone."""
-    rounds = Round.objects.all() if user.is_office else Round.objects.exclude(stage=Stage.DRAFT)
-    return get_object_or_404(rounds, pk=round_id)
 
 
 @allow(Role.COLLEGE)

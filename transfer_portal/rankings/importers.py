@@ -24,6 +24,7 @@ from transfer_portal.rankings.ordering import known_majors, sheet_list, sheet_ma
 from transfer_portal.rankings.services import store
 from transfer_portal.rankings.states import ListState, Status, college_of, key_of, list_states
 from transfer_portal.rankings.writing import is_same
+from transfer_portal.rounds.access import require_open_to
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Round
 from transfer_portal.uploads.importer import Importer, register
@@ -55,6 +56,7 @@ class RankingImporter(Importer):
     def authorise(self) -> None:
         self.round = get_object_or_404(Round, pk=self.round_id)
         self.subjects = scopes.subjects_in(self.scope, self.round, self.actor)
+        require_open_to(self.actor, self.round)
         self.direction = scopes.direction_in(self.scope)
         directions = {key_of(subject)[1] for subject in self.subjects}
         self.sheet_kind = SHEET_KINDS[directions.pop() if len(directions) == 1 else ""]

@@ -23,7 +23,7 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rankings import scopes, services
-from transfer_portal.rankings.desk_views import desk_url, page_context, visible_round
+from transfer_portal.rankings.desk_views import desk_url, page_context
 from transfer_portal.rankings.forms import (
     ChoicesForm,
     CohortsForm,
@@ -42,6 +42,7 @@ from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves
 from transfer_portal.rankings.tables import LineTable
 from transfer_portal.rankings.tickets import ticket
+from transfer_portal.rounds.access import visible_round
 from transfer_portal.rounds.models import Stage
 from transfer_portal.uploads.models import Upload
 

@@ -21,14 +21,15 @@ from transfer_portal.reviews.facts import conditions_of, facts_of
 from transfer_portal.reviews.forms import CaseSearch, DecisionForm, SupplyForm
 from transfer_portal.reviews.queries import cases_for, cases_of, has_review
 from transfer_portal.reviews.tables import CaseTable
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.access import visible_round
+from transfer_portal.rounds.models import Round
 
 CASES_PER_PAGE = 200
 
 
 @allow(Role.COLLEGE, *OFFICE)
 def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
-    round = _round(request, round_id)
+    round = visible_round(request.user, round_id)
     cases = cases_for(request.user, round)
     search = CaseSearch(request.GET, cases, request.user)
     found, filters = search.matching(), _filters(request)
@@ -64,7 +65,7 @@ def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
 
 @allow(Role.COLLEGE, *OFFICE)
 def case(request: SignedInRequest, round_id: int, application_id: int, plan_id: int) -> HttpResponse:
-    round, filters = _round(request, round_id), _filters(request)
+    round, filters = visible_round(request.user, round_id), _filters(request)
     application = get_object_or_404(Application, round=round, pk=application_id)
     own = cases_for(request.user, round, [application.pk])
     case = next((one for one in own if one.key == (application.pk, plan_id)), None)
@@ -107,11 +108,6 @@ def supply(request: SignedInRequest, round_id: int) -> HttpResponse:
     context = {"title": _("Supply missing material"), "round": round, "cases": cases, "back": back}
     done = _("Your material is sent, and the application waits for review again.")
     return form_page(request, form, save, context, template="reviews/supply.html", done=done)
-
-
-def _round(request: SignedInRequest, round_id: int) -> Round:
-    rounds = Round.objects.all() if request.user.is_office else Round.objects.exclude(stage=Stage.DRAFT)
-    return get_object_or_404(rounds, pk=round_id)
 
 
 def _context(request: SignedInRequest, round: Round, title: str) -> dict[str, Any]:
