@@ -119,8 +119,8 @@ def test_only_an_administrator_exports_and_the_access_log_says_whose(world):
 
 def test_it_reads_every_table_that_points_at_a_student_or_an_application(assessed_world):
     world = assessed_world.reach("final")
-    # Codes are secrets, and each version of an application repeats its choices.
-    left_out = {"accounts_activationcode", "applications_choice"}
+    # Codes are secrets, each version of an application repeats its choices, and the log has each erasure.
+    left_out = {"accounts_activationcode", "applications_choice", "privacy_erasure"}
     pointing = {
         model._meta.db_table
         for model in apps.get_models(include_auto_created=True)

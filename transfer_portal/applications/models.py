@@ -83,6 +83,8 @@ class Application(models.Model):
     version = models.PositiveIntegerField(_("Version"), default=1)
     submitted_at = models.DateTimeField(_("First submitted"), default=timezone.now)
     updated_at = models.DateTimeField(_("Last changed"), default=timezone.now)
+    # When what the student handed in, and their marks, were erased.
+    erased_at = models.DateTimeField(null=True, blank=True)
 
     objects = ApplicationQuerySet.as_manager()
 

@@ -112,11 +112,8 @@ def summaries(application: Application, reader: User) -> list[Summary]:
     ]
     shows_consent = was_asked or (latest.accepts_lower_year and not is_partial)
     evidence, replies, lacking = handed_in(reader, application, latest)
-    found = [
-        Summary(
-            latest, shown, shows_consent, evidence, replies, lacking.names if application.is_standing else ()
-        )
-    ]
+    missing = lacking.names if application.is_standing and not application.erased_at else ()
+    found = [Summary(latest, shown, shows_consent, evidence, replies, missing)]
     if is_college:
         return found
     majors = Major.objects.in_bulk({pk for version in earlier for pk in version.major_ids})

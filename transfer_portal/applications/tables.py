@@ -89,6 +89,8 @@ class ApplicationTable(tables.Table):
         return str(self.names.major(value))
 
     def render_lacking(self, record: Any) -> str:
+        if record.erased_at:
+            return gettext("Erased")
         plans = [self.asking[one.plan_id] for one in record.choices.all() if one.plan_id in self.asking]
         lacking = Asked.by(plans).lacking(record.evidence, record.replies)
         return join_all(lacking.names) if record.is_standing else ""

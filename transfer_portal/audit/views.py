@@ -20,7 +20,10 @@ MAX_EXPORTED_ACCESSES = 50_000
 @allow(*OFFICE, reader=Role.AUDITOR)
 def log(request: SignedInRequest) -> HttpResponseBase:
     found = EntryFilter(request.GET, entries_for(request.user))
-    intro = _("Every change, newest first. Nobody can edit or delete an entry.")
+    intro = _(
+        "Every change, newest first. Nobody can edit or delete an entry. Erasing personal data only replaces "
+        "the values that held it."
+    )
     context = {"title": _("Audit log"), "intro": intro, "search": found.form}
     return table_page(request, EntryTable(found.qs), context, template="audit/log.html")
 

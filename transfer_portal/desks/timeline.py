@@ -21,6 +21,10 @@ from transfer_portal.sittings.timeline import appointments
 def events_of(application: Application) -> list[Event]:
     if not application.is_standing:
         return [_submitted(application), Event(_("Withdrawn"), State.STOPPED, at=application.updated_at)]
+    if application.erased_at:
+        text = _("What you handed in, the reasons for its review and your marks are no longer kept.")
+        erased = Event(_("Personal data erased"), State.DONE, [text], application.erased_at)
+        return [_submitted(application), _result(application), erased]
     reviews = cases_of(application)
     refused = {choice.pk for case in reviews if case.state == cases.State.REFUSED for choice in case.choices}
     choices = [choice for choice in application.choices.all() if choice.pk not in refused]

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from transfer_portal.privacy import export_views, notice_views, views
+from transfer_portal.privacy.erasure import views as erasure_views
 
 app_name = "privacy"
 urlpatterns = [
@@ -9,4 +10,6 @@ urlpatterns = [
     path("office/privacy/", views.policy, name="policy"),
     path("office/privacy/students/", views.students, name="students"),
     path("office/privacy/students/<int:pk>/", views.student, name="student"),
+    path("office/privacy/period/", erasure_views.period, name="period"),
+    path("office/privacy/students/<int:pk>/erase/", erasure_views.erase, name="erase"),
 ]

@@ -15,9 +15,10 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, disable, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm
+from transfer_portal.privacy.erasure.services import obstacles
 from transfer_portal.privacy.forms import WordingForm
 from transfer_portal.privacy.models import Policy
-from transfer_portal.privacy.policy import set_wording
+from transfer_portal.privacy.policy import expiries, set_wording
 from transfer_portal.privacy.tables import StudentTable
 
 
@@ -31,7 +32,7 @@ def policy(request: SignedInRequest) -> HttpResponse:
     form = bind(WordingForm, request, initial=values_of(policy, WordingForm.base_fields))
     if not request.user.is_office:
         disable(form)
-    context = {"title": _("Personal data"), "policy": policy}
+    context = {"title": _("Personal data"), "policy": policy, "expiries": expiries(policy.retention_days)}
     done = _("The privacy notice is saved.")
     return form_page(request, form, save, context, template="privacy/policy.html", done=done)
 
@@ -54,6 +55,8 @@ def student(request: SignedInRequest, pk: int) -> HttpResponse:
     context = {
         "title": str(student),
         "student": student,
+        "erasure": student.erasures.first(),
+        "obstacles": obstacles(student),
         "applications": student.applications.select_related("round").order_by("-round"),
     }
     return render(request, "privacy/student.html", context)

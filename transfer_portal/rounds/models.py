@@ -264,6 +264,11 @@ class Round(models.Model):
         return self.stage in (Stage.FINAL, Stage.ARCHIVED)
 
     @property
+    def erased_count(self) -> int:
+        """How many of its applications have had their personal data erased."""
+        return self.applications.exclude(erased_at=None).count() if self.is_closed else 0
+
+    @property
     def steps(self) -> list[tuple[str, int]]:
         """Each stage's label, and whether it is past (below 0), present (0) or to come."""
         here = Stage.values.index(self.stage)

@@ -77,6 +77,16 @@ def screen(data: bytes) -> Screened:
     return Screened(*plain_copy(grids), tuple(cautions))
 
 
+def texts_in(data: bytes) -> Iterator[str]:
+    """All the text that a search of the file must cover, in and outside its cells. May raise `Unreadable`."""
+    needs_cells = False
+    for text in _texts(data):
+        needs_cells = needs_cells or text is None
+        yield text or ""
+    for grid in load(data) if needs_cells else ():
+        yield "\n".join(_plain(cell) for cells in grid.rows.values() for cell in cells.values())
+
+
 def _has_number(text: str) -> bool:
     starts = (found.start() for year in YEARS for found in year.finditer(text))
     return any(NUMBER.search(text, max(start - 8, 0), start + 24) for start in starts)

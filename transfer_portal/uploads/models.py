@@ -47,6 +47,8 @@ class Upload(models.Model):
     )
     uploaded_at = models.DateTimeField(_("Time"), default=timezone.now)
     confirmed_at = models.DateTimeField(null=True, blank=True)
+    # When its file and its plan were erased, with the personal data that they held.
+    erased_at = models.DateTimeField(null=True, blank=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, blank=True, related_name="+")
 
     other_labels = {"warnings": _("Warnings acknowledged"), "columns": _("Answers about columns")}
@@ -76,6 +78,8 @@ class Upload(models.Model):
     @property
     def standing(self) -> tuple[str, str]:
         """The status in words and its tone. Work that has stopped is no longer “being” done."""
+        if self.erased_at:
+            return str(_("Imported, file erased") if self.confirmed_at else _("Erased")), "neutral"
         if self.awaits_worker and self.job and not self.job.is_unfinished:
             return self.job.get_status_display(), self.job.tone
         tones = {"faulty": "bad", "ready": "warn", "done": "good", "reading": "info", "writing": "info"}

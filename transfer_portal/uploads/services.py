@@ -118,6 +118,8 @@ def preview_again(
 ) -> Upload:
     """Compare a kept file with today's data: to correct how it was read, or to restore it."""
     importer_of(actor, upload)
+    if upload.erased_at:
+        raise Refusal(gettext("This file was erased, because it held personal data."))
     if upload.status == Upload.Status.CLEARED:
         raise Refusal(gettext("This preview has been cleared away. Upload the file again."))
     if not upload.digest:

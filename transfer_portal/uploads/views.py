@@ -74,6 +74,8 @@ def start(
 def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     """Its forms post here, each naming itself in `step`, so that a faulty one keeps what was typed."""
     upload, importer = _find(request, upload_id)
+    if upload.erased_at:
+        return render(request, "uploads/erased.html", _context(importer, upload=upload))
     if upload.awaits_worker:
         return render(request, "uploads/waiting.html", _context(importer, upload=upload))
     if upload.status == Upload.Status.CLEARED:

@@ -11,4 +11,6 @@ ROWS = [
     Row("privacy:policy", OFFICE | AUDITOR),
     Row("privacy:students", OFFICE, query=lambda world: {"q": world.student.name}),
     Row("privacy:student", OFFICE, of_student),
+    Row("privacy:period", ADMINISTRATOR, stage="final", query=lambda world: {"days": 365}),
+    Row("privacy:erase", ADMINISTRATOR, of_student, "final"),
 ]
