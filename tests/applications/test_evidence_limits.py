@@ -11,7 +11,7 @@ from django.utils import timezone
 from tests.applications.test_pages import ANSWERS
 from tests.reviews.steps import returned, set_reviewer
 from tests.support.stored_files import MB, leave_room, new_pdf, stored
-from transfer_portal.applications.evidence_quotas import application_quota
+from transfer_portal.applications.evidence_quotas import application_quota, follow_up_quota
 from transfer_portal.applications.material_services import MAX_MATERIALS
 from transfer_portal.applications.services import Answers, submit
 from transfer_portal.core import evidence, evidence_quota, files, storage
@@ -213,3 +213,15 @@ def test_lost_evidence_gives_a_page_that_says_so(world, client):
     ):
         page = client.get(url)
         assert (page.status_code, "missing from the server" in page.text) == (404, True)
+
+
+def test_rounds_under_way_share_the_quota_and_a_finished_one_does_not_count(world, send, small_quota):
+    """Otherwise files could be attached in one round and submitted in another, without end."""
+    send("submit", evidence=new_pdf(size=2 * MB))
+    earlier, world.round.pk, world.round.name = world.round.pk, None, "另一批次"
+    world.round.save()
+    quota = follow_up_quota(world.student, world.round)
+    with pytest.raises(evidence_quota.OverQuota):
+        quota.require_room("new", 26 * MB)
+    Round.objects.filter(pk=earlier).update(stage="final")
+    follow_up_quota(world.student, world.round).require_room("new", 26 * MB)

@@ -130,7 +130,7 @@ def test_the_chosen_route_decides_what_is_required_and_submitted(world):
     veteran.materials = [{"name": "退役证", "required": True}]
     name = field_name("material", "退役证")
 
-    sender = Sender(world.student, lambda: EvidenceQuota(world.student, world.round.pk))
+    sender = Sender(world.student, lambda: EvidenceQuota(world.student, [world.round.pk]))
 
     def form(route, **uploads):
         data = {"statement": "理由", "accepts_lower_year": "no", "version": 0, "route": route}

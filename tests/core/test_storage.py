@@ -80,7 +80,7 @@ def test_a_file_is_not_discarded_under_a_submission_that_is_being_committed(tran
 
 def test_a_quota_holds_for_files_sent_at_once(transactional_db, world, settings):
     settings.PORTAL_EVIDENCE_QUOTA_MB = 3
-    quota = EvidenceQuota(world.student, world.round.pk)
+    quota = EvidenceQuota(world.student, [world.round.pk])
 
     def sending(content):
         return lambda: storage.claim(world.student, content, require_room=quota.require_room)
@@ -92,7 +92,7 @@ def test_a_quota_holds_for_files_sent_at_once(transactional_db, world, settings)
 
 def test_a_quota_limits_the_number_of_tiny_files(world, settings):
     settings.PORTAL_EVIDENCE_QUOTA_MB = 1
-    quota = EvidenceQuota(world.student, world.round.pk)
+    quota = EvidenceQuota(world.student, [world.round.pk])
     for number in range(16):
         storage.claim(world.student, b"%d" % number, require_room=quota.require_room)
     with pytest.raises(OverQuota):

@@ -8,7 +8,7 @@ from transfer_portal.applications.materials import Asked, asking
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.evidence_quota import EvidenceQuota
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import Round, Stage
 
 
 def application_quota(user: User, round: Round, majors: Sequence[Major]) -> EvidenceQuota:
@@ -22,12 +22,17 @@ def application_quota(user: User, round: Round, majors: Sequence[Major]) -> Evid
     obstacles = [admission.obstacles(student, majors, route, accepts_lower_year=True) for route in routes]
     if all(obstacles):
         raise Refusal(*obstacles[0])
-    return EvidenceQuota(user, round.pk, _max_materials(round))
+    return EvidenceQuota(user, _rounds_under_way(), _max_materials(round))
 
 
 def follow_up_quota(user: User, round: Round) -> EvidenceQuota:
     """For a supplement or an objection. It is larger, so that no application can have used it up."""
-    return EvidenceQuota(user, round.pk, _max_materials(round) + 1)
+    return EvidenceQuota(user, _rounds_under_way(), _max_materials(round) + 1)
+
+
+def _rounds_under_way() -> list[int]:
+    """They share one quota, since a file that is attached in one can be submitted in another."""
+    return list(Round.objects.exclude(stage__in=[Stage.FINAL, Stage.ARCHIVED]).values_list("pk", flat=True))
 
 
 def _max_materials(round: Round) -> int:

@@ -27,10 +27,10 @@ class OverQuota(Refusal):
 
 @dataclass(frozen=True)
 class EvidenceQuota:
-    """It counts all that the person has submitted in the round, and all that they have only attached."""
+    """It counts all that the person has submitted in these rounds, and all that they have only attached."""
 
     user: User
-    round_id: int
+    round_ids: list[int]
     # How many full file fields it holds beyond the site's setting.
     extra_fields: int = 0
 
@@ -39,10 +39,10 @@ class EvidenceQuota:
         return settings.PORTAL_EVIDENCE_QUOTA_MB + self.extra_fields * FIELD_MEGABYTES
 
     def require_room(self, digest: str, size: int) -> None:
-        held = storage.held_by(self.user, evidence_sent_by(self.user.pk, self.round_id))
+        held = storage.held_by(self.user, evidence_sent_by(self.user.pk, self.round_ids))
         if digest not in held and storage.weight(held | {digest: size}) > self.megabytes * MB:
             text = _(
-                "You may keep %(most)s MB of files in this round, earlier versions included, "
+                "You may keep %(most)s MB of files in the current rounds, earlier versions included, "
                 "and have used %(used)s MB. Remove a file that you have not submitted, or send a smaller one."
             )
             raise OverQuota(text % {"most": self.megabytes, "used": math.ceil(storage.weight(held) / MB)})

@@ -57,9 +57,9 @@ def named_among(digests: Collection[str]) -> set[str]:
     return {digest for digest, _record in references(apps.get_models(), digests) if digest in digests}
 
 
-def evidence_sent_by(user_id: int, round_id: int) -> Iterator[str]:
-    """The digest of every file that a person has submitted in a round, with repeats."""
+def evidence_sent_by(user_id: int, round_ids: Collection[int]) -> Iterator[str]:
+    """The digest of every file that a person has submitted in these rounds, with repeats."""
     for label, (sender, round) in SENDERS.items():
-        rows = apps.get_model(label).objects.filter(**{sender: user_id, round: round_id})
+        rows = apps.get_model(label).objects.filter(**{sender: user_id, f"{round}__in": round_ids})
         for evidence in rows.values_list("evidence", flat=True):
             yield from digests_in(evidence)
