@@ -40,7 +40,13 @@ redis_options = {"socket_connect_timeout": 1, "socket_timeout": 2, **redis_optio
 
 CELERY_BROKER_URL = redis_address or "embedded://"
 CELERY_BROKER_USE_SSL = redis_tls or False
-CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": f"{redis_prefix}:", "max_retries": 0, **redis_options}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "global_keyprefix": f"{redis_prefix}:",
+    "max_retries": 0,
+    # A worker notices a silently lost connection within about twice this, which is well inside a lease.
+    "health_check_interval": 5,
+    **redis_options,
+}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 SOLVER_QUEUE = "solver"
