@@ -4,6 +4,7 @@ import json
 import socket
 
 import pytest
+from django.contrib.auth import SESSION_KEY
 from django.test import Client
 from django.urls import reverse
 
@@ -303,3 +304,19 @@ def test_a_test_ends_with_the_administrators_role(world):
     back = Visitor("officer", client).pass_through(client.get(reverse("accounts:test_campus")).url)
     User.objects.filter(pk=world.administrator.pk).update(is_administrator=False)
     assert client.get(back).status_code == 403
+
+
+def test_a_state_is_spent_by_signing_in(world):
+    visitor = Visitor("officer", signed_in(world.officer))
+    login_url = visitor.client.get(START).url
+    assert visitor.go(login_url).url == "/my/notices/"
+    assert visitor.go(login_url).status_code == 400
+
+
+def test_an_old_test_does_not_catch_the_next_sign_in(world, cas_url):
+    client = run_test(world, "officer").client
+    session = client.session
+    del session[SESSION_KEY]
+    session.save()
+    Visitor("officer", client).go(f"{cas_url}login?service=http://localhost/sign-in/campus/")
+    assert who(client) == world.officer.pk

@@ -51,4 +51,10 @@ def needs_password(request: HttpRequest) -> bool:
 
 
 def current_trip(request: HttpRequest) -> Trip | None:
-    return Trip(**request.session[TRIP]) if TRIP in request.session else None
+    """The browser's trip, if it has one. A test ends when its administrator is no longer signed in."""
+    trip = Trip(**request.session[TRIP]) if TRIP in request.session else None
+    return None if trip and trip.is_test and not request.user.is_authenticated else trip
+
+
+def end_trip(request: HttpRequest) -> None:
+    request.session.pop(TRIP, None)

@@ -15,7 +15,7 @@ from transfer_portal.accounts import campus, sessions
 from transfer_portal.accounts import campus_causes as causes
 from transfer_portal.accounts.campus_causes import Failure
 from transfer_portal.accounts.campus_tickets import validate
-from transfer_portal.accounts.campus_trips import Trip, current_trip, needs_password
+from transfer_portal.accounts.campus_trips import Trip, current_trip, end_trip, needs_password
 from transfer_portal.accounts.connection_views import campus_report
 from transfer_portal.audit.access import Event
 from transfer_portal.core.refusals import Refusal
@@ -77,6 +77,8 @@ def _arrive(request: HttpRequest, trip: Trip | None, state: str, ticket: str, in
     if trip.is_test:
         return campus_report(request, answer, drops_query=in_path)
     user = campus.user_for(campus.identity_in(answer))
+    # The state is in the browser's history now, and the session may outlive this sign-in.
+    end_trip(request)
     try:
         return redirect(sessions.begin(request, user, trip.wanted, from_campus=True))
     except Refusal:
