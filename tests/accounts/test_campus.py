@@ -2,11 +2,14 @@
 
 import json
 import socket
+from datetime import timedelta
 
 import pytest
+import time_machine
 from django.contrib.auth import SESSION_KEY
 from django.test import Client
 from django.urls import reverse
+from django.utils import timezone
 
 from tests.support.campus import Visitor, running_cas, with_quirk
 from tests.support.certificates import Authority
@@ -320,3 +323,13 @@ def test_an_old_test_does_not_catch_the_next_sign_in(world, cas_url):
     session.save()
     Visitor("officer", client).go(f"{cas_url}login?service=http://localhost/sign-in/campus/")
     assert who(client) == world.officer.pk
+
+
+def test_a_server_that_drops_the_query_asks_once_after_a_time_out(world, quirk):
+    quirk("drops-query")
+    visitor = Visitor("officer", Client())
+    visitor.go(START)
+    with time_machine.travel(timezone.now() + timedelta(minutes=31)):
+        assert who(visitor.client) is None
+        visitor.go(START)
+        assert (who(visitor.client), visitor.passwords_typed) == (world.officer.pk, 2)

@@ -14,6 +14,7 @@ from transfer_portal.accounts import campus, idle
 from transfer_portal.core.addresses import absolute_url
 
 TRIP = "campus_trip"
+DROPS_QUERY = "campus_drops_query"
 # The first return without the state may be a link from the campus's own portal, so the trip is just made
 # again. The second shows that the server drops the query, and the state moves to the path.
 MISSES_BEFORE_PATH = 2
@@ -41,7 +42,8 @@ class Trip:
         return absolute_url(request, reverse("accounts:campus", query={"state": self.state}))
 
     def login_url(self, request: HttpRequest) -> str:
-        service_url = self.service_url(request, in_path=self.misses >= MISSES_BEFORE_PATH)
+        in_path = self.misses >= MISSES_BEFORE_PATH or request.session.get(DROPS_QUERY, False)
+        service_url = self.service_url(request, in_path=in_path)
         return campus.client(service_url, renew=needs_password(request)).get_login_url()
 
 
@@ -56,5 +58,7 @@ def current_trip(request: HttpRequest) -> Trip | None:
     return None if trip and trip.is_test and not request.user.is_authenticated else trip
 
 
-def end_trip(request: HttpRequest) -> None:
+def end_trip(request: HttpRequest, *, in_path: bool) -> None:
+    """Spend the state, and note where it had to go: after a time-out each trip costs a password."""
     request.session.pop(TRIP, None)
+    request.session[DROPS_QUERY] = in_path

@@ -77,12 +77,12 @@ def _arrive(request: HttpRequest, trip: Trip | None, state: str, ticket: str, in
     if trip.is_test:
         return campus_report(request, answer, drops_query=in_path)
     user = campus.user_for(campus.identity_in(answer))
-    # The state is in the browser's history now, and the session may outlive this sign-in.
-    end_trip(request)
     try:
-        return redirect(sessions.begin(request, user, trip.wanted, from_campus=True))
+        destination = sessions.begin(request, user, trip.wanted, from_campus=True)
     except Refusal:
         raise Failure(causes.DEACTIVATED, name=answer.name) from None
+    end_trip(request, in_path=in_path)
+    return redirect(destination)
 
 
 def _failure_page(request: HttpRequest, failure: Failure) -> HttpResponse:
