@@ -119,7 +119,10 @@ class Campus(Office):
                     row for row in EXPECTED if row[major] == code and row[f"{side}_eligible"] == "yes"
                 ]
                 listed = [cells[:2] for cells in table(public, f"[id='{side}-{code}']")]
-                assert sorted(listed) == [[row["student_number"], row["name"]] for row in eligible]
+                moved = [row for row in eligible if row["transferred"] == "yes"]
+                named = [cells for cells in listed if cells[1] != "(receipt code)"]
+                assert sorted(named) == [[row["student_number"], row["name"]] for row in moved]
+                assert len(listed) == len(eligible)
             public.go_back()
 
     def check_own_results(self):
