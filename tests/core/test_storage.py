@@ -2,6 +2,7 @@ import errno
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -57,14 +58,15 @@ def in_a_thread(pool, action):
 
 
 def test_a_file_that_is_sent_again_while_it_is_discarded_stays(transactional_db, world, monkeypatch):
-    digest, named_among, sending = files.store(b"same"), storage.named_among, []
+    digest, sending = files.store(b"same"), []
 
-    def send_meanwhile(digests):
+    def send_just_before(path, **options):
+        patch.undo()
         sending.append(in_a_thread(pool, lambda: storage.claim(world.student, b"same")))
-        return named_among(digests)
+        path.unlink(**options)
 
-    monkeypatch.setattr(storage, "named_among", send_meanwhile)
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1) as pool, monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", send_just_before)
         storage.discard([digest])
     assert files.load(sending[0].result()) == b"same"
 

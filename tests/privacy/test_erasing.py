@@ -219,3 +219,10 @@ def test_a_file_that_another_student_also_handed_in_stays(world):
 def test_contact_details_are_told_from_other_peoples(text, left):
     contacts = Contacts({"13907318264", "020-84112828-3"}, {"li@example.cn"})
     assert contacts.pattern.sub("*", text) == left
+
+
+def test_a_damaged_sheet_does_not_stop_an_erasure(world, data_dir):
+    upload = preview(world.officer, "roster", ROSTER_HEADER, *newcomers(1))
+    files.path_of(upload.digest).write_bytes(b"rot")
+    erase(world.reach("final"))
+    assert Upload.objects.get(pk=upload.pk).erased_at

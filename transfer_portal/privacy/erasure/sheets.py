@@ -69,7 +69,7 @@ def _holds(upload: Upload, pattern: re.Pattern[str]) -> bool:
     """What cannot be searched counts as holding the student."""
     try:
         return any(map(pattern.search, _texts(upload)))
-    except (Unreadable, ValueError, zlib.error):
+    except (Unreadable, files.MissingFile, ValueError, zlib.error):
         return True
 
 
