@@ -72,7 +72,7 @@
       main.hidden = false;
       box.querySelector("[data-offline]").hidden = true;
       box.querySelector("[data-soon]").hidden = left > warning;
-      askAt = Date.now() + (left > warning ? left - warning : left);
+      askAt = now + (left > warning ? left - warning : left);
     } catch {
       askAt = Date.now() + step / 4;
       if (Date.now() - activeAt > limit) main.hidden = true;

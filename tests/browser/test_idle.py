@@ -162,3 +162,21 @@ def test_a_grid_that_warns_before_leaving_still_leaves_and_comes_back(
     sign_in(page, officer)
     expect(box).to_have_value("17")
     expect(page.get_by_text("has no place")).to_be_hidden()
+
+
+def test_out_of_reach_of_the_server_the_page_is_covered_until_its_text_can_be_kept(
+    world, student, clock, live_server, open_page
+):
+    page = open_page(live_server, student)
+    page.clock.install()
+    write_application(page, world)
+    # A request that really fails would be an error in the console.
+    page.evaluate("() => { window.realFetch = fetch; window.fetch = () => Promise.reject() }")
+    clock.shift(timedelta(minutes=31))
+    page.clock.fast_forward(31 * 60_000)
+    expect(page.get_by_text("the server cannot be reached")).to_be_visible()
+    expect(page.get_by_label("Statement")).to_be_hidden()
+    page.evaluate("() => { window.fetch = realFetch }")
+    wait(page, clock, 1)
+    sign_in(page, student)
+    expect(page.get_by_label("Statement")).to_have_value(STATEMENT)
