@@ -7,6 +7,7 @@ from transfer_portal.applications.services import WITHDRAWN
 from transfer_portal.audit.models import Entry
 from transfer_portal.audit.visibility import entries_for
 from transfer_portal.catalog.services import CHANGED
+from transfer_portal.privacy.erasure.services import STUDENT_ERASED
 from transfer_portal.publication import objections
 from transfer_portal.rounds import rule_services
 from transfer_portal.rounds.quotas import Limits, set_quotas
@@ -41,11 +42,15 @@ def change_the_roster(world):
     CHANGED.record(world.officer, world.student.student, after={"email": f"{SECRET}@example.edu"})
 
 
+def erase(world):
+    STUDENT_ERASED.record(world.administrator, world.student.student, reason=SECRET)
+
+
 def do_something_new(world):
     Entry.objects.create(action="accounting.new", subject_type="rounds.round", after={"name": SECRET})
 
 
-@pytest.mark.parametrize("act", [give_up, exempt, withdraw, change_the_roster, do_something_new])
+@pytest.mark.parametrize("act", [give_up, exempt, withdraw, change_the_roster, erase, do_something_new])
 def test_what_may_be_personal_is_neither_shown_to_an_auditor_nor_found_by_a_search(world, act):
     act(world)
     assert all(SECRET in text for text in everything_in_the_log(world.officer))

@@ -15,7 +15,7 @@ from transfer_portal.applications.models import Application
 
 REFUSED = (403, 404, 405)
 # Of the account, only the auditor's own row: `send` checks that.
-OWN_TABLES = {"accounts_user", "accounts_attempts", "audit_access", "django_session", "notices_notice"}
+OWN_TABLES = {"accounts_user", "accounts_attempts", "accounts_unsentform", "django_session", "notices_notice"}
 WRITE = re.compile(r'(?:INSERT(?: OR IGNORE)? INTO|UPDATE|DELETE FROM) "(\w+)"')
 LINK = re.compile(r'<a [^>]*?href="([^"#]+)|hx-get="([^"]+)"')
 FORM = re.compile(r'<form method="post"([^>]*)>(.*?)</form>', re.DOTALL)
@@ -24,7 +24,9 @@ STATEMENT = "只有学院能读的申请理由"
 
 def is_own_business(path, public_routes):
     match = resolve(path)
-    is_own = path.startswith("/my/account/") or match.view_name == "notices:inbox"
+    is_own = (
+        path.startswith(("/my/account/", "/my/session/", "/my/unsent/")) or match.view_name == "notices:inbox"
+    )
     return is_own or match.view_name in public_routes
 
 
@@ -79,7 +81,7 @@ def test_an_auditor_only_reads(fixture, stage, request, db):
     for row, url, world in each_row(built, fixture, stage):
         for method in ("get", "post"):
             response, written = send(world, method, url)
-            assert written <= OWN_TABLES, row
+            assert written <= OWN_TABLES | {"audit_access"}, row
         # A form that an empty request leaves unsaved could be saved by a full one.
         assert response.status_code in REFUSED or is_own_business(urlsplit(url).path, public_routes), row
         if "auditor" in row.allowed and send(world, "get", url)[0].status_code == 200:

@@ -15,10 +15,13 @@ NO_SHEET_OF_STUDENTS = {
     "publication:my_slip",
     "sittings:ticket",
 }
+# Their JSON is about the session, and only a page's script reads it.
+FOR_SCRIPTS = {"accounts:keep_unsent", "accounts:time_left"}
 
 
 def is_file(response):
-    return response.status_code == 200 and not response["Content-Type"].startswith("text/html")
+    is_for_a_script = response.wsgi_request.resolver_match.view_name in FOR_SCRIPTS
+    return response.status_code == 200 and "text/html" not in response["Content-Type"] and not is_for_a_script
 
 
 def answers(client, url):

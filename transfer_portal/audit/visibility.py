@@ -24,8 +24,9 @@ def entries_for(user: User) -> QuerySet[Entry]:
         return Entry.objects.annotate(is_withheld=Value(False))
     return Entry.objects.annotate(
         is_withheld=Case(
-            # A student's line on the roster has their contact details.
+            # A student's line on the roster has their contact details, and an erasure their grounds for it.
             When(subject_type="catalog.student", action__startswith="catalog.", then=True),
+            When(action="privacy.erase_student", then=True),
             # A correction begins with the reason of its cause, which may be the answer to an objection.
             When(action="round.move", before__stage="announced", after__stage="allocating", then=True),
             When(Q(action__regex=rf"^({'|'.join(OPEN_TO_AUDITORS)})\."), then=False),
