@@ -17,7 +17,7 @@ def test_it_promises_no_erasure_until_a_period_is_set(db):
 
     assert "has not set a retention period" not in notice()
     assert "erased 365 days after their round is final" in notice()
-    assert "批次确定 365 天后删除" in notice("zh-hans")
+    assert "批次确定 365 天后清除" in notice("zh-hans")
 
 
 def test_it_has_the_universitys_name_and_words_as_plain_text(db, settings):
