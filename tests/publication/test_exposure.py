@@ -110,3 +110,13 @@ def test_the_administrator_reads_the_count_before_announcing(world):
     change_settings(world, by=world.administrator, unsuccessful_shown_by="name")
     assert "will show by name who applied and was turned away" in page()
     assert checked_count(world.reach("announced")) == 0
+
+
+def test_the_position_of_a_choice_tells_two_students_apart(choice_world):
+    """Two go from Finance to Software Engineering, one by a first choice and one by a second."""
+    world = choice_world
+    change_settings(world, number_masking="shown")
+    world.round.plans.filter(majors=world.software).update(seats=3)
+    world.add_application(world.finance, world.software)
+    run = world.reach("allocating").run
+    assert count_exposed(run) == checked_count(world.reach("announced")) == run.transfer_count == 6
