@@ -93,7 +93,8 @@ def erase_uploads(scope: Scope, ids: Collection[int]) -> set[str]:
         upload.file_name = ERASED if scope.concerns(upload.file_name) else upload.file_name
         upload.reason = ERASED if scope.concerns(upload.reason) else upload.reason
         upload.save()
-        Job.objects.filter(pk=job).delete()
+        if job:
+            Job.objects.filter(pk=job).delete()
         Claim.objects.filter(user=upload.uploaded_by_id, digest__in=own).delete()
         digests |= own
     return digests
