@@ -41,7 +41,6 @@ either_way = pytest.mark.parametrize("erase", [erase_the_student, erase_the_roun
     ],
 )
 def test_no_page_fails_or_shows_what_was_erased(life, erase, roles):
-    """Each role is tried once or twice, since an officer's pages are nearly all the others'."""
     erase(life)
     opened = set()
     for role in roles:

@@ -10,15 +10,29 @@ from django.db import connection
 from tests.privacy import searching
 from tests.privacy.life import OF_THE_ROSTER, OF_THE_ROUND, OTHERS, SECRETS, UNSUBMITTED
 from tests.privacy.searching import found_anywhere, found_in
+from tests.support.site import run_command
 from transfer_portal.audit.models import Entry
 from transfer_portal.catalog.models import Student
 from transfer_portal.core import storage
+from transfer_portal.operations.backups.saving import back_up
 from transfer_portal.privacy.erasure import records, remains
 from transfer_portal.privacy.erasure.services import erase_due_rounds, erase_student
 from transfer_portal.privacy.models import Erasure
 from transfer_portal.privacy.policy import set_period
 
 pytestmark = pytest.mark.django_db(transaction=True)
+
+ERASE_ANOTHER = f"""
+from transfer_portal.accounts.models import User
+from transfer_portal.audit.models import Entry
+from transfer_portal.catalog.models import Student
+from transfer_portal.privacy.erasure.services import erase_student
+from transfer_portal.privacy.models import Erasure
+
+erase_student(User.objects.get(username="admin"), Student.objects.get(pk=%d), reason="asked")
+print(Erasure.objects.filter(is_finished=True).count())
+print("{OTHERS["score"]}" in str(list(Entry.objects.values())))
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -100,3 +114,15 @@ def test_a_reader_delays_the_end_of_an_erasure_but_does_not_stop_it(life, monkey
 
     assert Erasure.objects.get().is_finished
     assert found_anywhere(SECRETS) == {}
+
+
+@pytest.mark.slow
+def test_an_erased_site_is_restored_and_can_erase_again(life, tmp_path_factory):
+    erase(life)
+    folder = tmp_path_factory.mktemp("restored")
+    back_up(folder / "site.zip")
+    site = {"PORTAL_DATA_DIR": folder / "data", "DATABASE_URL": ""}
+    restored = run_command("restore", folder / "site.zip", **site)
+    assert restored.returncode == 0, restored.stderr
+    shell = run_command("shell", "--no-imports", "-c", ERASE_ANOTHER % life.classmate.student_id, **site)
+    assert shell.stdout.split() == ["2", "False"], shell.stderr
