@@ -1,5 +1,6 @@
 """Clearing away files that nothing accounts for: what a crash, or a release that kept everything, left."""
 
+import json
 import logging
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -14,6 +15,8 @@ from transfer_portal.core.file_references import named_files
 
 logger = logging.getLogger(__name__)
 SWEEP_EVERY = KEEP_DRAFTS = timedelta(hours=1)
+# Time to notice that the site runs on an out-of-date copy of its database, which names only the older files.
+KEEP_UNNAMED = timedelta(days=7)
 
 
 def mark_file() -> Path:
@@ -45,8 +48,22 @@ def sweep() -> None:
         mark_file().touch()
         return
     adopt_folder()
-    loose = (path for path in stored if path.name not in named)
-    storage.discard(path.name for path in loose if _is_older(path, now - storage.KEEP_CLAIMS))
+    since = _note_unnamed({path.name for path in stored} - named, now)
+    storage.discard(digest for digest, moment in since.items() if moment < now - KEEP_UNNAMED)
+
+
+def _note_unnamed(digests: set[str], now: datetime) -> dict[str, datetime]:
+    """Record and return since when sweeps have found each of these files unnamed."""
+    notes = files.files_dir() / "unnamed.json"
+    try:
+        earlier = json.loads(notes.read_bytes())
+        since = {digest: datetime.fromisoformat(earlier[digest]) for digest in digests & earlier.keys()}
+    except (FileNotFoundError, ValueError, TypeError, AttributeError):
+        # Losing the notes only makes the files wait longer.
+        since = {}
+    since = dict.fromkeys(digests, now) | since
+    notes.write_text(json.dumps({digest: moment.isoformat() for digest, moment in since.items()}))
+    return since
 
 
 def _is_our_folder(stored: list[Path], named: set[str]) -> bool:
