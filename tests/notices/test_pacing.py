@@ -42,7 +42,7 @@ def test_all_400_arrive_through_an_unknown_limit_of_100(db, smtp, period, step):
     smtp.limit, smtp.period = 100, period
     addresses = queue(400)
     work_for(5 * period // timedelta(minutes=1), step)
-    assert smtp.recipients == addresses
+    assert sorted(smtp.recipients) == addresses
     assert max(Mail.objects.values_list("attempts", flat=True)) <= 3
     assert smtp.refused < (40 if step == 1 else 200)
 
@@ -123,3 +123,13 @@ def test_a_mistyped_sender_gives_up_on_nobody(world, smtp, settings):
     queue(5)
     send_due_mail()
     assert not Mail.objects.filter(status="failed").exists() and "PORTAL_MAIL_FROM" in outbox_page(world)
+
+
+def test_full_mailboxes_delay_a_new_e_mail_by_one_pause_at_most(db, smtp):
+    smtp.refusals = dict.fromkeys(queue(12), "552 5.2.2 Mailbox full")
+    Mail.objects.update(attempts=1)
+    Breaker.objects.create(pk=1, refusals=9, pauses=7)
+    send_due_mail()
+    Mail.objects.create(address="new@example.edu", subject="回执", body="已提交")
+    work_for(35, step=5)
+    assert smtp.recipients == ["new@example.edu"]

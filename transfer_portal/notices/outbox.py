@@ -51,7 +51,8 @@ def _next() -> Mail | None:
     refused = [When(address__iendswith=f"@{domain}", then=1) for domain in breaker.refused_domains]
     codes_first = Case(When(code_seed="", then=1), default=0)
     domains = [Case(*refused, default=0)] if refused else []
-    mail = mails.order_by("-is_urgent", *domains, codes_first, "due_at", "pk").first()
+    # Nor must full mailboxes, each try of which can cost a pause.
+    mail = mails.order_by("-is_urgent", *domains, "attempts", codes_first, "due_at", "pk").first()
     return mail if mail and pacing.has_room(urgent=mail.is_urgent) else None
 
 
