@@ -7,14 +7,16 @@ must be on this machine. The people are generated. The exit status is 1 when the
 """
 
 import argparse
+import multiprocessing
 import os
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 
 import psutil
 
-from benchmarks.roster_import import in_new_process
 from tests.support.services import postgres_database
 
 MAJORS = 150
@@ -57,11 +59,14 @@ def main() -> int:
     applicants = parser.parse_args().applicants
     if not os.environ.get("TEST_POSTGRES_URL"):
         parser.error("set TEST_POSTGRES_URL to a PostgreSQL server on this machine")
-    cases = []
-    for is_fresh in (False, True):
-        with postgres_database() as url, tempfile.TemporaryDirectory() as folder:
-            cases.append(in_new_process(measure, url, folder, applicants, is_fresh))
-    stale, fresh = cases
+    with ExitStack() as stack:
+        places = [
+            (stack.enter_context(postgres_database()), stack.enter_context(tempfile.TemporaryDirectory()))
+            for _case in range(2)
+        ]
+        # Side by side, so that a change in the machine's speed falls on both.
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            stale, fresh = pool.map(measure, *zip(*places, strict=True), [applicants] * 2, [False, True])
     print("| step | stale | fresh | ratio |\n| --- | --- | --- | --- |")
     for step in stale:
         print(f"| {step} | {stale[step]:.1f} s | {fresh[step]:.1f} s | {stale[step] / fresh[step]:.2f} |")
