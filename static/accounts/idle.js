@@ -66,6 +66,8 @@
       let answer = await ask(site.timeLeft, reports && new URLSearchParams());
       // A report is refused once somebody has signed in afresh in another tab.
       if (!("seconds" in answer)) answer = await ask(site.timeLeft);
+      // Something else answered, such as a campus gateway: that says nothing about the session.
+      if (!("seconds" in answer)) throw new Error("The portal did not answer");
       const left = answer.seconds * 1000;
       if (answer.user !== site.user || !left) return await leave(answer.user === site.user);
       // Another tab may have kept the session alive.

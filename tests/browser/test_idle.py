@@ -180,3 +180,17 @@ def test_out_of_reach_of_the_server_the_page_is_covered_until_its_text_can_be_ke
     wait(page, clock, 1)
     sign_in(page, student)
     expect(page.get_by_label("Statement")).to_have_value(STATEMENT)
+
+
+def test_a_gateway_that_answers_in_the_servers_place_costs_no_text(
+    world, student, clock, live_server, open_page
+):
+    page = open_page(live_server, student)
+    page.clock.install()
+    write_application(page, world)
+    # As a campus WebVPN does once its own session has ended.
+    page.evaluate("() => { window.fetch = async () => new Response('', { status: 401 }) }")
+    clock.shift(timedelta(minutes=31))
+    page.clock.fast_forward(31 * 60_000)
+    expect(page.get_by_text("the server cannot be reached")).to_be_visible(timeout=20_000)
+    expect(page.locator("[name=statement]")).to_have_value(STATEMENT)
