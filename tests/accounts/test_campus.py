@@ -333,3 +333,12 @@ def test_a_server_that_drops_the_query_asks_once_after_a_time_out(world, quirk):
         assert who(visitor.client) is None
         visitor.go(START)
         assert (who(visitor.client), visitor.passwords_typed) == (world.officer.pk, 2)
+
+
+@pytest.mark.parametrize("name", ["plain", "drops-query"])
+def test_a_sign_in_replaces_the_session_of_staff_who_have_not_enrolled(world, quirk, settings, name):
+    quirk(name)
+    settings.PORTAL_REQUIRE_TWO_STEP = True
+    client = signed_in(world.college)
+    Visitor("officer", client).go(START)
+    assert client.session[SESSION_KEY] == str(world.officer.pk)

@@ -30,6 +30,7 @@ OPEN_BEFORE_ENROLLING = {
     "accounts:sign_in",
     "accounts:second_step",
     "accounts:campus",
+    "accounts:campus_return",
     "accounts:activate",
     "accounts:setup",
     "accounts:sign_out",
