@@ -7,11 +7,13 @@ import subprocess
 import sys
 from contextlib import closing
 from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
-from django.core.management import call_command
+from django.apps import apps
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from tests.accounts.test_required_two_step import app_shown_on
@@ -19,8 +21,10 @@ from tests.accounts.test_two_step import APP, enter
 from tests.operations.conftest import empty_site  # noqa: F401
 from tests.support.sign_in import activate, give_password, sign_in, signed_in, who
 from tests.support.site import environment, run_command
+from transfer_portal import paths
 from transfer_portal.accounts.encryption import decrypt, encrypt
 from transfer_portal.accounts.models import User
+from transfer_portal.core.files import fingerprint, store
 
 RELEASED = Path(__file__).parents[1] / "data" / "stored" / "backup-1-scoring.zip"
 CHANGED_KEY = "secret key has changed"
@@ -138,3 +142,20 @@ def test_an_upgrade_encrypts_with_the_sites_key_and_never_with_a_random_one(tmp_
     officer, gone = query("SELECT totp_secret, session_generation FROM accounts_user ORDER BY id")
     assert decrypt(officer[0], (tmp_path / "secret-key").read_text()) == APP.secret
     assert (officer[1], gone) == (0, ("", 1))
+
+
+def test_an_upgrade_in_the_wrong_data_folder_encrypts_nothing(world, data_dir, monkeypatch):
+    """`transfer-portal` makes a key in any folder that lacks one."""
+    migration = import_module("transfer_portal.accounts.migrations.0005_encrypt_totp_secrets")
+    monkeypatch.setenv("PORTAL_DATA_DIR", str(data_dir))
+    monkeypatch.delenv("PORTAL_SECRET_KEY", raising=False)
+    paths.prepare_data_dir()
+    officer = User.objects.filter(pk=world.officer.pk)
+    officer.update(totp_secret=APP.secret)
+    world.application.versions.update(evidence=[{"name": "a.pdf", "digest": fingerprint(b"proof")}])
+    with pytest.raises(CommandError, match="PORTAL_DATA_DIR"):
+        migration.encrypt_secrets(apps, None)
+    assert officer.get().totp_secret == APP.secret
+    store(b"proof")
+    migration.encrypt_secrets(apps, None)
+    assert decrypt(officer.get().totp_secret, paths.stored_secret_key()) == APP.secret
