@@ -105,9 +105,10 @@ def test_the_final_export_and_the_slips(world):
 @pytest.mark.parametrize("route", [("final_list",), ("slips",), ("record", 1)], ids=lambda route: route[0])
 def test_the_offices_lists_take_as_many_queries_for_many_rows_as_for_one(world, route):
     client, counts = visitor(world.reach("final").officer), []
-    for words in ("", "李雨桐", ""):
+    # Every number begins with 0251. Both are searches, since recording a search's words takes queries too.
+    for words in ("0251", "李雨桐", "0251"):
         with CaptureQueriesContext(connection) as captured:
-            assert ("张浩然" in client.get(url(world, *route), {"q": words}).text) == (not words)
+            assert ("张浩然" in client.get(url(world, *route), {"q": words}).text) == (words == "0251")
         counts.append(len(captured))
     assert counts[1] == counts[2]
 
