@@ -36,3 +36,11 @@ def test_the_sign_in_page_and_the_application_form_lead_to_it(world):
         reverse("applications:apply", args=[world.round.pk, world.computing.pk])
     )
     assert link in form.text.partition('<form id="application"')[2].partition("</form>")[0]
+
+
+def test_it_tells_of_auditors_and_of_how_long_the_roster_and_addresses_are_kept(db, settings):
+    settings.PORTAL_ACCESS_LOG_DAYS = 200
+    page = notice()
+    assert "auditors see your marks" in page
+    assert "while you are on the roster" in page
+    assert "IP address, are kept for 200 days" in page

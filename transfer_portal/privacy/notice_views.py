@@ -11,6 +11,7 @@ def notice(request: HttpRequest) -> HttpResponse:
     context = {
         "title": _("Privacy notice"),
         "policy": Policy.current(),
+        "access_log_days": settings.PORTAL_ACCESS_LOG_DAYS,
         "sends_mail": settings.PORTAL_SENDS_MAIL,
     }
     return render(request, "privacy/notice.html", context)
