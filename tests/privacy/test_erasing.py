@@ -11,9 +11,11 @@ from django.urls import reverse
 from django.utils import formats, timezone
 
 from tests.support.sign_in import signed_in
-from tests.uploads.sheets import ROSTER_HEADER, newcomers, preview, roster_line
+from tests.uploads.sheets import ROSTER_HEADER, load, newcomers, preview, roster_line
 from transfer_portal.applications.models import Application
 from transfer_portal.audit.models import Entry
+from transfer_portal.catalog.models import Student
+from transfer_portal.catalog.statuses import means_enrolled
 from transfer_portal.core import files
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.jobs.models import Job
@@ -226,3 +228,51 @@ def test_a_damaged_sheet_does_not_stop_an_erasure(world, data_dir):
     files.path_of(upload.digest).write_bytes(b"rot")
     erase(world.reach("final"))
     assert Upload.objects.get(pk=upload.pk).erased_at
+
+
+def test_a_sheet_with_a_longer_name_stays_in_the_students_own_round(world):
+    people = [application.student for application in world.applications[:3]]
+    for student, name in zip(people, ["林芳", "林芳芳", "欧林芳"], strict=True):
+        student.name = name
+        student.save()
+    for name in ("林芳芳", "欧林芳", "林芳", "林 芳", "林芳芳、林芳"):
+        uploads.preview(world.officer, "quotas", name, f"甲,乙\n1,{name}".encode(), round_id=world.round.pk)
+    erase(world.reach("final"), people[0])
+    kept = Upload.objects.filter(kind="quotas", erased_at=None).values_list("file_name", flat=True)
+    assert set(kept) == {"林芳芳", "欧林芳"}
+
+
+@pytest.mark.parametrize("written", ["139 0731-8264", "+8613907318264", "000251999001", "A.Li@Example.cn"])
+def test_a_student_is_found_deep_in_a_sheet_after_near_misses(world, written):
+    student = world.student.student
+    Student.objects.filter(pk=student.pk).update(number="0251999001", email="a.li@example.cn")
+    world.application.versions.update(phone="13907318264")
+    near = ["甲,乙", *["913907318264,12519990012 ba.li@example.cn"] * 50]
+    kept, held = (preview(world.officer, "roster", *lines) for lines in (near, [*near, f"1,{written}"]))
+    erase(world.reach("final"), Student.objects.get(pk=student.pk))
+    assert list(Upload.objects.filter(pk__in=[kept.pk, held.pk], erased_at=None)) == [kept]
+
+
+def test_a_student_whom_a_status_took_off_stays_off_after_erasure(world):
+    student = world.add_student(world.history, is_enrolled=False, status="开除学籍")
+    finalised_ago(world, days=2)
+    set_period(world.administrator, 1, revision=0, confirmed=True)
+    erase_due_rounds()
+
+    load(world.officer, "roster", ROSTER_HEADER, roster_line(student))
+
+    student.refresh_from_db()
+    assert (student.is_enrolled, student.status) == (False, "不在籍")
+    assert means_enrolled(student.status) is False
+
+
+def test_the_reason_for_an_erasure_outlasts_later_ones(world):
+    student = world.add_student(world.history, is_enrolled=False)
+    finalised_ago(world, days=2)
+    erase(world, student)
+    erase(world, student)
+    set_period(world.administrator, 1, revision=0, confirmed=True)
+    erase_due_rounds()
+    assert [entry.reason for entry in Entry.objects.filter(action="privacy.erase_student")] == [
+        "本人申请"
+    ] * 2

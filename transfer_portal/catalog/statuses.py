@@ -6,6 +6,8 @@ import unicodedata
 from django.utils.translation import pgettext_lazy
 
 IN_GOOD_STANDING = pgettext_lazy("enrolment status", "Enrolled")
+# It does not say why.
+OFF_THE_ROSTER = "不在籍"
 ENROLLED = {
     *("在读", "在籍", "在校", "在册", "在学", "正常", "有学籍", "注册", "注册学籍", "在籍在校", "在校在籍"),
     *("在籍在读", "正常在读", "正常在校", "在校生", "在读生", "复学", "恢复学籍", "留级", "降级", "试读"),

@@ -49,7 +49,8 @@ def own_entries(scope: Scope) -> QuerySet[Entry]:
     else:
         own |= Q(subject_type__in=PERSONAL_KEYS, round_id__in=scope.round_ids)
         own |= Q(subject_type=STUDENT, at__lte=scope.until)
-    return Entry.objects.filter(own)
+    # The reason for an earlier erasure is what accounts for it.
+    return Entry.objects.filter(own).exclude(action__startswith="privacy.")
 
 
 def _about(subject_type: str, rows: QuerySet) -> Q:

@@ -7,6 +7,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Version
 from transfer_portal.assessments.models import Mark
 from transfer_portal.catalog.models import CourseMark
+from transfer_portal.catalog.statuses import OFF_THE_ROSTER
 from transfer_portal.core.append_only import ERASED
 from transfer_portal.core.file_references import digests_in
 from transfer_portal.core.models import Claim
@@ -79,6 +80,6 @@ def erase_roster_details(scope: Scope) -> None:
     CourseMark.objects.filter(student__in=students).delete()
     User.objects.filter(student__in=students).update(email="")
     students.filter(is_enrolled=False).update(category="")
-    students.update(
-        email="", gpa=None, failed_courses=None, subjects=[], facts={}, status="", has_partial_marks=True
-    )
+    # With no status at all, a roster that lacks the column would bring them back.
+    students.exclude(status="").update(status=OFF_THE_ROSTER)
+    students.update(email="", gpa=None, failed_courses=None, subjects=[], facts={}, has_partial_marks=True)

@@ -24,10 +24,14 @@ class Contacts:
     @property
     def pattern(self) -> re.Pattern[str]:
         """A phone matches however it is spaced. Neither matches as part of somebody else's."""
-        phones = ["[ ()-]{0,2}".join(_digits(one)) for one in self.phones]
-        either = [rf"(?:(?<![0-9])|(?<=\+86)){one}(?![0-9])" for one in phones]
+        either = [rf"(?:(?<![0-9])|(?<=\+86)){_spaced(one)}(?![0-9])" for one in self.phones]
         either += [rf"(?<![a-z0-9._]){re.escape(one)}(?![a-z0-9]|\.[a-z])" for one in self.addresses]
         return re.compile("|".join(either) or "(?!)", re.IGNORECASE)
+
+    @property
+    def clues(self) -> list[str]:
+        """`pattern` without its checks of what stands on either side."""
+        return [*map(_spaced, self.phones), *map(re.escape, self.addresses)]
 
     def may_be_in(self, *fields: str) -> Q:
         """Narrows a query to the rows that `pattern` could match."""
@@ -38,6 +42,10 @@ class Contacts:
     def add(self, phones: Iterable[str] = (), addresses: Iterable[str | None] = ()) -> None:
         self.phones.update(one for one in phones if _digits(one))
         self.addresses.update(one for one in addresses if one and one != ERASED)
+
+
+def _spaced(phone: str) -> str:
+    return "[ ()-]{0,2}".join(_digits(phone))
 
 
 def _digits(phone: str) -> str:

@@ -21,6 +21,8 @@ from transfer_portal.sheets.identity import texts_in
 from transfer_portal.uploads.models import Upload
 
 ROSTER_KINDS = (RosterImporter.kind, CourseMarksImporter.kind)
+# Room beside a clue for a number's leading zeros, or for the rest of a longer name.
+MARGIN = 100
 
 
 def uploads_of_round(scope: Scope) -> QuerySet[Upload]:
@@ -34,7 +36,7 @@ class Search:
 
     def __init__(self, student: Student) -> None:
         self.student = student
-        self.read: dict[tuple[str, str, bool, str], bool] = {}
+        self.read: dict[tuple[str, str, str], bool] = {}
 
     def earlier_addresses(self) -> Iterator[str]:
         """An upload of the roster changes an address with no audit entry, but its plan has both."""
@@ -52,25 +54,52 @@ class Search:
         # A spreadsheet drops the zeros that a number starts with.
         number = re.escape(self.student.number.lstrip("0") or self.student.number)
         anywhere = rf"(?<![0-9A-Za-z.])0*{number}(?![0-9A-Za-z])|{scope.contacts.pattern.pattern}"
-        name = r"\s*".join(map(re.escape, "".join(self.student.name.split())))
+        name = _spaced(self.student.name)
+        nearby = f"{anywhere}|{self._not_in_a_longer_name(scope)}{name}"
+        clues = [number, *scope.contacts.clues]
         found = []
         for upload in Upload.objects.filter(erased_at=None):
             is_near = upload.round_id in scope.round_ids
-            key = upload.digest, upload.plan_digest, is_near, anywhere
+            pattern = nearby if is_near else anywhere
+            key = upload.digest, upload.plan_digest, pattern
             if key not in self.read:
-                pattern = re.compile(f"{anywhere}|{name}" if is_near else anywhere, re.IGNORECASE)
-                self.read[key] = _holds(upload, pattern)
+                self.read[key] = _holds(upload, pattern, [*clues, name] if is_near else clues)
             if self.read[key]:
                 found.append(upload.pk)
         return Upload.objects.filter(pk__in=found)
 
+    def _not_in_a_longer_name(self, scope: Scope) -> str:
+        """A pattern to put before the name, so that 林芳 is not found in another applicant's 林芳芳."""
+        own = self.student.name
+        others = Student.objects.filter(applications__round__in=scope.round_ids, name__contains=own)
+        parts = (name.partition(own) for name in sorted({*others.values_list("name", flat=True)} - {own}))
+        return "".join(
+            f"(?!(?<={re.escape(before)}){re.escape(own + after)})" for before, found, after in parts if found
+        )
 
-def _holds(upload: Upload, pattern: re.Pattern[str]) -> bool:
+
+def _spaced(name: str) -> str:
+    return r"\s*".join(map(re.escape, "".join(name.split())))
+
+
+def _holds(upload: Upload, pattern: str, clues: Collection[str]) -> bool:
     """What cannot be searched counts as holding the student."""
+    compiled = re.compile(pattern, re.IGNORECASE)
     try:
-        return any(map(pattern.search, _texts(upload)))
+        return any(_is_in(text.lower(), compiled, clues) for text in _texts(upload))
     except (Unreadable, files.MissingFile, ValueError, zlib.error):
         return True
+
+
+def _is_in(text: str, pattern: re.Pattern[str], clues: Collection[str]) -> bool:
+    """The pattern is tried only around its clues, which begin with plain text and are far quicker to find."""
+    for clue in clues:
+        for near in re.finditer(clue.lower(), text):
+            found = pattern.search(text, max(near.start() - MARGIN, 0), near.end() + MARGIN)
+            # A later match may be a longer number or name that the margin has cut short.
+            if found and found.start() <= near.start():
+                return True
+    return False
 
 
 def _texts(upload: Upload) -> Iterator[str]:
