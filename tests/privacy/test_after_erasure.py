@@ -126,3 +126,16 @@ def test_erasing_one_student_leaves_what_is_about_others(life):
         signed_in(life.officer).get(reverse("uploads:file", args=[life.other_upload.pk])).status_code == 200
     )
     assert not life.classmate.student.notices.filter(body_zh=ERASED).exists()
+
+
+@either_way
+def test_no_page_asks_for_the_erased_marks(life, erase):
+    erase(life)
+    client, scheme = signed_in(life.college), [life.round.pk, life.scheme.pk]
+    overview = client.get(reverse("marking:overview", args=scheme))
+    shortlist = client.get(
+        reverse("marking:shortlist", args=[*scheme, life.interview.pk, life.computing_plan.pk])
+    )
+    assert "Enter one" not in overview.text + shortlist.text
+    assert "To be drawn up again" not in overview.text
+    assert str(life.person) in shortlist.text

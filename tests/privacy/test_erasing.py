@@ -10,6 +10,7 @@ from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 from django.utils import formats, timezone
 
+from tests.privacy.searching import found_in, tables
 from tests.support.sign_in import signed_in
 from tests.uploads.sheets import ROSTER_HEADER, load, newcomers, preview, roster_line
 from transfer_portal.applications.models import Application
@@ -276,3 +277,13 @@ def test_the_reason_for_an_erasure_outlasts_later_ones(world):
     assert [entry.reason for entry in Entry.objects.filter(action="privacy.erase_student")] == [
         "本人申请"
     ] * 2
+
+
+def test_an_application_that_came_on_paper_is_erased(world):
+    student, said = world.add_student(world.history), {"statement": "纸面上的理由", "reason": "因病补交"}
+    line = f"{student.number},{student.name},历史学,{world.computing.name},{said['statement']}"
+    header = "学号,姓名,原专业,申请专业,申请理由"
+    load(world.officer, "applications", header, line, round_id=world.round.pk, reason=said["reason"])
+    assert found_in(said, tables).keys() == said.keys()
+    erase(world.reach("final"), student)
+    assert found_in(said, tables) == {}
