@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from tests.support.sign_in import signed_in
 from tests.support.site import run_command
+from transfer_portal.accounts.campus_views import FAILED
+from transfer_portal.accounts.sessions import DEACTIVATED
 from transfer_portal.accounts.tasks import delete_old_access_records
 from transfer_portal.audit import views
 from transfer_portal.audit.middleware import EVENTS
@@ -105,3 +107,19 @@ def test_the_auditors_home_page_counts_the_week_and_links_to_it(world):
     [(count, url)] = [(n, url) for _, n, url in client.get("/").context["events"] if "download.file" in url]
     assert count == len(client.get(url).context["table"].rows) == 2
     assert signed_in(world.officer).get(reverse("desks:home")).context["events"] is None
+
+
+def test_a_flood_of_anonymous_failures_is_cut_short_and_hides_nothing_else(world, rf, time_machine):
+    def recorded(event, address, actor=None, times=1):
+        before = Access.objects.count()
+        for _ in range(times):
+            event.record(rf.get("/", REMOTE_ADDR=address), actor)
+        return Access.objects.count() - before
+
+    time_machine.move_to(timezone.now(), tick=False)
+    assert recorded(FAILED, "192.0.2.1", times=70) == 60
+    assert recorded(FAILED, "192.0.2.2") == 1
+    assert recorded(DEACTIVATED, "192.0.2.1") == 1
+    assert recorded(FAILED, "192.0.2.1", world.officer) == 1
+    time_machine.shift(60)
+    assert recorded(FAILED, "192.0.2.1") == 1

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 EVENT_LABELS: dict[str, StrOrPromise] = {}
 RECENT_DAYS = 7
+# For one event from one address. Anybody can cause these, and nothing may delete them for months.
+MAX_ANONYMOUS_PER_MINUTE = 60
 
 
 @dataclass(frozen=True)
@@ -39,16 +41,22 @@ class Event:
         self, request: HttpRequest, actor: User | None, subject: str = "", *, round_id: int | None = None
     ) -> None:
         """With no actor, nobody is known to have made the request. The round is by default the address's."""
-        match = request.resolver_match
+        address, match = client_address(request), request.resolver_match
+        if actor is None and self._is_flood(address):
+            return
         Access.objects.create(
             event=self.code,
             actor_login=actor.username if actor else "",
             actor_name=actor.name if actor else "",
-            address=client_address(request),
+            address=address,
             subject=_printable(subject)[:300],
             round_id=round_id or (match.kwargs.get("round_id") if match else None),
             path=_printable(request.path)[:300],
         )
+
+    def _is_flood(self, address: str) -> bool:
+        recent = Access.objects.filter(at__gt=timezone.now() - timedelta(minutes=1), actor_login="")
+        return recent.filter(event=self.code, address=address).count() >= MAX_ANONYMOUS_PER_MINUTE
 
 
 def recent_events() -> list[tuple[StrOrPromise, int, str]]:
