@@ -12,7 +12,7 @@ from tests.support.browser import chromium_path
 from tests.support.site import running_site
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
-ROLES = ["administrator", "officer", "college", "student", "newcomer"]
+ROLES = ["administrator", "officer", "college", "student", "newcomer", "auditor"]
 # File, role, language, width, height, address. Round 1 is announced and round 2 is open.
 PICTURES = [
     ("overview", "officer", "en", 1200, 760, "/office/rounds/1/"),

@@ -120,7 +120,8 @@ class Campus(Office):
             ("李雨桐", COMPUTING, "First choice"),
         ]
         changes = [(row[1], row[3]) for row in table(self.public, "#changed-transfers")]
-        assert changes == [("李雨桐", "Moved"), ("张浩然", "Added"), ("王子涵", "Removed")]
+        assert changes == [("李雨桐", "Moved"), ("张浩然", "Added"), ("(receipt code)", "Removed")]
+        assert "王子涵" not in self.public.content()
         self.mover.reload()
         sees(self.mover, f"You are on the list of transfers to {COMPUTING}")
         expect(self.mover.locator("#choice-2")).to_contain_text("Not needed")

@@ -3,6 +3,7 @@ import io
 
 import openpyxl
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -65,9 +66,12 @@ def grow(world):
 )
 def test_many_rows_take_as_many_queries_as_few(world, client, visitor, route, of_round):
     rule_services.exempt(world.officer, world.round, world.student.student, "退役")
+    # With any text to mask, the public page reads the applicants once.
+    Round.objects.update(notice="请按时申请。")
     client.force_login(getattr(world, visitor))
 
     def queries():
+        cache.clear()
         with CaptureQueriesContext(connection) as made:
             assert client.get(reverse(route, args=[world.round.pk] if of_round else [])).status_code == 200
         return len(made)

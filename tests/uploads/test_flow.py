@@ -164,4 +164,4 @@ def test_a_template_uploads_again_unchanged(world, kind, language):
         workbook = importer_for(actor, kind, round_id).template()
         plan = services.preview(actor, kind, "template.xlsx", workbook, round_id=round_id).load_plan()
     assert ([*map(str, plan.messages)], plan.changes) == ([], [])
-    assert plan.unchanged == {"majors": 5, "roster": 8, "staff": 6, "quotas": 4, "applications": 7}[kind]
+    assert plan.unchanged == {"majors": 5, "roster": 8, "staff": 7, "quotas": 4, "applications": 7}[kind]
