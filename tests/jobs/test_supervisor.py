@@ -16,8 +16,8 @@ import os, sys, time
 from transfer_portal.jobs.supervisor import stop_with_parent
 
 stop_with_parent()
-print(os.path.samestat(os.fstat(0), os.stat(os.devnull)), flush=True)
 try:
+    print(os.path.samestat(os.fstat(0), os.stat(os.devnull)), flush=True)
     while True:
         time.sleep(0.01)
 finally:
