@@ -4,19 +4,34 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 from tests.publication.onlooker import crawl, mentions, paired_with_codes, turned_away
 from tests.publication.steps import announce_list_of_applicants, both_runs, change_settings, url, visitor
+from tests.support.query_plans import take_statistics
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.services import withdraw_late
-from transfer_portal.desks.demo import people
+from transfer_portal.desks.demo import people, seeding
+from transfer_portal.desks.demo.colleges import rank_remaining_lists
 from transfer_portal.desks.demo.seeding import seed
 from transfer_portal.publication.exposure import count_exposed
 from transfer_portal.publication.masking import masked_number
 from transfer_portal.publication.services import announce
 
 pytestmark = pytest.mark.slow
+
+
+def refresh_statistics():
+    """Autovacuum cannot see a test's uncommitted rows, so PostgreSQL would plan for empty tables."""
+    if connection.vendor == "postgresql":
+        take_statistics()
+
+
+def rank_with_statistics(*args, **options):
+    refresh_statistics()
+    rank_remaining_lists(*args, **options)
+    refresh_statistics()
 
 
 @pytest.mark.parametrize("with_plans", [False, True], ids=["head counts", "plans"])
@@ -29,11 +44,13 @@ def test_no_unsuccessful_applicant_can_be_named(db, monkeypatch, with_plans):
             "cohort_of",
             lambda year: [s if n % 4 == 0 else replace(s, target=None) for n, s in enumerate(whole(year))],
         )
+    monkeypatch.setattr(seeding, "rank_remaining_lists", rank_with_statistics)
     [round] = seed("allocating", with_plans=with_plans)
     staff = User.objects.in_bulk(["officer", "admin"], field_name="username")
     demo = SimpleNamespace(round=round, officer=staff["officer"], administrator=staff["admin"])
     announce_list_of_applicants(demo, layout="plans")
     first = announce(demo.administrator, round, round.runs.get())
+    refresh_statistics()
 
     # A winner withdraws, and the office names them in the reason for a public change of the timetable.
     leaver = first.results.winners().order_by("number")[0]
