@@ -40,6 +40,7 @@ KEPT_OF_A_PERSON = {
     "notices.Notice": "title_zh title_en link key",
     "publication.ListedApplicant": "number name cohort home home_en plan plan_en",
     "publication.Result": "code number name cohort to_cohort",
+    "publication.Transfer": "from_cohort to_cohort",
     "reviews.Review": "unknowns",
     "rounds.Exemption": "cohort",
     "allocation.Run": "plan_numbers positions problem_json problem_fingerprint "

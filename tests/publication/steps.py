@@ -27,7 +27,8 @@ from transfer_portal.rounds.services import update_round
 
 
 def url(world, route, *args):
-    return reverse(f"publication:{route}", args=[world.round.pk, *args])
+    app = "transfers" if route in ("final_list", "slips") else "publication"
+    return reverse(f"{app}:{route}", args=[world.round.pk, *args])
 
 
 def visitor(user=None, language="en"):

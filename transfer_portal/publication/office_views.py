@@ -11,7 +11,6 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -23,8 +22,8 @@ from transfer_portal.publication.exposure import count_exposed
 from transfer_portal.publication.forms import AnnounceForm, FinaliseForm, TransferSearch
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
-from transfer_portal.publication.tables import FinalTable, RecordTable
-from transfer_portal.publication.transfers import Entry, entries, final_transfers
+from transfer_portal.publication.tables import RecordTable
+from transfer_portal.publication.transfers import Entry, entries
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, run_blockers
 from transfer_portal.rounds.views import office_context
@@ -178,41 +177,12 @@ def record(request: SignedInRequest, round_id: int, version: int) -> HttpRespons
     else:
         unused.append("choice")
     found = entries(edition, announcement, ChoiceResult.objects.all())
-    table = RecordTable(_matching(search, found), exclude=unused)
+    table = RecordTable(matching(search, found), exclude=unused)
     title = _("Full record of version %(version)s") % {"version": version}
     return table_page(request, table, office_context(edition.round, title, intro=intro, search=search))
 
 
-@allow(*OFFICE)
-def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
-    context = _final_context(request, round_id, _("Final list"))
-    intro = _("For the student information system. Export it with the links under the table.")
-    has_plans = context["round"].has_plan_table
-    unused = ["accepts_lower_year"] if has_plans else ["to_cohort", "drops_a_year", "plan"]
-    # This list is passed on to colleges.
-    if not context["round"].takes_choices_in_turn:
-        unused.append("choice")
-    return table_page(request, FinalTable(context["transfers"], exclude=unused), context | {"intro": intro})
-
-
-@allow(*OFFICE)
-def slips(request: SignedInRequest, round_id: int) -> HttpResponse:
-    context = _final_context(request, round_id, _("Transfer slips"))
-    page = render(request, "publication/slips.html", context)
-    count = rows_in_words(len(context["transfers"]))
-    return described(page, context["title"], count, kind=DownloadKind.PRINTOUT, search=context["search"])
-
-
-def _final_context(request: SignedInRequest, round_id: int, title: str) -> dict[str, Any]:
-    edition = edition_of(round_id)
-    if edition.latest is None or not edition.round.is_closed:
-        raise Http404
-    search = TransferSearch(request.GET, edition.majors(edition.latest))
-    transfers = _matching(search, final_transfers(edition))
-    return office_context(edition.round, title, search=search, transfers=transfers)
-
-
-def _matching(search: TransferSearch, found: list[Entry]) -> list[Entry]:
+def matching(search: TransferSearch, found: list[Entry]) -> list[Entry]:
     words = search.words()
     college = search.cleaned_data.get("college")
     return [

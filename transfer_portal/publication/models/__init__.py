@@ -11,6 +11,7 @@ from .announcements import (
 )
 from .applicants import ApplicantList, ListedApplicant
 from .objections import Objection
+from .transfers import Transfer, TransferQuerySet
 
 __all__ = [
     "Announcement",
@@ -24,5 +25,7 @@ __all__ = [
     "PlanResult",
     "Result",
     "ResultQuerySet",
+    "Transfer",
+    "TransferQuerySet",
     "Turn",
 ]

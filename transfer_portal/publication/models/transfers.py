@@ -1,0 +1,43 @@
+"""What becomes of each transfer once the list is final. The announced results stay as they were."""
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from transfer_portal.catalog.models import Major
+from transfer_portal.publication.models.announcements import Result
+from transfer_portal.rounds.models import Round
+
+
+class TransferQuerySet(models.QuerySet["Transfer"]):
+    def in_force(self) -> "TransferQuerySet":
+        return self.filter(revoked_at=None)
+
+
+class Transfer(models.Model):
+    """A student's move on the roster. Finalising makes one for each winner of the last announcement."""
+
+    class Cause(models.TextChoices):
+        DECLINED = "declined", _("The student declined the transfer")
+        NOT_REPORTED = "not-reported", _("The student did not report")
+        FAILED_COURSE = "failed-course", _("The student failed a course")
+        OTHER = "other", _("Another reason")
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="transfers")
+    result = models.OneToOneField(Result, models.PROTECT, related_name="transfer")
+    # As the roster had the student before, so that a revocation can put them back.
+    from_major = models.ForeignKey(Major, models.PROTECT, related_name="+", db_index=False)
+    from_cohort = models.CharField(_("Former cohort"), max_length=20)
+    from_class = models.CharField(_("Former class"), max_length=100, blank=True)
+    had_transferred = models.BooleanField(default=False)
+    to_major = models.ForeignKey(Major, models.PROTECT, related_name="+", db_index=False)
+    to_cohort = models.CharField(_("Cohort joined"), max_length=20)
+    to_class = models.CharField(_("New class"), max_length=100, blank=True)
+    reported_at = models.DateTimeField(_("Reported at"), null=True, blank=True)
+    revoked_at = models.DateTimeField(_("Revoked at"), null=True, blank=True)
+    revocation_cause = models.CharField(_("Why it was revoked"), max_length=15, choices=Cause, blank=True)
+    revocation_reason = models.TextField(_("Reason"), blank=True)
+
+    objects = TransferQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return str(self.result)
