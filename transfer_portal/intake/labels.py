@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from transfer_portal.intake.terms import BY_COLLEGE, Limit, OpenTo, Terms
 from transfer_portal.intake.wording import join_all
@@ -34,6 +35,11 @@ def choice_label(position: int) -> str:
     ][position - 1]
 
 
+def cohort_label(cohort: str) -> str:
+    """2025级 in Chinese. In English the bare year, which a heading or a sentence calls a cohort."""
+    return pgettext("one cohort", "%(year)s") % {"year": cohort} if cohort.isdecimal() else cohort
+
+
 def cohorts_label(cohorts: Iterable[str]) -> str:
     years = join_all(sorted(cohorts))
     return years and _("cohort %(years)s") % {"years": years}
@@ -42,7 +48,7 @@ def cohorts_label(cohorts: Iterable[str]) -> str:
 def receiving_label(terms: Terms) -> str:
     if terms.receiving_cohort == BY_COLLEGE:
         return _("Set by the college")
-    return terms.receiving_cohort or _("The student's own")
+    return cohort_label(terms.receiving_cohort) or _("The student's own")
 
 
 def seats_label(terms: Terms) -> str:
