@@ -23,3 +23,25 @@ for (const button of document.querySelectorAll("[data-print]")) {
   button.hidden = false;
   button.addEventListener("click", () => window.print());
 }
+
+for (const all of document.querySelectorAll("[data-tick-all]")) {
+  const table = all.closest("table");
+  const boxes = [...table.querySelectorAll("tbody .tick-cell input:enabled")];
+  const counter = boxes[0]?.form?.querySelector(".ticked");
+  const show = () => {
+    const count = boxes.filter((box) => box.checked).length;
+    all.checked = count === boxes.length;
+    all.indeterminate = count > 0 && !all.checked;
+    if (counter) counter.querySelector("b").textContent = count;
+  };
+  if (!boxes.length) continue;
+  all.hidden = false;
+  if (counter) counter.hidden = false;
+  table.addEventListener("change", (event) => {
+    if (event.target === all) for (const box of boxes) box.checked = all.checked;
+    show();
+  });
+  // Going back restores the ticks after this script has run.
+  window.addEventListener("pageshow", show);
+  show();
+}

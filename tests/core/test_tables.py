@@ -1,14 +1,18 @@
 import csv
 import io
+import re
 
+import django_tables2 as tables
 import openpyxl
 import pytest
 from django.core.cache import cache
 from django.db import connection
+from django.test import RequestFactory
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.tables import TickColumn
 from transfer_portal.rounds import rule_services
 from transfer_portal.rounds.models import Quota, Round
 
@@ -80,3 +84,28 @@ def test_many_rows_take_as_many_queries_as_few(world, client, visitor, route, of
     few = queries()
     grow(world)
     assert queries() == few
+
+
+def test_a_filter_that_matches_nothing_offers_to_be_cleared(world, client):
+    client.force_login(world.officer)
+    url = reverse("applications:list", args=[world.round.pk])
+    page = client.get(url, {"status": "withdrawn", "q": "", "sort": "name"}).text
+    assert 'Nothing matches this search. <a href="?sort=name">' in page
+
+
+@pytest.mark.parametrize(
+    ("request_", "ticked"),
+    [
+        (RequestFactory().get("/"), []),
+        (RequestFactory().get("/?tick=all"), ["1", "3"]),
+        (RequestFactory().post("/?tick=all", {"rows": ["3"]}), ["3"]),
+    ],
+)
+def test_ticks_survive_a_refusal_and_need_no_script(request_, ticked):
+    class Rows(tables.Table):
+        tick = TickColumn("rows", only=lambda row: row["pk"] != 2)
+
+    table = Rows([{"pk": 1}, {"pk": 2}, {"pk": 3}], request=request_)
+    boxes = "".join(row.get_cell("tick") for row in table.rows)
+    assert re.findall(r'name="rows" value="(\d)"', boxes) == ["1", "3"]
+    assert re.findall(r'value="(\d)"[^>]* checked', boxes) == ticked

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.forms import BaseForm
 from django.template.defaulttags import querystring
 from django.urls import reverse
 from django.utils.html import format_html
@@ -43,10 +44,21 @@ def sort_link(context: template.Context, table: Any, column: Any) -> str:
     changes: dict[str, Any] = {
         table.prefixed_order_by_field: column.order_by_alias.next,
         table.prefixed_page_field: None,
+        "tick": None,
     }
     return querystring(context, **changes)
 
 
 @register.simple_tag(takes_context=True)
 def page_link(context: template.Context, table: Any, number: int) -> str:
-    return querystring(context, None, **{table.prefixed_page_field: number})
+    return querystring(context, None, tick=None, **{table.prefixed_page_field: number})
+
+
+@register.simple_tag(takes_context=True)
+def unfiltered_link(context: template.Context, form: Any) -> str:
+    """This page's address without the form's filters, or nothing if none is set."""
+    asked = context["request"].GET if "request" in context else {}
+    names = [field.html_name for field in form.visible_fields()] if isinstance(form, BaseForm) else ["q"]
+    if not any(asked.get(name) for name in names):
+        return ""
+    return querystring(context, None, **dict.fromkeys([*names, "page", "tick"]))

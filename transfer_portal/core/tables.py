@@ -11,7 +11,7 @@ from django import forms
 from django.http import FileResponse, HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils import timezone
-from django.utils.html import strip_tags
+from django.utils.html import format_html, strip_tags
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 from django_tables2.columns import BoundColumn
@@ -36,6 +36,39 @@ PLAIN_COLUMNS: dict[type, Callable[..., object]] = {
     tables.DateTimeColumn: lambda value: value,
     YesNoColumn: YesNoColumn().render,
 }
+
+
+class TickColumn(tables.Column):
+    """A box on each row, sent as `name` by the form around the table, under a box that ticks them all.
+
+    Its value is the row's `accessor`, and its spoken label the row as text. `only` says which rows have one.
+    """
+
+    ticks_rows = True
+
+    def __init__(
+        self, name: str = "ticked", *, accessor: str = "pk", only: Callable[[Any], object] | None = None
+    ) -> None:
+        attrs = {"th": {"class": "tick-cell"}, "td": {"class": "tick-cell"}}
+        super().__init__(
+            _("Select"), accessor, attrs=attrs, empty_values=(), orderable=False, exclude_from_export=True
+        )
+        self.field_name, self.only = name, only
+
+    def render(self, value: object, record: object, table: tables.Table) -> str:
+        if self.only and not self.only(record):
+            return ""
+        box = '<input type="checkbox" name="{}" value="{}" aria-label="{}"{}>'
+        is_ticked = self._is_ticked(str(value), getattr(table, "request", None))
+        return format_html(box, self.field_name, value, record, " checked" if is_ticked else "")
+
+    def _is_ticked(self, value: str, request: HttpRequest | None) -> bool:
+        """A refused form keeps its ticks, and `?tick=all` stands in for the script."""
+        if request is None:
+            return False
+        if request.method == "POST":
+            return value in request.POST.getlist(self.field_name)
+        return request.GET.get("tick") == "all"
 
 
 class SearchForm(forms.Form):
