@@ -19,6 +19,7 @@ from django_tables2.rows import BoundRow
 
 from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
 from transfer_portal.core.files import download
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.sheets import Sheet, write_csv, write_xlsx
 
 ROWS_PER_PAGE = 50
@@ -29,6 +30,16 @@ TEXT = {"td": {"class": "text"}}
 class YesNoColumn(tables.Column):
     def render(self, value: bool) -> str:
         return str(_("Yes") if value else _("No"))
+
+
+class CohortColumn(tables.Column):
+    """Shows 2025级, and exports the bare year."""
+
+    def render(self, value: str) -> str:
+        return cohort_label(value)
+
+    def value(self, value: str) -> str:
+        return value
 
 
 PLAIN_COLUMNS: dict[type, Callable[..., object]] = {
