@@ -1,10 +1,16 @@
 """A Word document laid out as Chinese offices lay out a notice, after GB/T 9704."""
 
 import io
+import math
+import re
 from collections.abc import Sequence
 from copy import deepcopy
 from datetime import datetime
+from itertools import accumulate
+from unicodedata import east_asian_width
 
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
 from docx import Document
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
@@ -14,17 +20,26 @@ from docx.oxml.ns import qn
 from docx.shared import Mm, Pt
 from docx.text.paragraph import Paragraph
 
-from transfer_portal.core.language import in_language
+from transfer_portal.core.language import in_language, university_name
 from transfer_portal.sheets import Sheet
 from transfer_portal.sheets.writing import UNWRITABLE
 
+DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 TEXT_WIDTH_MM = 156
+# A word in Latin letters or one Chinese character, with the punctuation that must stay on its line.
+UNBREAKABLE = re.compile(r"[（《“]*(?:[!-~]+|.)[）》”，、： ]*")
+
+
+def office_name() -> str:
+    return (_("%(university)s Academic Affairs Office") % {"university": university_name()}).strip()
 
 
 class NoticeDocument:
     """Everything is set through named styles, so that the office can restyle it in Word."""
 
     def __init__(self, title: str, author: str, at: datetime) -> None:
+        """A line end in `title` marks where to break it, if it is too long for one line."""
+        self.author, self.at = author, at
         self.document = Document()
         section = self.document.sections[0]
         section.page_width, section.page_height = Mm(210), Mm(297)
@@ -36,6 +51,7 @@ class NoticeDocument:
         self._style("Notice Text", "仿宋", size, leading, Align.JUSTIFY, indent=2 * size)
         self._style("Notice Signature", "仿宋", size, leading, Align.RIGHT)
         self._style("Notice Heading", "黑体", size, leading, Align.CENTER, after=8)
+        self._style("Notice Note", "宋体", 10.5, 18, Align.LEFT)
         self._style("Notice Cell", "宋体", 10.5, 16, Align.CENTER)
         self._style("Notice Column", "黑体", 10.5, 18, Align.CENTER, bold=True)
         page_number = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
@@ -44,18 +60,34 @@ class NoticeDocument:
         page_number.append(footer.add_run("1")._r)
         footer._p.append(page_number)
         properties = self.document.core_properties
-        properties.title, properties.author = _clean(title)[:255], _clean(author)[:255]
+        properties.title, properties.author = _clean(title.replace("\n", ""))[:255], _clean(author)[:255]
         properties.comments = properties.last_modified_by = ""
         properties.created = properties.modified = at
-        self.add(title, "Title")
+        self.add("\n".join(title_lines(title, Mm(TEXT_WIDTH_MM).pt / (size + 6))), "Title")
 
     def add(self, text: str, style: str = "Text") -> Paragraph:
         return self.document.add_paragraph(_clean(text), f"Notice {style}")
 
+    def sign(self, attachments: Sequence[str] = ()) -> None:
+        """End the text with the names of the attachments, the author and the date."""
+        ending = self.document.paragraphs[-1:]
+        if attachments:
+            ending.append(self.add(""))
+        for number, name in enumerate(attachments, 1):
+            ending.append(self.add(attachment_label(number) + in_language("：", ": ") + name))
+        ending += [self.add(line, "Signature") for line in ("", self.author, date_format(self.at))]
+        # The seal must never stand on a page that has none of the text.
+        for paragraph in ending[:-1]:
+            paragraph.paragraph_format.keep_with_next = True
+
     def attach(self, label: str, sheet: Sheet, widths: Sequence[int], first_column: str) -> None:
-        """A numbered table on a new page. `widths` are in proportion, and include the first column."""
+        """A `table` on a new page, under a label and the sheet's name."""
         self.add(label, "Line").paragraph_format.page_break_before = True
         self.add(sheet.name, "Heading")
+        self.table(sheet, widths, first_column)
+
+    def table(self, sheet: Sheet, widths: Sequence[int], first_column: str) -> None:
+        """A table of numbered rows. `widths` are in proportion, and include the first column."""
         table = self.document.add_table(2, len(widths), "Table Grid")
         table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
         for column, width, heading in zip(table.columns, widths, [first_column, *sheet.header], strict=True):
@@ -99,6 +131,34 @@ class NoticeDocument:
         look = style.paragraph_format
         look.alignment, look.line_spacing, look.first_line_indent = align, Pt(leading), Pt(indent)
         look.space_before, look.space_after = Pt(0), Pt(after)
+
+
+def attachment_label(number: int) -> str:
+    return _("Attachment %(number)s") % {"number": number}
+
+
+def title_lines(title: str, room: float) -> list[str]:
+    """Break a title into lines of at most `room` ems, so that no character is left on a line of its own."""
+    whole = title.replace("\n", "")
+    if _ems(whole) <= room:
+        return [whole]
+    return [line for part in title.split("\n") for line in _even_lines(part, room)]
+
+
+def _even_lines(text: str, room: float) -> list[str]:
+    pieces = UNBREAKABLE.findall(text)
+    if _ems(text) <= room or len(pieces) == 1:
+        return [text.strip()]
+    share = _ems(text) / math.ceil(_ems(text) / room)
+    heads = [head for head in accumulate(pieces[:-1]) if _ems(head) <= room] or pieces[:1]
+    head = min(heads, key=lambda head: abs(_ems(head) - share))
+    return [head.strip(), *_even_lines(text.removeprefix(head), room)]
+
+
+def _ems(text: str) -> float:
+    """A generous estimate of the width. Word also puts a gap on each side of a number among Chinese."""
+    gaps = len(re.findall(r"[一-鿿](?=[!-~])|[!-~](?=[一-鿿])", text))
+    return sum(1 if east_asian_width(one) in "WFA" else 0.55 for one in text) + gaps / 4
 
 
 def _clean(text: str) -> str:
