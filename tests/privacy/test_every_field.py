@@ -51,6 +51,7 @@ EXPIRING = {
     "accounts.ActivationCode": "digest batch",
     "accounts.Attempts": "account purpose address",
     "audit.Access": "event actor_login actor_name address subject path",
+    "jobs.PreparedFile": "address title name subject",
 }
 # About no student, or written for the public.
 IMPERSONAL = {

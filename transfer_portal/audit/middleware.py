@@ -27,9 +27,13 @@ class RecordDownloads:
         # In this order, so that a public file costs no look-up of the session.
         if _is_download(response) and not _is_public(response) and request.user.is_authenticated:
             found = description_of(response) or Description()
-            subject = " · ".join(filter(None, [*map(str, found.parts), *_filters(found.search)]))
-            EVENTS[found.kind].record(request, request.user, subject, round_id=found.round_id)
+            EVENTS[found.kind].record(request, request.user, subject_of(found), round_id=found.round_id)
         return response
+
+
+def subject_of(download: Description) -> str:
+    """What the access log says of a download."""
+    return " · ".join(filter(None, [*map(str, download.parts), *_filters(download.search)]))
 
 
 def _is_download(response: HttpResponseBase) -> bool:

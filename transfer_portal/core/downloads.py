@@ -1,11 +1,12 @@
-"""What a download holds, in words for the access log."""
+"""What a download holds, in words for the access log, and leaving a large one to the worker."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
 from django.db import models
 from django.forms import Form
-from django.http import HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 Response = TypeVar("Response", bound=HttpResponseBase)
@@ -48,3 +49,29 @@ def rows_in_words(count: int) -> str:
 
 def description_of(response: HttpResponseBase) -> Description | None:
     return getattr(response, "description", None)
+
+
+class WorkersRequest(HttpRequest):
+    """A person's request for a large file, as the worker repeats it for them."""
+
+    report: Callable[[float], None]
+
+
+class LeftToWorker(Exception):
+    """A view stopped before making a large file. `jobs.middleware` answers in its place."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        self.title = title
+
+
+def leave_to_worker(request: HttpRequest, title: object, *, is_large: bool) -> Callable[[float], None]:
+    """Have the worker make a large file, by calling the view again. Returns a way to report a percentage.
+
+    Call it after the view's checks of permission: they also guard the fetching of the finished file.
+    """
+    if isinstance(request, WorkersRequest):
+        return request.report
+    if is_large:
+        raise LeftToWorker(str(title))
+    return lambda percent: None

@@ -1,9 +1,13 @@
+import uuid
+from pathlib import Path
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.core.downloads import DownloadKind
 from transfer_portal.jobs import pulse
 
 
@@ -47,3 +51,35 @@ class Job(models.Model):
     @property
     def tone(self) -> str:
         return {"done": "good", "failed": "bad", "cancelled": "neutral"}.get(self.status, "info")
+
+
+def prepared_dir() -> Path:
+    return Path(settings.PORTAL_DATA_DIR) / "prepared"
+
+
+class PreparedFile(models.Model):
+    """A large download that the worker makes for one person, and that is kept for a short while."""
+
+    key = models.UUIDField(default=uuid.uuid4, unique=True)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    # With its query. The file is fetched from there too, so that the view's checks apply again.
+    address = models.TextField()
+    title = models.TextField()
+    job = models.OneToOneField(Job, models.CASCADE, null=True, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+    # The worker fills in the rest: the file's name, and what the access log is to say.
+    name = models.TextField(blank=True)
+    kind = models.CharField(max_length=20, choices=DownloadKind, default=DownloadKind.FILE)
+    subject = models.TextField(blank=True)
+    round_id = models.BigIntegerField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def path(self) -> Path:
+        return prepared_dir() / self.key.hex
+
+    @property
+    def is_ready(self) -> bool:
+        return bool(self.name) and self.path.exists()

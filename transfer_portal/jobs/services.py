@@ -5,12 +5,15 @@ from typing import TYPE_CHECKING
 
 from django.conf import settings
 from django.db import transaction
+from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action
+from transfer_portal.core.locks import lock
+from transfer_portal.jobs import prepared
 from transfer_portal.jobs.broker import nudge
-from transfer_portal.jobs.models import Job
+from transfer_portal.jobs.models import Job, PreparedFile
 from transfer_portal.jobs.tasks import perform_job
 
 if TYPE_CHECKING:
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
 
 CANCELLED = Action("job.cancel", _("Cancelled background work"))
 RETRIED = Action("job.retry", _("Restarted background work"))
+# For one person.
+MAX_PREPARED_FILES = 5
 
 
 def enqueue(actor: User, kind: str, subject_id: int, *, return_url: str) -> Job:
@@ -47,6 +52,21 @@ def retry(actor: User, job: Job) -> None:
     if stopped.update(status=Job.Status.QUEUED, interruptions=0, percent=0, message=""):
         RETRIED.record(actor, job)
         _nudge_worker(job)
+
+
+@transaction.atomic
+def prepare_file(user: User, address: str, title: str) -> PreparedFile:
+    """Queue the download, unless it is being made already. The person's oldest files give way."""
+    lock(f"prepared files of {user.pk}")
+    own = PreparedFile.objects.filter(user=user).order_by("-pk")
+    unfinished = own.filter(address=address, job__status__in=Job.UNFINISHED, job__language=get_language())
+    if file := unfinished.first():
+        return file
+    file = PreparedFile.objects.create(user=user, address=address, title=title)
+    file.job = enqueue(user, prepared.KIND, file.pk, return_url=reverse("jobs:prepared", args=[file.key]))
+    file.save(update_fields=["job"])
+    prepared.forget(own[MAX_PREPARED_FILES:])
+    return file
 
 
 def _nudge_worker(job: Job) -> None:

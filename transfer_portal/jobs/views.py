@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
@@ -7,7 +9,9 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
 from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.jobs import services
-from transfer_portal.jobs.models import Job
+from transfer_portal.jobs.middleware import PARAMETER
+from transfer_portal.jobs.models import Job, PreparedFile
+from transfer_portal.jobs.prepared import KEEP
 
 
 def _job_for(request: SignedInRequest, job_id: int, *readers: Role) -> Job:
@@ -36,3 +40,16 @@ def cancel(request: SignedInRequest, job_id: int) -> HttpResponse:
 def retry(request: SignedInRequest, job_id: int) -> HttpResponse:
     job = _job_for(request, job_id)
     return act(request, lambda: services.retry(request.user, job), then=job.return_url)
+
+
+@allow(reader=Role.AUDITOR)
+def prepared(request: SignedInRequest, key: UUID) -> HttpResponse:
+    file = get_object_or_404(PreparedFile.objects.select_related("job"), key=key, user=request.user)
+    context = {
+        "title": file.title,
+        "file": file,
+        "job": file.job,
+        "url": f"{file.address}&{PARAMETER}={file.key}",
+        "expires_at": file.asked_at + KEEP,
+    }
+    return render(request, "jobs/prepared.html", context)

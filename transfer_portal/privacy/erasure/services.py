@@ -15,7 +15,8 @@ from transfer_portal.catalog.watchers import hold_catalog, lock_catalog
 from transfer_portal.core.append_only import ERASED
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.core.roles import Role, require
-from transfer_portal.jobs.models import Job
+from transfer_portal.jobs import prepared
+from transfer_portal.jobs.models import Job, PreparedFile
 from transfer_portal.privacy.erasure import log, messages, records, sheets
 from transfer_portal.privacy.erasure.remains import finish_erasures
 from transfer_portal.privacy.erasure.scope import Scope
@@ -122,6 +123,7 @@ def _erase(scope: Scope, upload_ids: list[int], erasure: Erasure) -> dict[str, i
     records.erase_scores(scope)
     records.erase_roster_details(scope)
     messages.erase_contacts(scope)
+    prepared.forget(PreparedFile.objects.all())
     Round.objects.filter(pk__in=scope.round_ids).update(revision=F("revision") + 1)
     erasure.files = sorted(digests)
     erasure.save()
