@@ -30,7 +30,11 @@ def pytest_runtest_makereport(item, call):
 
 
 @pytest.fixture(autouse=True)
-def _fresh_state():
+def _fresh_state(monkeypatch):
+    from transfer_portal.core import models, university
+
+    # No test inherits another's university, and no count of queries depends on the clock.
+    monkeypatch.setattr(university, "_copy", university.Copy(models.University(), float("inf")))
     cache.clear()
     translation.activate("en")
 

@@ -2,6 +2,7 @@ from transfer_portal.accounts.activation import issue_codes, new_token
 from transfer_portal.accounts.models import User
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.desks.first_run import checklist
+from transfer_portal.desks.university import set_university
 
 
 def to_do():
@@ -16,6 +17,8 @@ def test_each_task_is_ticked_by_doing_it(db):
     Student.objects.create(number="1", name="王芳", major=major, cohort="2025")
     clerk = User.objects.create(username="clerk")
 
+    assert "Set the university's name and logo" in to_do()
+    set_university(first, name="某某大学", name_en="", revision=0)
     clerk.colleges.add(arts)
     assert to_do()["Add each college's staff"] == "No staff yet: 法学院."
     clerk.colleges.add(law)

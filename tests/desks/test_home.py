@@ -32,7 +32,7 @@ def test_a_new_site_shows_its_checklist(db, client):
         User.objects.create(username="first", name="首", is_administrator=True, is_officer=True)
     )
     tasks = client.get("/").context["tasks"]
-    assert [task.is_done for task in tasks] == [True, *[False] * 6]
+    assert [task.is_done for task in tasks] == [True, *[False] * 7]
 
 
 def test_a_running_site_shows_no_checklist(world, client):

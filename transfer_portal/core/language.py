@@ -1,7 +1,8 @@
 """Names that exist in Chinese and, optionally, in English."""
 
-from django.conf import settings
 from django.utils.translation import get_language, gettext
+
+from transfer_portal.core import university
 
 
 def in_language(chinese: str, english: str) -> str:
@@ -9,7 +10,7 @@ def in_language(chinese: str, english: str) -> str:
 
 
 def university_name() -> str:
-    return in_language(settings.PORTAL_UNIVERSITY, settings.PORTAL_UNIVERSITY_EN)
+    return in_language(*university.names())
 
 
 def join_names(names: list[str], most: int = 8) -> str:

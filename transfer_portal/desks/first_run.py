@@ -12,7 +12,7 @@ from transfer_portal.accounts.models import ActivationCode, User
 from transfer_portal.accounts.names import all_staff
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import College, Major, Student
-from transfer_portal.core.language import join_names
+from transfer_portal.core.language import join_names, university_name
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.readiness import colleges_with_work
 
@@ -43,6 +43,12 @@ def checklist() -> list[Task]:
     unstaffed = [str(college) for college in _colleges_that_need_staff().exclude(staff__is_active=True)]
     tasks = [
         Task(_("Give someone the officer's role"), staff.filter(is_officer=True).exists(), accounts),
+        Task(
+            _("Set the university's name and logo"),
+            bool(university_name()),
+            reverse("desks:university"),
+            hint=_("They head every page. The name also signs notices and e-mail."),
+        ),
         Task(
             _("Upload the majors"),
             Major.objects.exists(),

@@ -1,4 +1,4 @@
-from tests.permissions.table import AUDITOR, EVERYONE, OFFICE, OFFICER, Row, of_round
+from tests.permissions.table import ADMINISTRATOR, AUDITOR, EVERYONE, OFFICE, OFFICER, Row, of_round
 from transfer_portal.desks.models import DemoLogin
 
 
@@ -19,6 +19,7 @@ ROWS = [
         for stage in ("applying", "interviewing", "announced")
     ),
     *(Row("desks:home", EVERYONE, stage=stage) for stage in ("applying", "ranking", "announced")),
+    Row("desks:university", ADMINISTRATOR),
     Row("desks:how_it_works", EVERYONE),
     Row("desks:public_rounds", EVERYONE, stage="announced"),
     Row("desks:public_round", EVERYONE, of_round, "announced"),
