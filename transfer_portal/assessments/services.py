@@ -1,6 +1,6 @@
 """Creating, changing and deleting a scheme."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from django.conf import settings
@@ -83,6 +83,13 @@ def delete_scheme(actor: User, scheme: Scheme, *, revision: int, reason: str = "
         raise Refusal(cause)
     _record(DELETED, actor, found, snapshot(old), {}, reason)
     found.delete()
+
+
+def copy_scheme(actor: User, design: Design, draft: Round, plans: Sequence[AdmissionPlan]) -> None:
+    """Give another round's scheme to these plans of a new draft. It keeps facts that the roster has lost."""
+    scheme = Scheme(round=draft, college_id=design.scheme.college_id)
+    _write(scheme, Effects(None, replace(design, plans=plans)))
+    _record(CREATED, actor, scheme, {}, snapshot(Design.of(scheme)), "")
 
 
 def deletion_obstacle(actor: User, design: Design) -> str:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from transfer_portal.assessments import views
+from transfer_portal.assessments import copy_views, views
 
 SCHEMES = "college/rounds/<int:round_id>/schemes"
 SCHEME = f"{SCHEMES}/<int:scheme_id>/scheme"
@@ -13,4 +13,6 @@ urlpatterns = [
     path(f"{SCHEME}/", views.scheme, name="scheme"),
     path(f"{SCHEME}/edit/", views.edit, name="edit"),
     path(f"{SCHEME}/delete/", views.delete, name="delete"),
+    path("office/rounds/<int:round_id>/copy/", copy_views.copy_round, name="copy_round"),
+    path("office/rounds/<int:round_id>/copied-from/<int:source_id>/", copy_views.copied, name="copied"),
 ]

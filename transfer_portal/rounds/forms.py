@@ -14,7 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.names import spellings, tidy
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.forms import MomentInput, ReasonField, ReasonForm
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Leaving
+from transfer_portal.rounds.copying import MOMENTS, next_opening
 from transfer_portal.rounds.disclosure import DISCLOSURE_SETTINGS, has_announced
 from transfer_portal.rounds.models import Arrivals, EligibilityRule, Mechanism, Reviewer, Round, Stage
 from transfer_portal.rounds.rule_services import RULE_FIELDS
@@ -22,7 +24,6 @@ from transfer_portal.rounds.services import CHOICE_SETTINGS, REVIEW_SETTINGS, ed
 from transfer_portal.rounds.wording import first_choices_only, honest_order, how_choices_are_taken
 from transfer_portal.sheets import cells
 
-MOMENTS = ["opens_at", "apply_deadline", "ranking_deadline"]
 SECTIONS = [
     (_("Name and notice"), ["name", "name_en", "cohorts", "notice"]),
     (_("Timetable"), [*MOMENTS, "objection_days"]),
@@ -128,6 +129,28 @@ def setting_fields(names: list[str]) -> dict[str, forms.Field]:
     return fields
 
 
+def cohorts_field(also: Iterable[str]) -> forms.MultipleChoiceField:
+    """Offers the roster's cohorts, and these."""
+    cohorts = Student.objects.filter(is_enrolled=True).order_by().values_list("cohort", flat=True).distinct()
+    return forms.MultipleChoiceField(
+        label=gettext("Cohorts"),
+        choices=[(cohort, cohort_label(cohort)) for cohort in sorted({*cohorts, *also}, reverse=True)],
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
+class CopyRoundForm(forms.Form):
+    """What differs in a copy of a round."""
+
+    def __init__(self, source: Round, **options: Any) -> None:
+        super().__init__(initial=next_opening(source), **options)
+        self.fields.update(setting_fields(["name", "name_en", "cohorts", *MOMENTS]))
+        self.fields["cohorts"] = cohorts_field([*source.cohorts, *self.initial["cohorts"]])
+        self.fields["cohorts"].help_text = gettext(
+            "Cohorts in plans, rules and conditions move on with these."
+        )
+
+
 class DisclosureForm(forms.Form):
     """What the public sees. Unlike the other settings, these can change in a final round."""
 
@@ -180,14 +203,7 @@ class RoundForm(AmendingForm):
         listed = [*(name for _title, section in SECTIONS for name in section), *sorted(REVIEW_SETTINGS)]
         self.names = names = [name for name in listed if name not in unneeded]
         self.fields.update(setting_fields(names))
-        cohorts = (
-            Student.objects.filter(is_enrolled=True).order_by().values_list("cohort", flat=True).distinct()
-        )
-        self.fields["cohorts"] = forms.MultipleChoiceField(
-            label=gettext("Cohorts"),
-            choices=[(cohort, cohort) for cohort in sorted({*cohorts, *shown.cohorts}, reverse=True)],
-            widget=forms.CheckboxSelectMultiple,
-        )
+        self.fields["cohorts"] = cohorts_field(shown.cohorts)
         self.fields.update({name: field for name, field in self._choice_fields().items() if name in names})
         if "reviewer" in names:
             label = self.fields["reviewer"].label

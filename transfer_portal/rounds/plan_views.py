@@ -12,10 +12,10 @@ from django.utils.translation import gettext as _
 from transfer_portal.catalog.models import College
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
-from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import ROWS_PER_PAGE, SearchForm, table_page
 from transfer_portal.rounds import readiness
+from transfer_portal.rounds.copying import copy_plans
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.plan_forms import MAX_ROWS, CopyForm, SaveForm, SourceForm, plan_grid
@@ -115,9 +115,7 @@ def copy(request: SignedInRequest, round_id: int) -> HttpResponse:
     form = bind(CopyForm, request, round=round, initial={"source_revision": source.revision})
 
     def save(data: dict[str, Any]) -> str:
-        require_revision(data.pop("source_revision"), source.revision)
-        if not set_plans(request.user, round, table, **data):
-            raise Refusal(_("This round already has exactly these plans."))
+        copy_plans(request.user, source, round, **data)
         return _plans_url(round)
 
     terms = [wanted.terms for wanted in table]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -28,6 +29,7 @@ from transfer_portal.rounds.stages import before_input_changes
 PLAN_SET = Action("plan.set", _("Set an admission plan"))
 PLAN_DELETED = Action("plan.delete", _("Deleted an admission plan"))
 MAX_ROUTE_LENGTH = 50
+YEAR = timedelta(days=365)
 STORED_AS_GIVEN = (
     "receiving_cohort",
     "open_to",
@@ -105,31 +107,32 @@ def pair_with_stored(round: Round, table: Sequence[Terms]) -> list[Wanted]:
 
 
 def cohort_shift(source: Round, round: Round) -> int:
-    """By how many years the round's cohorts follow the source's: 0 unless all do by the same number."""
+    """By how many years the round's cohorts follow the source's or, if they differ in that, its opening."""
     old, new = sorted(source.cohorts), sorted(round.cohorts)
-    if len(old) != len(new) or not all(cohort.isdecimal() for cohort in old + new):
+    if not all(cohort.isdecimal() for cohort in old + new):
         return 0
-    shifts = {int(after) - int(before) for before, after in zip(old, new, strict=True)}
-    return shifts.pop() if len(shifts) == 1 else 0
+    shifts = {int(after) - int(before) for before, after in zip(old, new, strict=False)}
+    if len(old) == len(new) and len(shifts) == 1:
+        return shifts.pop()
+    return (round.opens_at - source.opens_at + YEAR / 2) // YEAR
+
+
+def shifted(cohort: str, years: int) -> str:
+    return str(int(cohort) + years) if years and cohort.isdecimal() else cohort
+
+
+def shifted_terms(terms: Terms, years: int) -> Terms:
+    """The same plan for later cohorts, whose head count is not known yet."""
+    cohorts = tuple(shifted(cohort, years) for cohort in terms.cohorts)
+    return replace(
+        terms, cohorts=cohorts, receiving_cohort=shifted(terms.receiving_cohort, years), enrolled=None
+    )
 
 
 def copied(source: Round, round: Round) -> list[Wanted]:
     """The source's plans as the round's table, with their cohorts shifted."""
     years = cohort_shift(source, round)
-
-    def shifted(cohort: str) -> str:
-        return str(int(cohort) + years) if years and cohort.isdecimal() else cohort
-
-    table = [
-        replace(
-            plan.terms,
-            cohorts=tuple(map(shifted, plan.cohorts)),
-            receiving_cohort=shifted(plan.receiving_cohort),
-            enrolled=None,
-        )
-        for plan in source.plans.with_terms()
-    ]
-    return pair_with_stored(round, table)
+    return pair_with_stored(round, [shifted_terms(plan.terms, years) for plan in source.plans.with_terms()])
 
 
 def settled(terms: Terms, old: AdmissionPlan | None = None) -> Terms:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.models import College, Major
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
-from transfer_portal.intake.labels import receiving_label, seats_value
+from transfer_portal.intake.labels import cohort_label, receiving_label, seats_value
 from transfer_portal.intake.terms import Leaving, OpenTo, Terms
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
@@ -25,6 +25,7 @@ class RoundTable(tables.Table):
     cohorts = tables.Column(orderable=False)
     apply_deadline = tables.DateTimeColumn()
     ranking_deadline = tables.DateTimeColumn()
+    action = tables.Column(_("Action"), accessor="pk", orderable=False, exclude_from_export=True)
 
     class Meta:
         empty_text = _("There is no round yet.")
@@ -35,8 +36,13 @@ class RoundTable(tables.Table):
     def render_stage(self, record: Round) -> SafeString:
         return tag(record.get_stage_display(), record.tone)
 
-    def render_cohorts(self, value: list[str]) -> str:
-        return ", ".join(value)
+    def render_cohorts(self, record: Round) -> str:
+        return record.cohorts_label
+
+    def render_action(self, record: Round) -> SafeString:
+        url = reverse("assessments:copy_round", args=[record.pk])
+        link = '<a href="{}">{}<span class="unseen"> {}</span></a>'
+        return format_html(link, url, gettext("Copy this round"), record)
 
 
 class QuotaTable(tables.Table):
@@ -98,7 +104,7 @@ def plan_line(terms: Terms, majors: Sequence[Major], college: College) -> dict[s
         "majors": join_all(map(str, majors)),
         "college": str(college),
         "seats": terms.seats,
-        "cohorts": join_all(terms.cohorts) or gettext("Every cohort"),
+        "cohorts": join_all(map(cohort_label, terms.cohorts)) or gettext("Every cohort"),
         "receiving_cohort": receiving_label(terms),
         "open_to": str(OpenTo(terms.open_to).label),
         "route": terms.route or gettext("Ordinary"),

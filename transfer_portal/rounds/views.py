@@ -28,6 +28,8 @@ from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import previous_stage
 from transfer_portal.rounds.tables import RoundTable
 
+OFFERED_TO_COPY = 3
+
 
 def overview_url(round: Round) -> str:
     return reverse("desks:overview", args=[round.pk])
@@ -46,7 +48,8 @@ def office_context(round: Round, title: str, **more: Any) -> dict[str, Any]:
 @allow(*OFFICE, reader=Role.AUDITOR)
 def round_list(request: SignedInRequest) -> HttpResponseBase:
     context = {"title": _("Manage rounds") if request.user.is_office else _("Rounds")}
-    return table_page(request, RoundTable(Round.objects.all()), context, template="rounds/list.html")
+    table = RoundTable(Round.objects.all(), exclude=[] if request.user.is_officer else ["action"])
+    return table_page(request, table, context, template="rounds/list.html")
 
 
 @allow(Role.OFFICER)
@@ -63,7 +66,8 @@ def create(request: SignedInRequest) -> HttpResponse:
     }
     questions = QuestionsForm(data=request.GET or None)
     if not questions.is_valid() and (questions.is_bound or request.method != "POST"):
-        return render(request, "rounds/questions.html", {"form": questions, **context})
+        context |= {"form": questions, "earlier": Round.objects.all()[:OFFERED_TO_COPY]}
+        return render(request, "rounds/questions.html", context)
     form = bind(RoundForm, request, answers=questions.cleaned_data if questions.is_bound else {})
 
     def save(data: dict[str, Any]) -> str:

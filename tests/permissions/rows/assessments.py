@@ -1,4 +1,6 @@
 from tests.permissions.table import EVERYONE, OFFICE, OFFICER, Row, of_round
+from transfer_portal.assessments.copying import copy_round
+from transfer_portal.rounds.copying import next_opening
 
 OWNERS = OFFICER | {"college"}
 WORLD = "assessed_world"
@@ -13,7 +15,14 @@ def of_college_with_a_free_plan(world):
     return [world.round.pk, world.informatics.pk]
 
 
+def of_copy(world):
+    draft = copy_round(world.officer, world.round, next_opening(world.round))
+    return [draft.pk, world.round.pk]
+
+
 ROWS = [
+    Row("assessments:copy_round", OFFICER, of_round),
+    Row("assessments:copied", OFFICER, of_copy, stage="final"),
     Row("assessments:public", EVERYONE, of_round, fixture=WORLD),
     Row("assessments:public", set(), of_round),
     Row("assessments:schemes", OFFICE | {"college", "other_college"}, of_round, fixture=WORLD),

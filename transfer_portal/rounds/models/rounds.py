@@ -12,7 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.language import in_language
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Leaving, Limit, Terms
+from transfer_portal.intake.wording import join_all
 
 
 class Stage(models.TextChoices):
@@ -164,6 +166,10 @@ class Round(models.Model):
 
     def __str__(self) -> str:
         return in_language(self.name, self.name_en)
+
+    @property
+    def cohorts_label(self) -> str:
+        return join_all(map(cohort_label, self.cohorts))
 
     @property
     def has_plan_table(self) -> bool:
