@@ -64,6 +64,7 @@ IMPERSONAL = {
     "catalog.Major": "code name name_en",
     "catalog.RosterColumn": "name blank_means",
     "contenttypes.ContentType": "app_label model",
+    "core.University": "name name_en logo",
     "desks.DemoLogin": "part password",
     "jobs.Job": "kind language return_url",
     "notices.Breaker": "cause detail refused_domains",

@@ -9,6 +9,7 @@ from django.db.models import Model, Q
 
 # Each holds a file's digest, or a list of `Evidence`. A backup of an older schema is read by these names too.
 FILE_FIELDS = {
+    "core.University": ["logo"],
     "uploads.Upload": ["digest", "plan_digest"],
     "applications.Version": ["evidence"],
     "reviews.Review": ["supplied"],
