@@ -17,14 +17,14 @@ from django.urls import reverse
 
 from tests.permissions.table import all_rows
 from tests.support.assessed_world import AssessedWorld
-from tests.support.browser import PHONE, share_session, watch_for_errors
+from tests.support.browser import DESK, PHONE, share_session, watch_for_errors
 from tests.support.plan_world import PlanWorld
 from tests.support.sign_in import give_password, sign_in, signed_in
 from tests.support.world import World
 from transfer_portal.rankings.states import list_state
 
 WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
-SCREENS = {"zh-CN": {"width": 1280, "height": 800}, "en": PHONE}
+SCREENS = {"zh-CN": DESK, "en": PHONE}
 # What changes from one request to the next, or is the same layout's header for another person.
 VOLATILE = re.compile(r'name="csrfmiddlewaretoken" value="\w+"|<header.*?</header>', re.DOTALL)
 
@@ -81,6 +81,10 @@ def faults_of(page):
         found.append("scrolls sideways")
     if page.locator("h1").count() != 1:
         found.append("needs exactly one h1")
+    if page.locator(".side").count() and page.locator("header [aria-current]").count() != 1:
+        found.append("needs exactly one current menu item")
+    if page.locator(".tabs").count() > 1:
+        found.append("has more than one row of tabs")
     return found
 
 

@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 # The headless shell is the same engine without the browser's windows, and what Playwright itself would use.
 CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
+DESK = {"width": 1366, "height": 768}
 PHONE = {"width": 360, "height": 740}
 
 

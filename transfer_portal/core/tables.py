@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from django_tables2.columns import BoundColumn
 from django_tables2.rows import BoundRow
 
+from transfer_portal.core import exports
 from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
 from transfer_portal.core.files import download
 from transfer_portal.intake.labels import cohort_label
@@ -40,13 +41,6 @@ class CohortColumn(tables.Column):
 
     def value(self, value: str) -> str:
         return value
-
-
-PLAIN_COLUMNS: dict[type, Callable[..., object]] = {
-    tables.Column: lambda value: value,
-    tables.DateTimeColumn: lambda value: value,
-    YesNoColumn: YesNoColumn().render,
-}
 
 
 class TickColumn(tables.Column):
@@ -101,48 +95,8 @@ def table_page(
 
     The default template takes `title`, and optionally `intro`, `search` (a form) and `layout`.
     """
-    if (ending := request.GET.get("export")) in ("xlsx", "csv"):
-        tables.RequestConfig(request, paginate=False).configure(table)
-        return described(
-            export(table, str(context["title"]), ending),
-            context["title"],
-            rows_in_words(len(table.rows)),
-            kind=DownloadKind.TABLE,
-            round_id=getattr(context.get("round"), "pk", None),
-            search=context.get("search"),
-        )
+    if (ending := request.GET.get("export")) in exports.ENDINGS:
+        return exports.table_download(request, table, ending, context)
     tables.RequestConfig(request, paginate={"per_page": per_page}).configure(table)
     table.offers_export = True
     return render(request, template, {"table": table, **context})
-
-
-def export(table: tables.Table, name: str, ending: str) -> FileResponse:
-    columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
-    header = [str(column.header) for column in columns]
-    readers = [_reader(table, column) for column in columns]
-    rows = ([_plain(read(row)) for read in readers] for row in table.rows)
-    content = write_csv(header, rows) if ending == "csv" else write_xlsx([Sheet(name, header, rows)])
-    return download(content, f"{name}.{ending}")
-
-
-def _reader(table: tables.Table, column: BoundColumn) -> Callable[[BoundRow], object]:
-    """A cell that depends only on its field's value skips django-tables2's slow rendering."""
-    is_plain_field = not getattr(column.accessor.get_field(table.data.model), "choices", True)
-    own = getattr(table, f"value_{column.name}", None) or getattr(table, f"render_{column.name}", None)
-    convert = own or PLAIN_COLUMNS.get(type(column.column))
-    if not (is_plain_field and convert and list(signature(convert).parameters) == ["value"]):
-        return lambda row: row.get_cell_value(column.name)
-
-    def read(row: BoundRow) -> object:
-        value = column.accessor.resolve(row.record, quiet=True)
-        return None if value in column.column.empty_values else convert(value)
-
-    return read
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, SafeString):
-        return html.unescape(strip_tags(value)).strip()
-    if isinstance(value, datetime):
-        return timezone.localtime(value)
-    return value

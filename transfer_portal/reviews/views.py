@@ -112,7 +112,6 @@ def supply(request: SignedInRequest, round_id: int) -> HttpResponse:
 
 def _context(request: SignedInRequest, round: Round, title: str) -> dict[str, Any]:
     return {
-        "layout": "rounds/office.html" if request.user.is_office else "base.html",
         "round": round,
         "title": title,
         "closed": services.why_closed(request.user, round),
