@@ -11,10 +11,12 @@ from django.utils.safestring import SafeString
 from django_tables2.templatetags.django_tables2 import render_table
 
 from transfer_portal.core.language import university_name
+from transfer_portal.core.university import logo_url
 from transfer_portal.intake.labels import cohort_label
 
 register = template.Library()
 register.simple_tag(university_name)
+register.simple_tag(logo_url)
 register.filter("cohort", cohort_label)
 register.tag("render_table", render_table)
 

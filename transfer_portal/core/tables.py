@@ -1,27 +1,17 @@
 """Tables that sort, page and export in the same way everywhere."""
 
-import html
 from collections.abc import Callable
-from datetime import datetime
-from inspect import signature
 from typing import Any
 
 import django_tables2 as tables
 from django import forms
-from django.http import FileResponse, HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
-from django.utils import timezone
-from django.utils.html import format_html, strip_tags
-from django.utils.safestring import SafeString
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
-from django_tables2.columns import BoundColumn
-from django_tables2.rows import BoundRow
 
 from transfer_portal.core import exports
-from transfer_portal.core.downloads import DownloadKind, described, rows_in_words
-from transfer_portal.core.files import download
 from transfer_portal.intake.labels import cohort_label
-from transfer_portal.sheets import Sheet, write_csv, write_xlsx
 
 ROWS_PER_PAGE = 50
 NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}

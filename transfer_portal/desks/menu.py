@@ -117,6 +117,7 @@ def _jobs(user: User) -> list[Group]:
         (office or oversees, Item(_("Logs") if oversees else _("Audit log"), "audit:log", "audit:*")),
         (office or oversees, Item(_("Personal data"), "privacy:policy", "privacy:*")),
         (office, Item(_("E-mail outbox"), "notices:outbox")),
+        (user.is_administrator, Item(_("Name and logo"), "desks:university")),
     )
     return [Group(_("Basic data"), records), Group(_("Administration"), site)]
 

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action
 from transfer_portal.catalog.models import Student
+from transfer_portal.core import university
 from transfer_portal.core.locks import lock
 from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.notices import pacing, smtp
@@ -138,6 +139,6 @@ def _written(
 def _mail(address: str, notice: Notice, code_seed: str = "") -> Mail:
     """Chinese, then English: the portal does not know which the reader prefers."""
     url = settings.PORTAL_URL + notice.link if settings.PORTAL_URL and notice.link else ""
-    parts = [notice.body_zh, url, settings.PORTAL_UNIVERSITY, "-" * 20, notice.title_en, notice.body_en, url]
+    parts = [notice.body_zh, url, university.names()[0], "-" * 20, notice.title_en, notice.body_en, url]
     subject = " ".join(f"{notice.title_zh} / {notice.title_en}".split())
     return Mail(address=address, subject=subject, body="\n\n".join(filter(None, parts)), code_seed=code_seed)
