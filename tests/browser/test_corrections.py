@@ -27,6 +27,7 @@ def names_in(page, table_id):
 
 def verify_downloads(page, folder):
     """As an auditor would: with the page's links, its fingerprints and its command."""
+    page.get_by_text("The audit files, and how to check them").click()
     for name in ("problem", "outcome"):
         with page.expect_download() as download:
             page.get_by_role("link", name=f"{name}.json").click()
@@ -59,8 +60,10 @@ def compare(officer, manage):
 def announce(administrator, manage, way, reason="", seconds=0):
     administrator.goto(manage)
     administrator.locator(".option", has_text=way).get_by_role("link", name="Announce this run").click()
-    administrator.get_by_label("Reason").fill(reason)
+    if reason:
+        administrator.get_by_label("Reason for the new version").fill(reason)
     if seconds:
+        administrator.get_by_label("Why the period is shorter").fill("临近寒假。")
         end = timezone.localtime() + timedelta(seconds=seconds)
         typed = f"{end:%Y-%m-%dT%H:%M:%S}".removesuffix(":00")
         administrator.get_by_label("End of the objection period").fill(typed)

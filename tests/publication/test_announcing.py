@@ -5,8 +5,9 @@ from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, transaction
 from django.utils import timezone
+from lxml import html
 
-from tests.publication.steps import both_runs, change_settings, rerank, rows, url, visitor
+from tests.publication.steps import both_runs, change_settings, rerank, rows, text_of, url, visitor
 from tests.support.world import run_jobs
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.services import withdraw_late
@@ -79,8 +80,8 @@ def test_later_changes_to_roster_and_majors_leave_the_lists_alone(world):
     assert visitor().get(url(world, "everything", 1)).content == before
 
 
-def submit(world, **changes):
-    client, address = visitor(world.administrator), url(world, "announce", 1)
+def submit(world, run=1, **changes):
+    client, address = visitor(world.administrator), url(world, "announce", run)
     form = client.get(address).context["form"]
     values = {
         "revision": form["revision"].value(),
@@ -101,11 +102,61 @@ def test_a_shorter_period_needs_a_reason_which_the_public_sees(world):
     refused = submit(world.reach("allocating"), closes_at=typed)
     assert "shorter than the 3 days" in refused.text
     assert typed in refused.text
-    submit(world, closes_at=typed, reason="寒假前须办完手续")
+    submit(world, closes_at=typed, shortening_reason="寒假前须办完手续")
     page = visitor().get(url(world, "latest")).text
     assert Announcement.objects.get().closes_at == soon
     for words in ("Shorter than the 3 days", "寒假前须办完手续", f"{soon:%H:%M}:17"):
         assert words in page
+
+
+def test_a_correction_with_a_shorter_period_needs_both_reasons_and_is_offered_the_contact(world):
+    submit(world.reach("allocating"), contact="王老师  010-1234")
+    withdraw_late(world.officer, world.applications[3], "本人申请")
+    both_runs(world)
+    page = visitor(world.administrator).get(url(world, "announce", 2))
+    assert page.context["form"]["contact"].value() == "王老师 010-1234"
+    typed = {
+        "closes_at": timezone.localtime() + timedelta(hours=1),
+        "reason": "有学生放弃",
+        "contact": "李老师",
+    }
+    assert list(submit(world, 2, **typed).context["form"].errors) == ["shortening_reason"]
+    submit(world, 2, **typed, shortening_reason="临近寒假")
+    client = visitor(world.student, "zh-hans")
+    notice = text_of(client.get(url(world, "notice", 2)))
+    for words in ("更正原因：有学生放弃", "3天。原因：临近寒假", "联系方式：李老师"):
+        assert words in notice
+    assert "联系方式：王老师 010-1234" in text_of(client.get(url(world, "notice", 1)))
+    for route in ("latest", "object", "my_result"):
+        assert "李老师" in client.get(url(world, route)).text
+
+
+def test_one_reason_serves_for_both_and_is_shown_once(world):
+    terms = {"closes_at": timezone.now() + timedelta(hours=1)}
+    announce(world.administrator, world.reach("allocating").round, world.run, reason="临近寒假", **terms)
+    withdraw_late(world.officer, world.applications[3], "本人申请")
+    announce(world.administrator, world.round, both_runs(world)[0], reason="有学生放弃", **terms)
+    client = visitor(language="zh-hans")
+    for route in ("version", "notice"):
+        first, second = (text_of(client.get(url(world, route, version))) for version in (1, 2))
+        assert (first.count("临近寒假"), "更正原因" in first) == (1, False)
+        assert (second.count("有学生放弃"), "同更正原因" in second) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("stage", "route", "words"),
+    [
+        ("announced", "announce", "No lists can be announced now"),
+        ("announced", "finalise", "The objection period runs until"),
+        ("announced", "archive", "Only a final round can be archived"),
+        ("final", "finalise", "The round is final already"),
+    ],
+)
+def test_a_step_at_the_wrong_stage_says_so_and_has_no_button(world, stage, route, words):
+    address = url(world.reach(stage), route, *[1] * (route == "announce"))
+    page = visitor(world.administrator).get(address, follow=True).text
+    assert words in page
+    assert not html.fromstring(page).xpath("//main//form")
 
 
 @pytest.mark.parametrize(
@@ -124,11 +175,13 @@ def test_a_bad_form_announces_nothing(world, changes, words):
     assert not Announcement.objects.exists()
 
 
-@pytest.mark.parametrize("field", ["name", "number"])
-def test_the_public_reason_may_not_hold_what_masking_hides(world, field):
+@pytest.mark.parametrize(("field", "typed_in"), [("name", "shortening_reason"), ("number", "contact")])
+def test_public_text_may_not_hold_what_masking_hides(world, field, typed_in):
     change_settings(world, name_masking="masked")
     hidden = getattr(world.application.student, field)
-    assert "is hidden on the lists" in submit(world.reach("allocating"), reason=f"因{hidden}的异议").text
+    assert (
+        "is hidden on the lists" in submit(world.reach("allocating"), **{typed_in: f"因{hidden}的异议"}).text
+    )
 
 
 def test_the_announcement_shows_lists_seed_amendments_and_kind_of_result(world):
@@ -136,7 +189,7 @@ def test_the_announcement_shows_lists_seed_amendments_and_kind_of_result(world):
     world.reach("allocating")
     assert world.round.lottery_seed not in visitor().get(url(world, "latest")).text
     page = visitor().get(url(world.reach("announced"), "latest")).text
-    for words in (world.round.lottery_seed, "Changes since the opening", "试行", "Anyone can recompute it"):
+    for words in (world.round.lottery_seed, "rules since the opening", "试行", "Anyone can recompute it"):
         assert words in page
     assert rows(page, "transfers") == [
         ["0251****19", "李雨桐", "2025", "Finance", "Computer Science"],

@@ -3,10 +3,15 @@ import io
 
 import docx
 import openpyxl
+import pytest
+from django.utils import timezone
 
 from mechanisms import Outcome, Problem, verify
-from tests.publication.steps import correct_by_withdrawal, rows, text_of, url, visitor
+from tests.publication.steps import change_settings, correct_by_withdrawal, rows, text_of, url, visitor
 from transfer_portal.catalog.models import Student
+from transfer_portal.publication.models import Transfer
+from transfer_portal.publication.objections import answer, raise_objection
+from transfer_portal.publication.word_layout import title_lines
 
 
 def download(world, route, version=1):
@@ -27,6 +32,65 @@ def test_the_word_notice_has_the_usual_parts_and_the_pages_list(world, settings)
     assert "示例大学教务处" in text
     assert [[cell.text for cell in row.cells[1:]] for row in notice.tables[0].rows[1:]] == listed(world)
     assert notice.core_properties.author == "示例大学教务处"
+
+
+def cells(table):
+    return [[cell.text for cell in row.cells[1:]] for row in table.rows[1:]]
+
+
+def test_a_final_round_has_a_decision_which_only_the_office_gets_in_full(world):
+    change_settings(world, name_masking="masked")
+    objection = raise_objection(world.student, world.reach("announced").round, "有误")
+    answer(world.officer, objection, upheld=False, text="无误")
+    world.reach("final")
+    Transfer.objects.filter(result__student=world.applications[3].student).update(revoked_at=timezone.now())
+    client = visitor(world.officer, "zh-hans")
+    public = docx.Document(io.BytesIO(client.get(url(world, "decision")).getvalue()))
+    text = "".join(paragraph.text for paragraph in public.paragraphs)
+    assert text.startswith("关于同意李*桐等4名学生转专业的决定")
+    for words in (
+        "公示期已满，所提异议均已处理完毕",
+        "决定同意4名学生转专业",
+        "报到",
+        "编班",
+        "其中1名学生的转专业此后已撤销",
+    ):
+        assert words in text
+    assert "拟" not in text + "".join(cell.text for cell in public.tables[0].rows[0].cells)
+    assert cells(public.tables[0]) == listed(world)
+    assert "拟同意4名学生" in text_of(client.get(url(world, "notice", 1)))
+
+    full = docx.Document(io.BytesIO(client.get(url(world.reach("archived"), "full_decision")).getvalue()))
+    assert cells(full.tables[0])[0] == ["0251007919", "李雨桐", "2025级", "金融学", "计算机科学与技术"]
+
+
+def test_changes_to_quotas_are_an_appendix_with_a_row_for_each_major_and_each_reason_once(world):
+    for major, before, after, reason in [
+        (world.history, {"floor": 19}, {"floor": 0}, "放宽下限"),
+        (world.finance, {"floor": 20}, {"floor": 0}, "放宽下限"),
+        (world.history, {"floor": 0, "ceiling": 22}, {"floor": 5, "ceiling": 23}, "学院要求"),
+    ]:
+        world.round.amendments.create(major=major, before=before, after=after, reason=reason)
+    notice = docx.Document(download(world.reach("announced"), "notice"))
+    assert cells(notice.tables[-1]) == [
+        ["历史学", "人数下限 19 → 0 → 5；人数上限 22 → 23", "1、2"],
+        ["金融学", "人数下限 20 → 0", "1"],
+    ]
+    text = "".join(paragraph.text for paragraph in notice.paragraphs)
+    page = visitor(language="zh-hans").get(url(world, "latest")).text
+    assert "→" not in text
+    assert (text.count("放宽下限"), page.count("放宽下限")) == (1, 1)
+    assert [row[0] for row in rows(page, "amendments")] == ["历史学", "金融学"]
+    assert page.index('id="amendments"') > page.index('id="transfers"')
+
+
+@pytest.mark.parametrize("length", range(1, 60, 3))
+def test_no_line_of_a_title_overflows_or_is_an_orphan(length):
+    title = f"关于2025级{'转' * length}\n拟录取名单的更正公示（第2版）"
+    for given in (title, title.replace("\n", "")):
+        lines = title_lines(given, 20)
+        assert "".join(lines) == title.replace("\n", "")
+        assert all(len(line) >= 6 and len(line) - sum(map(str.isdigit, line)) / 2 <= 20 for line in lines)
 
 
 def test_documents_name_no_member_of_staff_and_mark_an_old_version(world):

@@ -3,8 +3,9 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from lxml import html
 
-from tests.publication.steps import days_later, text_of, url, visitor
+from tests.publication.steps import days_later, rows, text_of, url, visitor
 from transfer_portal.audit.models import Entry
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.services import notices_of
@@ -35,6 +36,15 @@ def test_an_objection_with_evidence_reaches_the_queue_and_its_answer_comes_back(
     assert notices_of(world.other_student).filter(body_zh__contains="异议不成立\n经复核无误").count() == 1
     assert Entry.objects.filter(action__startswith="objection.").count() == 2
     assert stage_of(world) == "announced"
+
+
+def test_the_officer_reads_of_the_student_in_the_third_person(world):
+    objection = raise_objection(world.other_student, world.reach("announced").round, "排名有误")
+    page = visitor(world.officer, "zh-hans").get(url(world, "objection", objection.pk)).text
+    assert rows(page, "ranks")[1][:4] == ["转入排名", "计算机科学与技术", "第 3 名，共 3 人", "2"]
+    main = html.fromstring(page).find(".//main")
+    main.get_element_by_id("told").drop_tree()
+    assert "您" not in main.text_content()
 
 
 def test_bad_evidence_is_refused_and_the_text_is_kept(world):

@@ -82,7 +82,7 @@ def test_a_change_of_the_cohort_alone_makes_a_new_version_of_the_same_run(plan_w
     sign_off(world.officer, world.round, world.finance_2024, "in")
     assert both_runs(world) == (world.run,)
     page = visitor(world.administrator).get(url(world, "announce", 1))
-    assert "Finance (2024) → Finance (2025)" in words(page, "redirected")
+    assert "Finance 2024 → Finance 2025" in words(page, "redirected")
     assert "not been corrected yet" not in page.text
     announce_correction(world)
     moving = "Transfer from Computer Science to Finance, joining the cohort"

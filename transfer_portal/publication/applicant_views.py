@@ -17,7 +17,7 @@ from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE
-from transfer_portal.core.tables import SearchForm
+from transfer_portal.core.tables import CohortColumn, SearchForm
 from transfer_portal.publication import applicants
 from transfer_portal.publication.applicants import Draft, PublicApplicant
 from transfer_portal.publication.editions import Edition, edition_of
@@ -93,7 +93,7 @@ class ApplicantTable(tables.Table):
     plan = tables.Column(_("Applied major"))
     number = tables.Column(_("Student number"))
     name = tables.Column(_("Name"))
-    cohort = tables.Column(_("Cohort"))
+    cohort = CohortColumn(_("Cohort"))
     home = tables.Column(_("Current major"))
 
     class Meta:
@@ -123,8 +123,8 @@ def announce_applicants(request: SignedInRequest, round_id: int) -> HttpResponse
         applicants.announce_applicants(request.user, draft.terms, data["previewed"])
         return request.path
 
-    table = _table(request, draft.terms, applicants.masked(round, draft.rows))
-    context |= {"draft": draft, "listing": draft.terms, "note": draft.terms.note, "table": table}
+    context |= {"draft": draft, "listing": draft.terms, "note": draft.terms.note, "terms": terms}
+    context |= _searched(request, draft.terms, applicants.masked(round, draft.rows))
     template, done = "publication/applicants_preview.html", gettext("The list of applicants is saved.")
     return form_page(request, bind(ConfirmForm, request), save, context, template=template, done=done)
 
@@ -145,15 +145,16 @@ def public_applicants(request: HttpRequest, round_id: int) -> HttpResponse:
     }
     # Beside the transfers, a list of everybody names those who were turned away.
     if edition.named is None:
-        name, search = ("applicants", listing.version), SearchForm(request.GET)
+        name = ("applicants", listing.version)
         rows = edition.cached(name, lambda: applicants.masked(round, list(listing.rows.all())))
-        if words := searchable(search.words()):
-            rows = [row for row in rows if row.has(words)]
-        context |= {"search": search, "table": _table(request, listing, rows)}
+        context |= _searched(request, listing, rows)
     return render(request, "publication/applicants.html", context)
 
 
-def _table(request: HttpRequest, listing: ApplicantList, rows: list[PublicApplicant]) -> ApplicantTable:
+def _searched(request: HttpRequest, listing: ApplicantList, rows: list[PublicApplicant]) -> dict[str, Any]:
+    search = SearchForm(request.GET)
+    if words := searchable(search.words()):
+        rows = [row for row in rows if row.has(words)]
     table = ApplicantTable(rows, exclude=[] if listing.is_by_plan else ["plan"])
     tables.RequestConfig(request, paginate={"per_page": APPLICANTS_PER_PAGE}).configure(table)
-    return table
+    return {"search": search, "table": table}

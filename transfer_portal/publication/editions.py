@@ -16,6 +16,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from transfer_portal.allocation.models import Run
+from transfer_portal.core import university
 from transfer_portal.core.files import fingerprint
 from transfer_portal.publication.free_text import TextMask
 from transfer_portal.publication.masking import named_codes, names_are_public
@@ -58,6 +59,18 @@ class Edition:
         """Text that staff typed, without the names and numbers that the lists hide."""
         return self.cached(("text", text), lambda: self.text_mask.apply(text)) if text else ""
 
+    @property
+    def contact(self) -> str:
+        """The newest version's, while names are public."""
+        return self.masked(self.latest.contact) if self.latest and self.shows_names else ""
+
+    def reasons(self, announcement: Announcement) -> tuple[str, str]:
+        """Why the version was announced, and why its period is shorter. A reason for both is given once."""
+        own, period = announcement.why_announced, announcement.why_shortened
+        return self.masked(own), _("As for the new version.") if own and own == period else self.masked(
+            period
+        )
+
     def amendments(self, version: int | None = None) -> list[Described]:
         """As `describe` gives them, with what was typed masked."""
 
@@ -74,6 +87,11 @@ class Edition:
         if not 1 <= number <= len(self.versions):
             raise Http404
         return self.versions[-number]
+
+    def final_version(self) -> Announcement:
+        if self.latest is None or not self.round.is_closed:
+            raise Http404
+        return self.latest
 
     def majors(self, announcement: Announcement) -> dict[int, MajorResult]:
         return {major.major_id: major for major in MajorResult.objects.filter(announcement=announcement)}
@@ -98,9 +116,10 @@ class Edition:
         return (_("Open to objections"), "info") if self.takes_objections else (_("Not final yet"), "warn")
 
     def cache_key(self, name: object) -> str:
-        """A key that changes with the revision, the language and the two things that time alone changes."""
-        round, by_time = self.round, (self.shows_names, self.takes_objections)
-        return _cache_key(round.pk, round.revision, round.lottery_seed, name, get_language(), by_time)
+        """A key that changes with the revision, the language, the university's name, and the time."""
+        round = self.round
+        others = (get_language(), university.saved().revision, self.shows_names, self.takes_objections)
+        return _cache_key(round.pk, round.revision, round.lottery_seed, name, others)
 
     def cached(self, name: object, make: Callable[[], Value]) -> Value:
         """Get a value from the cache, or make and store it. A visitor must not be able to invent names."""

@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from enum import Enum, auto
 
+from django.db.models import TextChoices
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application, Choice
@@ -13,14 +14,14 @@ from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rounds.models import AdmissionPlan, Mechanism
 
 
-class Kind(Enum):
-    WITHDRAWN = auto()
-    LOST = auto()
-    MOVED_DOWN = auto()
-    MOVED_UP = auto()
-    GAINED = auto()
+class Kind(TextChoices):
+    WITHDRAWN = "withdrawn", gettext_lazy("Gave up their transfer")
+    LOST = "lost", gettext_lazy("Lose their transfer")
+    MOVED_DOWN = "down", gettext_lazy("Fall to a lower choice")
+    MOVED_UP = "up", gettext_lazy("Move up to a higher choice")
+    GAINED = "gained", gettext_lazy("Newly transfer")
     # The same seat, with another of its plan's majors or another cohort.
-    REDIRECTED = auto()
+    REDIRECTED = "redirected", gettext_lazy("Get another major or cohort")
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,13 @@ class Effect:
     @property
     def redirected(self) -> list[Change]:
         return self._of(Kind.REDIRECTED)
+
+    @property
+    def summary(self) -> str:
+        if not self.changes:
+            return _("Nobody's transfer would change.")
+        text = _("Announced transfers that stand: %(kept)s. Lost: %(lost)s. New: %(gained)s.")
+        return text % {"kept": self.kept, "lost": len(self.lost), "gained": len(self.gained)}
 
     @property
     def unchained(self) -> list[Change]:

@@ -1,13 +1,17 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.catalog.models import Student
 from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.tables import SearchForm
-from transfer_portal.publication.models import MajorResult, Objection
+from transfer_portal.publication.effects import Kind
+from transfer_portal.publication.free_text import folded
+from transfer_portal.publication.models import ChoiceResultQuerySet, MajorResult, Objection
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rounds.models import Round
 
@@ -16,11 +20,26 @@ LONGEST_TEXT = 4000
 
 class AnnounceForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
+    reason = ReasonField(
+        label=_("Reason for the new version"),
+        help_text=_("Why the lists are corrected. Everyone can read this: name no student and no score."),
+    )
     closes_at = forms.DateTimeField(
         label=_("End of the objection period"),
         widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}, format="%Y-%m-%dT%H:%M:%S"),
     )
-    reason = ReasonField(required=False)
+    shortening_reason = ReasonField(
+        label=_("Why the period is shorter"),
+        help_text=_("Only for a shorter period. Everyone can read this."),
+        required=False,
+        widget=forms.TextInput,
+    )
+    contact = forms.CharField(
+        label=_("Whom to contact"),
+        help_text=_("A person, telephone number and room. It is printed in the notices, and is public."),
+        required=False,
+        max_length=200,
+    )
     confirmed = forms.BooleanField(label=_("It is right that nobody changes major. Announce this result."))
 
     def __init__(self, *, round: Round, is_correction: bool, is_standstill: bool, **options: Any) -> None:
@@ -29,12 +48,8 @@ class AnnounceForm(forms.Form):
             del self.fields["confirmed"]
         declared = gettext("The round declared %(days)s days. A shorter period needs a reason.")
         self.fields["closes_at"].help_text = declared % {"days": round.objection_days}
-        self.fields["reason"].required = is_correction
-        self.fields["reason"].help_text = (
-            gettext("Why the lists are corrected. Everyone can read this: name no student and no score.")
-            if is_correction
-            else gettext("Only for a shorter period. Everyone can read this.")
-        )
+        if not is_correction:
+            del self.fields["reason"]
 
 
 class FinaliseForm(forms.Form):
@@ -87,6 +102,38 @@ class ObjectionForm(EvidenceForm):
     )
 
 
+class PaperObjectionForm(EvidenceForm):
+    number = forms.CharField(label=_("Student number"), max_length=40)
+    name = forms.CharField(label=_("Name"), max_length=100)
+    received_on = forms.DateField(
+        label=_("Date received"),
+        help_text=_("The day on which the office got it, which must be within the objection period."),
+        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+    )
+    text = forms.CharField(
+        label=_("What is wrong"),
+        help_text=_("As the student wrote it. They can read this in the portal."),
+        max_length=LONGEST_TEXT,
+        widget=forms.Textarea({"rows": 4}),
+    )
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["evidence"].label = gettext("Scan of the objection and its evidence")
+
+    def clean(self) -> None:
+        """The name guards against a mistyped number, which would show the text to another student."""
+        data = self.cleaned_data
+        if "number" not in data or "name" not in data:
+            return
+        data["student"] = student = Student.objects.filter(number=folded(data["number"])).first()
+        if student is None:
+            self.add_error("number", gettext("Nobody on the roster has this student number."))
+        elif folded(student.name) != folded(data["name"]):
+            text = gettext("On the roster this number belongs to %(name)s. Check the number and the name.")
+            self.add_error("name", text % {"name": student.name})
+
+
 class WithdrawalForm(forms.Form):
     text = ReasonField(help_text=_("Only the office reads this."))
 
@@ -116,6 +163,10 @@ class QueueSearch(SearchForm):
     )
 
 
+class AffectedSearch(SearchForm):
+    kind = forms.ChoiceField(label=_("What changes"), required=False, choices=[("", _("All")), *Kind.choices])
+
+
 class TransferSearch(SearchForm):
     college = forms.TypedChoiceField(
         label=_("Receiving college"), required=False, coerce=int, empty_value=None
@@ -123,5 +174,14 @@ class TransferSearch(SearchForm):
 
     def __init__(self, data: Any, majors: dict[int, MajorResult]) -> None:
         super().__init__(data)
+        self.majors = majors
         colleges = {major.college_id: major.college_label for major in majors.values()}
         self.fields["college"].choices = [("", gettext("All")), *colleges.items()]  # type: ignore[attr-defined]
+
+    def narrow(self, choices: ChoiceResultQuerySet) -> ChoiceResultQuerySet:
+        if words := self.words():
+            choices = choices.filter(Q(result__number__icontains=words) | Q(result__name__icontains=words))
+        if college := self.cleaned_data.get("college"):
+            own = [pk for pk, major in self.majors.items() if major.college_id == college]
+            choices = choices.filter(major__in=own)
+        return choices

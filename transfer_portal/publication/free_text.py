@@ -34,14 +34,14 @@ class TextMask:
 
     def _matches(self, text: str) -> Iterator[tuple[int, int, str]]:
         """Where each piece to hide starts and ends, and what replaces it."""
-        places = [place for place, character in enumerate(text) for _part in _folded(character)]
-        folded = _folded(text)
-        found = [piece for piece in self._replacements if piece in folded] if folded else []
+        places = [place for place, character in enumerate(text) for _part in folded(character)]
+        plain = folded(text)
+        found = [piece for piece in self._replacements if piece in plain] if plain else []
         if not found:
             return
         # Longest first, since one student's name can begin with another's.
         pattern = "|".join(map(re.escape, sorted(found, key=len, reverse=True)))
-        for match in re.finditer(pattern, folded):
+        for match in re.finditer(pattern, plain):
             if shown := self._replacements[match[0]]:
                 yield places[match.start()], places[match.end() - 1] + 1, shown
 
@@ -63,7 +63,7 @@ class TextMask:
                 else:
                     in_full[full] = WITHHELD
                     masked.setdefault(partial, WITHHELD)
-        pieces = ((_folded(piece), shown) for piece, shown in (masked | in_full).items())
+        pieces = ((folded(piece), shown) for piece, shown in (masked | in_full).items())
         return {piece: shown for piece, shown in pieces if len(piece.encode()) >= MIN_BYTES}
 
     def _applicants(self) -> set[tuple[str, str, str]]:
@@ -78,7 +78,7 @@ class TextMask:
         return known | {(codes.get(number, ""), name, number) for name, number in listed}
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Drop spaces and full-width forms, as in “张 三” and “２０２５”, one character at a time."""
     if not unicodedata.is_normalized("NFKC", text):
         text = "".join(unicodedata.normalize("NFKC", character) for character in text)

@@ -1,13 +1,13 @@
 """An announcement's public lists. Every public page, search and download is made from these alone."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from django.db.models import F, Q
 from django.utils.translation import gettext as _
 
-from transfer_portal.intake.labels import choice_label
+from transfer_portal.intake.labels import choice_label, cohort_label
 from transfer_portal.intake.terms import Limit, is_lower
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.masking import public_name, public_number
@@ -42,11 +42,16 @@ class Line(NamedTuple):
         """Of a transfer."""
         return self.key[2]
 
+    def has(self, words: str) -> bool:
+        """Whether a search finds it. Only a transfer is found by its majors."""
+        majors = (self.home, self.target) if self.home and self.target else ()
+        return words in self.searched or any(words in searchable(str(major)) for major in majors)
+
     @property
     def joined_label(self) -> str:
         if is_lower(self.to_cohort, self.cohort):
-            return _("%(cohort)s (drops a year)") % {"cohort": self.to_cohort}
-        return self.to_cohort
+            return _("%(cohort)s (drops a year)") % {"cohort": cohort_label(self.to_cohort)}
+        return cohort_label(self.to_cohort)
 
     @property
     def list_label(self) -> str:
@@ -67,6 +72,10 @@ class PlanLists:
     in_eligible: list[Line] = field(default_factory=list)
     arriving: list[Line] = field(default_factory=list)
 
+    @property
+    def line_count(self) -> int:
+        return len(self.in_eligible) + len(self.arriving)
+
 
 @dataclass
 class MajorLists:
@@ -75,6 +84,10 @@ class MajorLists:
     plans: list[PlanLists] = field(default_factory=list)
     out_eligible: list[Line] = field(default_factory=list)
     leaving: list[Line] = field(default_factory=list)
+
+    @property
+    def line_count(self) -> int:
+        return len(self.out_eligible)
 
 
 @dataclass(frozen=True)
@@ -102,6 +115,24 @@ class PublicLists:
     @property
     def in_eligible(self) -> list[Line]:
         return [line for plan in self.plans for line in plan.in_eligible]
+
+    def pages(self, size: int) -> list["PublicLists"]:
+        """Split into pages of whole plans and majors, each ending once it has `size` lines."""
+        pages = [replace(self, majors=[], plans=[])]
+        count = 0
+        sections: list[PlanLists | MajorLists] = [*(self.plans if self.has_plan_table else []), *self.majors]
+        for one in sections:
+            own = one.plans if isinstance(one, MajorLists) and not self.has_plan_table else []
+            lines = sum(part.line_count for part in (one, *own))
+            if lines and count >= size:
+                pages.append(replace(self, majors=[], plans=[]))
+                count = 0
+            count += lines
+            if isinstance(one, MajorLists):
+                pages[-1].majors.append(one)
+            else:
+                pages[-1].plans.append(one)
+        return pages
 
     @property
     def counts_heads(self) -> bool:
@@ -163,11 +194,16 @@ def public_lists(edition: Edition, announcement: Announcement) -> PublicLists:
 
 
 def lists_of(
-    edition: Edition, announcement: Announcement, major_id: int | None = None, college_id: int | None = None
+    edition: Edition,
+    announcement: Announcement,
+    major_id: int | None = None,
+    college_id: int | None = None,
+    *,
+    for_office: bool = False,
 ) -> PublicLists:
     """The lists of one major, one college or all, read from their own applicants' results alone.
 
-    A college has the plans that it ranks, and those for its majors.
+    A college has the plans that it ranks, and those for its majors. `for_office` hides nothing.
     """
     majors = {pk: MajorLists(major) for pk, major in edition.majors(announcement).items()}
     plans = {pk: PlanLists(plan) for pk, plan in edition.plans(announcement).items()}
@@ -192,10 +228,10 @@ def lists_of(
         all_rank_leavers=all(one.major.ranks_leavers for one in majors.values()),
         shows_positions=announcement.takes_choices_in_turn,
     )
-    if edition.shows_names:
+    if edition.shows_names or for_office:
         results = announcement.results.all() if lists.has_eligibility else announcement.results.winners()
         own = results.filter(Q(home_major__in=own_majors) | Q(plan__in=own_plans))
-        _fill(edition, own, majors, plans, lists)
+        _fill(edition, own, majors, plans, lists, for_office)
     return lists
 
 
@@ -235,14 +271,21 @@ def _fill(
     majors: dict[int, MajorLists],
     plans: dict[int, PlanLists],
     lists: PublicLists,
+    for_office: bool,
 ) -> None:
-    round, named, unnamed = edition.round, edition.named, _("(receipt code)")
+    round, unnamed = edition.round, _("(receipt code)")
+
+    def shown_of(code: str, number: str, name: str, cohort: str) -> tuple[bool, str, str, str]:
+        if for_office:
+            return False, number, name, cohort
+        if edition.named is None or code in edition.named:
+            return False, public_number(round, number), public_name(round, name), cohort
+        return True, code, unnamed, ""
+
     fields = ("code", "number", "name", "cohort", "home_major", "target_major", "student", "plan", "to_major")
     rest = ("to_cohort", "changes_cohort", "out_eligible", "in_eligible", "choices__position")
     rows = [
-        ((False, public_number(round, row.number), public_name(round, row.name), row.cohort), row)
-        if named is None or row.code in named
-        else ((True, row.code, unnamed, ""), row)
+        (shown_of(row.code, row.number, row.name, row.cohort), row)
         for row in results.filter(choices__plan=F("plan")).values_list(*fields, *rest, named=True)
     ]
     # In order of what is shown, with the codes last. Order of rank would give each name its code in the

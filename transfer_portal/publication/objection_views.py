@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Case, Q, When
 from django.forms import Form
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.core import evidence as evidence_files
@@ -17,7 +19,7 @@ from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.publication import objections
 from transfer_portal.publication.editions import Edition, edition_of
-from transfer_portal.publication.forms import AnswerForm, ObjectionForm, QueueSearch
+from transfer_portal.publication.forms import AnswerForm, ObjectionForm, PaperObjectionForm, QueueSearch
 from transfer_portal.publication.models import Objection
 from transfer_portal.publication.own_results import own_results
 from transfer_portal.publication.tables import QueueTable
@@ -38,6 +40,7 @@ def my_objections(request: SignedInRequest, round_id: int) -> HttpResponse:
         "title": _("My objections"),
         "round": round,
         "announcement": edition.latest,
+        "contact": edition.contact,
         "obstacle": objections.objection_obstacle(round),
         "objections": round.objections.filter(raised_by=request.user).order_by("-id"),
     }
@@ -53,6 +56,8 @@ def my_objections(request: SignedInRequest, round_id: int) -> HttpResponse:
 def retract(request: SignedInRequest, round_id: int, objection_id: int) -> HttpResponse:
     objection = get_object_or_404(Objection, round=round_id, pk=objection_id, raised_by=request.user)
     back = reverse("publication:object", args=[round_id])
+    if request.method != "POST" and not objection.is_open:
+        return redirect(back)
 
     def save(_data: dict[str, Any]) -> str:
         objections.retract(request.user, objection)
@@ -92,9 +97,51 @@ def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         found = found.filter(who | Q(text__icontains=words))
     if status := search.cleaned_data.get("status"):
         found = found.filter(status=status)
-    intro = objections.objection_obstacle(round) or _("Each one must be answered before the round is final.")
-    context = office_context(round, _("Objections"), search=search, intro=intro)
-    return table_page(request, QueueTable(found), context)
+    context = office_context(round, _("Objections"), search=search, intro=_state_of_queue(round))
+    context["takes_paper"] = request.user.is_officer and not objections.paper_obstacle(round)
+    return table_page(request, QueueTable(found), context, template="publication/queue.html")
+
+
+def _state_of_queue(round: Round) -> str:
+    count, latest = round.objections.open().count(), round.announcements.first()
+    obstacle = objections.objection_obstacle(round)
+    if count:
+        text = _("Awaiting an answer: %(count)s. The round cannot be final until each is answered.")
+        return text % {"count": count}
+    if obstacle or latest is None:
+        return obstacle
+    text = _("Nothing awaits an answer. The objection period runs until %(moment)s.")
+    return text % {"moment": latest.closing_label}
+
+
+@allow(Role.OFFICER)
+def key_in(request: SignedInRequest, round_id: int) -> HttpResponse:
+    round = get_object_or_404(Round, pk=round_id)
+    back = reverse("publication:queue", args=[round_id])
+    if request.method != "POST" and (obstacle := objections.paper_obstacle(round)):
+        messages.info(request, obstacle)
+        return redirect(back)
+
+    def save(data: dict[str, Any]) -> str:
+        details = (data[name] for name in ("student", "received_on", "text", "evidence"))
+        objection = objections.key_in(request.user, round, *details)
+        return reverse("publication:objection", args=[round_id, objection.pk])
+
+    sender = evidence_files.Sender(request.user, lambda: objections.paper_quota(request.user, round))
+    # After the period, today would be wrong, and only the clerk knows the right day.
+    initial = {} if objections.objection_obstacle(round) else {"received_on": timezone.localdate()}
+    form = bind(PaperObjectionForm, request, owner=f"user {request.user.pk}", sender=sender, initial=initial)
+    context = office_context(
+        round,
+        _("Key in a paper objection"),
+        intro=_(
+            "One that was received within the objection period can be keyed in until the round is final."
+        ),
+        button=_("Save and tell the student"),
+        back=back,
+    )
+    done = _("The objection is recorded, and the student has been told.")
+    return form_page(request, form, save, context, template="publication/key_in.html", done=done)
 
 
 @allow(*OFFICE)

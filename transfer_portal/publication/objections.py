@@ -1,32 +1,37 @@
 """Raising, taking back and answering objections, and a winner's request to withdraw."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.accounts.services import account_for_student
 from transfer_portal.applications.evidence_quotas import follow_up_quota
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.log import Action, values_of
+from transfer_portal.catalog.models import Student
 from transfer_portal.core import storage
 from transfer_portal.core.evidence import Evidence, digests_of
 from transfer_portal.core.evidence_quota import EvidenceQuota
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import ACTING, Role, require
 from transfer_portal.notices.services import notify
-from transfer_portal.publication.models import Objection
+from transfer_portal.publication.models import Announcement, Objection
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import before_input_changes
 
 RAISED = Action("objection.raise", _("Raised an objection"))
+KEYED_IN = Action("objection.key_in", _("Keyed in a paper objection"))
 ASKED = Action("objection.withdrawal", _("Asked to give up a transfer"))
 ANSWERED = Action("objection.answer", _("Answered an objection"))
 RETRACTED = Action("objection.retract", _("Took back an objection or a request"))
@@ -38,6 +43,10 @@ def objection_obstacle(round: Round) -> str:
     latest = round.announcements.first()
     if latest is None:
         return gettext("Nothing has been announced yet.")
+    if not latest.period_is_running and not round.is_closed and round.stage != Stage.ANNOUNCED:
+        return gettext(
+            "These lists are being corrected. A new version will follow, with a new objection period."
+        )
     if round.is_closed or not latest.period_is_running:
         return gettext("The objection period ended at %(moment)s.") % {"moment": latest.closing_label}
     return ""
@@ -72,6 +81,78 @@ def objection_quota(actor: User, round: Round) -> EvidenceQuota:
     require(actor, *ACTING)
     _require_may_object(actor, round)
     return follow_up_quota(actor, round)
+
+
+def paper_obstacle(round: Round) -> str:
+    """Why no paper objection can be keyed in now, if that is so. The end of the period is no obstacle."""
+    if round.is_closed:
+        return gettext("The round is final, so no more objections can be keyed in.")
+    return "" if round.announcements.exists() else gettext("Nothing has been announced yet.")
+
+
+def paper_quota(actor: User, round: Round) -> EvidenceQuota:
+    """Refuses, as `key_in` would, unless this person can key in an objection now."""
+    require(actor, Role.OFFICER)
+    if obstacle := paper_obstacle(round):
+        raise Refusal(obstacle)
+    return follow_up_quota(actor, round)
+
+
+@transaction.atomic
+def key_in(
+    actor: User,
+    round: Round,
+    student: Student,
+    received_on: date,
+    text: str,
+    evidence: Sequence[Evidence] = (),
+) -> Objection:
+    """Record a student's paper objection as their own, and tell them.
+
+    It counts if it was received on a day of some version's period, however late it is keyed in.
+    """
+    require(actor, Role.OFFICER)
+    round = lock_round(round.pk)
+    if obstacle := paper_obstacle(round):
+        raise Refusal(obstacle)
+    details = {
+        "announcement": _open_on(round, received_on),
+        "raised_by": account_for_student(student),
+        "received_on": received_on,
+    }
+    for objection in round.objections.open().filter(text=text.strip(), **details):
+        if objection.evidence == list(evidence):
+            return objection
+    storage.settle(actor, digests_of(evidence))
+    objection = _file(KEYED_IN, actor, round, text, keyed_in_by=actor, evidence=list(evidence), **details)
+
+    def write(_student: Student) -> tuple[str, str]:
+        body = gettext(
+            "%(round)s: the office received your paper objection on %(day)s. "
+            "You will get a notice when it is answered."
+        )
+        title = gettext("The office has recorded your paper objection")
+        return title, body % {"round": round, "day": date_format(received_on)}
+
+    notify([student], write, link=reverse("publication:object", args=[round.pk]))
+    return objection
+
+
+def _open_on(round: Round, day: date) -> Announcement:
+    """The version that was open to objections on that day."""
+    if day > timezone.localdate():
+        raise Refusal(gettext("The date received cannot be in the future."), field="received_on")
+    versions = list(round.announcements.all())
+    current = next((one for one in versions if timezone.localdate(one.announced_at) <= day), None)
+    if current and day <= current.last_day:
+        return current
+    nearest = current or versions[-1]
+    text = gettext("That day is outside the objection period, which is from %(start)s to %(end)s.")
+    days = {
+        "start": date_format(timezone.localdate(nearest.announced_at)),
+        "end": date_format(nearest.last_day),
+    }
+    raise Refusal(text % days, field="received_on")
 
 
 def _waiting(actor: User, round: Round) -> list[Objection]:
@@ -156,7 +237,8 @@ def answer(actor: User, objection: Objection, *, upheld: bool, text: str) -> Non
 def _file(action: Action, actor: User, round: Round, text: str, **details: Any) -> Objection:
     if not text.strip():
         raise Refusal(gettext("Say what the office should look at."), field="text")
-    latest = round.announcements.latest("version")
-    objection = round.objections.create(announcement=latest, raised_by=actor, text=text.strip(), **details)
-    action.record(actor, objection, round_id=round.pk, after=values_of(objection, ["announcement", "text"]))
+    usual = {"announcement": round.announcements.latest("version"), "raised_by": actor}
+    objection = round.objections.create(text=text.strip(), **usual | details)
+    shown = ["announcement", "text", *(["received_on"] if objection.is_on_paper else [])]
+    action.record(actor, objection, round_id=round.pk, after=values_of(objection, shown))
     return objection

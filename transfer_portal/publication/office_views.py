@@ -2,15 +2,18 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.forms import Form
 from django.http import Http404, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import described, rows_in_words
+from transfer_portal.core.files import download
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -19,11 +22,13 @@ from transfer_portal.publication.applicants import public_applicant_list
 from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.effects import Effect, effect_of
 from transfer_portal.publication.exposure import count_exposed
-from transfer_portal.publication.forms import AnnounceForm, FinaliseForm, TransferSearch
+from transfer_portal.publication.forms import AffectedSearch, AnnounceForm, FinaliseForm, TransferSearch
+from transfer_portal.publication.lists import lists_of
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
-from transfer_portal.publication.tables import RecordTable
-from transfer_portal.publication.transfers import Entry, entries
+from transfer_portal.publication.tables import AffectedTable, RecordTable
+from transfer_portal.publication.transfers import Entry
+from transfer_portal.publication.word_decision import word_decision
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, run_blockers
 from transfer_portal.rounds.views import office_context
@@ -31,6 +36,12 @@ from transfer_portal.rounds.views import office_context
 
 def _manage_url(round_id: int) -> str:
     return reverse("publication:manage", args=[round_id])
+
+
+def _back_with(request: SignedInRequest, round_id: int, text: str) -> HttpResponse:
+    """For a step that is opened at the wrong stage, such as from an old tab."""
+    messages.info(request, text)
+    return redirect(_manage_url(round_id))
 
 
 @allow(*OFFICE, reader=Role.AUDITOR)
@@ -86,12 +97,19 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
     run = get_object_or_404(Run.objects.exclude(outcome_fingerprint=""), round=round_id, number=number)
     round = run.round
     latest = round.announcements.first()
+    if request.method != "POST" and round.stage != Stage.ALLOCATING:
+        text = _("No lists can be announced now. The round's stage is “%(stage)s”.")
+        return _back_with(request, round_id, text % {"stage": round.get_stage_display()})
 
     def save(data: dict[str, Any]) -> str:
         services.announce(request.user, round, run, **data)
         return _manage_url(round_id)
 
-    initial = {"closes_at": services.usual_closing(round), "revision": round.revision}
+    initial = {
+        "closes_at": services.usual_closing(round),
+        "contact": services.usual_contact(round),
+        "revision": round.revision,
+    }
     is_correction = latest is not None and round.stage != Stage.ANNOUNCED
     standstill = services.standstill_in(run)
     shape = {"is_correction": is_correction, "is_standstill": bool(standstill)}
@@ -106,12 +124,30 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         effect=_effect(run, latest),
         exposed=count_exposed(run),
         has_listed_applicants=public_applicant_list(round) is not None,
-        blockers=run_blockers(round) if round.stage == Stage.ALLOCATING and not form.is_bound else [],
+        blockers=run_blockers(round) if not form.is_bound else [],
         button=_("Announce the lists"),
         back=_manage_url(round_id),
     )
     done = _("The lists are announced.")
     return form_page(request, form, save, context, template="publication/announce.html", done=done)
+
+
+@allow(*OFFICE)
+def affected(request: SignedInRequest, round_id: int, number: int) -> HttpResponseBase:
+    """Everybody whose transfer would change if this run became the next version."""
+    run = get_object_or_404(Run.objects.exclude(outcome_fingerprint=""), round=round_id, number=number)
+    round, latest = run.round, run.round.announcements.first()
+    if latest is None or run not in corrections.candidate_runs(round) or round.stage != Stage.ALLOCATING:
+        return _back_with(request, round_id, _("This run is not waiting to be announced as a correction."))
+    effect, search = effect_of(run, latest), AffectedSearch(request.GET)
+    words, kind = search.words(), search.cleaned_data.get("kind")
+    found = [one for one in effect.changes if words in str(one.application) and kind in ("", None, one.kind)]
+    unused = [
+        name for name, is_used in (("cohort", effect.redirected), ("chain", effect.chains)) if not is_used
+    ]
+    table = AffectedTable(found, effect.chains, exclude=unused)
+    title = _("Who is affected by %(run)s") % {"run": run}
+    return table_page(request, table, office_context(round, title, intro=effect.summary, search=search))
 
 
 @allow(Role.ADMINISTRATOR)
@@ -120,6 +156,11 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
     latest = round.announcements.first()
     if latest is None:
         raise Http404
+    if request.method != "POST" and round.is_closed:
+        return _back_with(request, round_id, _("The round is final already."))
+    if request.method != "POST" and round.stage != Stage.ANNOUNCED:
+        text = _("These lists are being corrected. A new version will follow, with a new objection period.")
+        return _back_with(request, round_id, text)
 
     def save(data: dict[str, Any]) -> str:
         services.finalise(request.user, round, version=data["version"])
@@ -127,7 +168,7 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
 
     intro = _(
         "Version %(version)s becomes final, and the roster moves its students (%(count)s) to their "
-        "new majors. After that nothing in the round can change."
+        "new majors. After that the lists cannot be corrected, and no paper objection can be keyed in."
     ) % {"version": latest.version, "count": latest.run.transfer_count}
     if count := latest.results.filter(changes_cohort=True).count():
         text = _("Students who also join another cohort on the roster: %(count)s.")
@@ -136,16 +177,31 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
         round,
         _("Make the round final"),
         intro=intro,
+        blockers=blockers(round, Stage.FINAL) if request.method != "POST" else [],
         button=_("Yes, make it final"),
         back=_manage_url(round_id),
     )
     form = bind(FinaliseForm, request, initial={"version": latest.version})
-    return form_page(request, form, save, context, done=_("The round is final, and the roster has moved."))
+    done = _("The round is final, and the roster has moved.")
+    return form_page(request, form, save, context, template="publication/finalise.html", done=done)
+
+
+@allow(*OFFICE)
+def full_decision(request: SignedInRequest, round_id: int) -> HttpResponseBase:
+    """With every name and number in full, for the office's files. It outlasts archiving."""
+    edition = edition_of(round_id)
+    last, title = edition.final_version(), _("Decision on the transfers")
+    lists = lists_of(edition, last, for_office=True)
+    file = download(word_decision(edition, last, lists), f"{edition.round} {title}.docx")
+    return described(file, title, rows_in_words(len(lists.transfers)), round_id=round_id)
 
 
 @allow(*OFFICE)
 def archive(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
+    if request.method != "POST" and round.stage != Stage.FINAL:
+        text = _("The round is archived.") if round.is_closed else _("Only a final round can be archived.")
+        return _back_with(request, round_id, text)
 
     def save(_data: dict[str, Any]) -> str:
         services.archive(request.user, round)
@@ -170,16 +226,17 @@ def record(request: SignedInRequest, round_id: int, version: int) -> HttpRespons
     unused = [] if edition.round.has_plan_table else ["plan", "to_cohort"]
     if not any(major.ranks_leavers for major in majors.values()):
         unused += ["out_rank", "out_eligible", "in_eligible"]
-    intro = _("Every applicant, with nothing hidden. For the office only. Excluded applicants have no rank.")
-    if announcement.has_several_choices:
-        more = _("Each choice has a row, and its transfer-in rank is its place in the order of admission.")
-        intro = f"{intro} {more} {announcement.choice_rule_note}"
-    else:
+    if not announcement.has_several_choices:
         unused.append("choice")
-    found = entries(edition, announcement, ChoiceResult.objects.all())
-    table = RecordTable(matching(search, found), exclude=unused)
+    choices = search.narrow(ChoiceResult.objects.filter(result__announcement=announcement))
+    table = RecordTable(choices, majors, edition.plans(announcement), exclude=unused)
+    applicants, count = Run.objects.values_list("applicant_count", "transfer_count").get(
+        pk=announcement.run_id
+    )
     title = _("Full record of version %(version)s") % {"version": version}
-    return table_page(request, table, office_context(edition.round, title, intro=intro, search=search))
+    context = office_context(edition.round, title, search=search, announcement=announcement)
+    context |= {"applicants": applicants, "count": count}
+    return table_page(request, table, context, template="publication/record.html")
 
 
 def matching(search: TransferSearch, found: list[Entry]) -> list[Entry]:

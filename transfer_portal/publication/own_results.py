@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from transfer_portal.assessments.causes import worded
 from transfer_portal.intake.problems import PLAN_PREFIX
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.models import (
@@ -23,6 +24,11 @@ class ChoiceAccount:
     major: MajorResult
     reason: list[str]
     standing: dict[str, object] | None
+
+    @property
+    def cause(self) -> str:
+        """Why an excluded choice was not ranked."""
+        return worded(self.choice.explanation["cause"])
 
 
 class OwnResult:

@@ -1,10 +1,10 @@
 """The announced lists, for anyone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
@@ -13,16 +13,26 @@ from django.views.decorators.http import require_safe
 from transfer_portal.core.access import allow
 from transfer_portal.core.downloads import described
 from transfer_portal.core.tables import SearchForm
+from transfer_portal.publication.appendix import appendix_of
 from transfer_portal.publication.caching import Content, Copy, public_page
 from transfer_portal.publication.editions import Edition, edition_of
-from transfer_portal.publication.lists import PublicLists, changes_in, lists_of, public_lists, searchable
+from transfer_portal.publication.lists import (
+    Changes,
+    Line,
+    PublicLists,
+    changes_in,
+    lists_of,
+    public_lists,
+    searchable,
+)
 from transfer_portal.publication.models import Announcement
-from transfer_portal.publication.word_notice import DOCX_TYPE, word_notice
+from transfer_portal.publication.word_decision import word_decision
+from transfer_portal.publication.word_layout import DOCX_TYPE
+from transfer_portal.publication.word_notice import word_notice
 from transfer_portal.publication.workbook import public_workbook
 from transfer_portal.sheets import XLSX_TYPE
 
 TRANSFERS_PER_PAGE = 200
-MOST_MATCHES = 100
 
 
 @public_page
@@ -74,32 +84,38 @@ def audit_file(request: HttpRequest, round_id: int, version: int, name: str) -> 
 
 @require_safe
 def notice(request: HttpRequest, round_id: int, version: int) -> HttpResponseBase:
-    return _document(request, round_id, version, word_notice, "docx", DOCX_TYPE)
+    edition = edition_of(round_id)
+    announcement = edition.version(version)
+    name = f"{announcement}.docx"
+    return _document(request, edition, name, lambda: word_notice(edition, announcement), DOCX_TYPE)
 
 
 @require_safe
 def workbook(request: HttpRequest, round_id: int, version: int) -> HttpResponseBase:
-    return _document(request, round_id, version, public_workbook, "xlsx", XLSX_TYPE)
+    edition = edition_of(round_id)
+    announcement = edition.version(version)
+    name = f"{announcement}.xlsx"
+    return _document(request, edition, name, lambda: public_workbook(edition, announcement), XLSX_TYPE)
+
+
+@require_safe
+def decision(request: HttpRequest, round_id: int) -> HttpResponseBase:
+    edition = edition_of(round_id)
+    last = edition.final_version()
+
+    def write() -> bytes:
+        return word_decision(edition, last, public_lists(edition, last))
+
+    return _document(request, edition, _("Decision on the transfers") + ".docx", write, DOCX_TYPE)
 
 
 def _document(
-    request: HttpRequest,
-    round_id: int,
-    version: int,
-    write: Callable[[Edition, Announcement], bytes],
-    suffix: str,
-    content_type: str,
+    request: HttpRequest, edition: Edition, name: str, write: Callable[[], bytes], content_type: str
 ) -> HttpResponseBase:
-    edition = edition_of(round_id)
-    announcement = edition.version(version)
     if not edition.shows_names:
         raise Http404
-
-    def make() -> Copy:
-        name = " ".join(f"{edition.round} {announcement}.{suffix}".replace("/", " ").split())
-        return Copy(write(edition, announcement), content_type, name)
-
-    return edition.cached((suffix, version), make).answer(request)
+    file_name = " ".join(f"{edition.round} {name}".replace("/", " ").split())
+    return edition.cached(("file", name), lambda: Copy(write(), content_type, file_name)).answer(request)
 
 
 def _title(edition: Edition) -> str:
@@ -117,50 +133,74 @@ def _render(template: str, edition: Edition, announcement: Announcement, **more:
 
 
 def _overview(request: HttpRequest, edition: Edition, announcement: Announcement) -> Content:
-    typed = SearchForm(request.GET).words() if edition.shows_names and "q" in request.GET else ""
-    if searchable(typed):
-        return _search(request, edition, announcement, typed)
-    count = edition.cached(
-        ("transfer count", announcement.version), lambda: len(public_lists(edition, announcement).transfers)
-    )
-    number = Paginator(range(count), TRANSFERS_PER_PAGE).get_page(request.GET.get("page")).number
+    if typed := _typed(request, edition):
+        lists, changes = public_lists(edition, announcement), changes_in(edition, announcement)
+        return Content(_title(edition), _search(request, edition, announcement, typed, lists, changes), False)
+
+    def count() -> dict[str, int]:
+        changes = changes_in(edition, announcement)
+        return {
+            "page": len(public_lists(edition, announcement).transfers),
+            "changed": len(changes.transfers) if changes else 0,
+            "eligibility": len(changes.eligibility) if changes else 0,
+        }
+
+    counts = edition.cached(("line counts", announcement.version), count)
+    numbers = {name: _page(request, range(count), name).number for name, count in counts.items()}
 
     def make() -> str:
-        lists = public_lists(edition, announcement)
+        lists, changes = public_lists(edition, announcement), changes_in(edition, announcement)
         return _render(
             "announcement",
             edition,
             announcement,
             search=SearchForm(),
-            page=Paginator(lists.transfers, TRANSFERS_PER_PAGE).page(number),
+            page=_page(request, lists.transfers),
             lists=lists,
-            changes=changes_in(edition, announcement),
-            reason=edition.masked(announcement.reason),
-            amendments=edition.amendments(announcement.version),
+            changes=changes,
+            changed=changes and _page(request, changes.transfers, "changed"),
+            eligibility=changes and _page(request, changes.eligibility, "eligibility"),
+            reasons=edition.reasons(announcement) if edition.shows_names else None,
+            appendix=appendix_of(edition.amendments(announcement.version)),
             versions=[(one, edition.status(one)) for one in edition.versions],
         )
 
-    body = edition.cached(("overview", announcement.version, number), make)
-    return Content(_title(edition), body, is_cacheable=request.GET.get("page") in (None, str(number)))
+    body = edition.cached(("overview", announcement.version, numbers), make)
+    return Content(_title(edition), body, request.GET.get("page") in (None, str(numbers["page"])))
 
 
-def _search(request: HttpRequest, edition: Edition, announcement: Announcement, typed: str) -> Content:
-    lists, words = public_lists(edition, announcement), searchable(typed)
-    majors = {one.major for one in lists.majors if words in searchable(str(one.major))}
-    transfers = [t for t in lists.transfers if words in t.searched or t.home in majors or t.target in majors]
-    eligible = [line for line in lists.out_eligible + lists.in_eligible if words in line.searched]
-    body = _render(
+def _typed(request: HttpRequest, edition: Edition) -> str:
+    return SearchForm(request.GET).words() if edition.shows_names and "q" in request.GET else ""
+
+
+def _page(request: HttpRequest, lines: Sequence[Any], parameter: str = "page") -> Page:
+    return Paginator(lines, TRANSFERS_PER_PAGE).get_page(request.GET.get(parameter))
+
+
+def _search(
+    request: HttpRequest,
+    edition: Edition,
+    announcement: Announcement,
+    typed: str,
+    lists: PublicLists,
+    changes: Changes | None = None,
+) -> str:
+    words = searchable(typed)
+    leaving = (line for major in lists.majors for line in major.leaving)
+    transfers: dict[object, Line] = {line.key: line for line in (*lists.transfers, *leaving)}
+    eligible = lists.out_eligible + lists.in_eligible
+    changed = changes.transfers + changes.eligibility if changes else []
+    return _render(
         "search",
         edition,
         announcement,
         search=SearchForm(initial={"q": typed}),
         typed=typed,
         lists=lists,
-        page=Paginator(transfers, TRANSFERS_PER_PAGE).get_page(request.GET.get("page")),
-        eligible=eligible[:MOST_MATCHES],
-        has_more=len(eligible) > MOST_MATCHES,
+        page=_page(request, [line for line in transfers.values() if line.has(words)]),
+        eligible=_page(request, [line for line in eligible if line.has(words)], "eligibility"),
+        changed=_page(request, [one for one in changed if one.line.has(words)], "changed"),
     )
-    return Content(_title(edition), body, is_cacheable=False)
 
 
 def _majors(
@@ -170,16 +210,30 @@ def _majors(
     name: Callable[[PublicLists], str],
     **conditions: int,
 ) -> Content:
-    """The lists of the majors that meet the conditions, and of their plans. `name` makes the title."""
+    """The lists of the majors that meet the conditions, and of their plans. `name` makes the title.
+
+    With no conditions they are for printing, and are all on one page.
+    """
     announcement = edition.version(version)
 
-    def make() -> Content:
-        lists = lists_of(edition, announcement, **conditions)
+    def read() -> tuple[str, PublicLists]:
+        lists = lists_of(edition, announcement, conditions.get("major_id"), conditions.get("college_id"))
         if not lists.majors and not lists.plans:
             raise Http404
-        template = "plans" if lists.has_plan_table else "majors"
-        body = _render(template, edition, announcement, lists=lists, is_single="major_id" in conditions)
-        return Content(f"{_title(edition)} · {name(lists)}", body)
+        return f"{_title(edition)} · {name(lists)}", lists
 
-    content = edition.cached(("majors", version, conditions), make)
-    return replace(content, is_cacheable=not request.GET)
+    def make() -> list[Content]:
+        title, lists = read()
+        template = "plans" if lists.has_plan_table else "majors"
+        parts = Paginator(lists.pages(TRANSFERS_PER_PAGE) if "college_id" in conditions else [lists], 1)
+        more = {"search": SearchForm(), "is_single": "major_id" in conditions}
+        return [
+            Content(title, _render(template, edition, announcement, lists=page[0], page=page, **more))
+            for page in parts
+        ]
+
+    if typed := _typed(request, edition):
+        title, lists = read()
+        return Content(title, _search(request, edition, announcement, typed, lists), is_cacheable=False)
+    contents = Paginator(edition.cached(("majors", version, conditions), make), 1)
+    return replace(contents.get_page(request.GET.get("page"))[0], is_cacheable=not request.GET)

@@ -146,7 +146,10 @@ def _announced(announcement: Announcement, news: News, transfers: bool) -> tuple
     more = _("Your result page gives the reason. You can object until %(moment)s.")
     values = {"round": announcement.round, "version": announcement.version}
     title = _("Your result is out") if news == "first" else _("Your result has changed")
-    return title, text % values, more % {"moment": announcement.closing_label}
+    last = [more % {"moment": announcement.closing_label}]
+    if announcement.contact:
+        last.append(_("Contact: %(contact)s") % {"contact": announcement.contact})
+    return title, text % values, "\n".join(last)
 
 
 def _tell_objectors(announcement: Announcement, previous: Announcement) -> None:

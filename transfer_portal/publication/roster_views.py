@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -12,12 +13,14 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE
+from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication import roster_services
 from transfer_portal.publication.forms import RosterCheckForm
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
 
+CONFLICTS_PER_PAGE = 200
 # Each button's service, and the field that holds its ticks.
 ACTIONS: dict[str, tuple[Callable[..., None], str]] = {
     "withdraw": (roster_services.withdraw_applicants, "applications"),
@@ -48,4 +51,9 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
         back=reverse("publication:manage" if has_lists else "allocation:runs", args=[round.pk]),
     )
     form = bind(RosterCheckForm, request, check=check, ticks_all="all" in request.GET)
+    search = SearchForm(request.GET)
+    words = search.words()
+    rows = [row for row in form.conflict_rows() if words in str(row[0].application)]
+    page = Paginator(rows, CONFLICTS_PER_PAGE).get_page(request.GET.get("page"))
+    context |= {"search": search, "typed": words, "page": page}
     return form_page(request, form, save, context, template="publication/roster_check.html", done=_("Saved."))

@@ -40,6 +40,13 @@ def usual_closing(round: Round) -> datetime:
     return moment.replace(minute=0, second=0, microsecond=0)
 
 
+def usual_contact(round: Round) -> str:
+    """The one that was last given in this round or, failing that, in any."""
+    given = Announcement.objects.exclude(contact="").order_by("-announced_at")
+    last = given.filter(round=round).first() or given.first()
+    return last.contact if last else ""
+
+
 def standstill_in(run: Run) -> str:
     """A warning with the figures, if nobody moves in the run. Otherwise empty."""
     if run.transfer_count:
@@ -56,11 +63,14 @@ def announce(
     *,
     closes_at: datetime | None = None,
     reason: str = "",
+    shortening_reason: str | None = None,
+    contact: str = "",
     revision: int | None = None,
     confirmed: bool = False,
 ) -> Announcement:
-    """A correction, or a period shorter than the round declared, needs a `reason`, which is public.
+    """A correction needs a `reason`, and a period shorter than declared a `shortening_reason`.
 
+    If that is None, `reason` serves for both. They and `contact` are public.
     A result in which nobody moves must be `confirmed`.
     """
     require(actor, Role.ADMINISTRATOR)
@@ -86,15 +96,19 @@ def announce(
         closes_at=closes_at or usual_closing(round),
         declared_days=round.objection_days,
         reason=reason.strip(),
+        shortening_reason=(shortening_reason or "").strip(),
+        contact=" ".join(contact.split()),
         choice_rule=round.choice_rule_in_force,
     )
-    _check_period_and_reason(announcement)
+    _check_period(announcement)
+    _check_texts(announcement, "reason" if shortening_reason is None else "shortening_reason")
     move(actor, round, Stage.ANNOUNCED, reason)
     require_confirmation(actor, round, standstill_in(announcement.run), confirmed)
     announcement.save()
     write_snapshot(announcement)
     result_notices.send(announcement, latest)
-    after = values_of(announcement, ["version", "run", "closes_at"])
+    typed = [name for name in ("shortening_reason", "contact") if getattr(announcement, name)]
+    after = values_of(announcement, ["version", "run", "closes_at", *typed])
     ANNOUNCED.record(actor, announcement, round_id=round.pk, after=after, reason=reason)
     return announcement
 
@@ -172,19 +186,26 @@ def _on_roster(round: Round, students: QuerySet[Student]) -> dict[str, object]:
     return {number: [code, cohort] if round.has_plan_table else code for number, code, cohort in rows}
 
 
-def _check_period_and_reason(announcement: Announcement) -> None:
-    round, reason = announcement.round, announcement.reason
+def _check_period(announcement: Announcement) -> None:
+    round = announcement.round
     if announcement.closes_at <= announcement.announced_at:
         raise Refusal(gettext("The objection period must end in the future."), field="closes_at")
     longest = round.objection_days + MOST_EXTRA_DAYS
     if announcement.closes_at > announcement.announced_at + timedelta(days=longest):
         text = gettext("The objection period can last %(days)s days at most. Check the year and the month.")
         raise Refusal(text % {"days": longest}, field="closes_at")
-    if not reason and announcement.version > 1:
+
+
+def _check_texts(announcement: Announcement, period_field: str) -> None:
+    """`period_field` names the field that must account for a shorter period."""
+    round = announcement.round
+    if not announcement.reason and announcement.version > 1:
         raise Refusal(gettext("Say why the lists were corrected."), field="reason")
-    if not reason and announcement.is_shortened:
+    if announcement.is_shortened and not getattr(announcement, period_field):
         text = gettext("This is shorter than the %(days)s days that the round declared. Say why.")
-        raise Refusal(text % {"days": round.objection_days}, field="reason")
-    if hidden := TextMask(round, named_codes(round, announcement.run)).first_hidden_in(reason):
-        text = gettext("The reason is public, and “%(text)s” is hidden on the lists. Leave it out.")
-        raise Refusal(text % {"text": hidden}, field="reason")
+        raise Refusal(text % {"days": round.objection_days}, field=period_field)
+    mask = TextMask(round, named_codes(round, announcement.run))
+    for field in ("reason", "shortening_reason", "contact"):
+        if hidden := mask.first_hidden_in(getattr(announcement, field)):
+            text = gettext("Everyone can read this, and “%(text)s” is hidden on the lists. Leave it out.")
+            raise Refusal(text % {"text": hidden}, field=field)

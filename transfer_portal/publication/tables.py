@@ -1,11 +1,23 @@
+from itertools import pairwise
+from typing import Any
+
 import django_tables2 as tables
+from django.db.models import Case, F, Q, Value, When
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
-from transfer_portal.publication.models import Objection
+from transfer_portal.core.tables import NUMBER, TEXT, CohortColumn, YesNoColumn
+from transfer_portal.intake.labels import choice_label
+from transfer_portal.publication.effects import Change
+from transfer_portal.publication.models import (
+    ChoiceResult,
+    ChoiceResultQuerySet,
+    MajorResult,
+    Objection,
+    PlanResult,
+)
 
 
 class QueueTable(tables.Table):
@@ -14,7 +26,7 @@ class QueueTable(tables.Table):
     )
     status = tables.Column()
     raised_by = tables.Column(order_by="raised_by__name")
-    raised_at = tables.DateTimeColumn()
+    raised_at = tables.Column()
     announcement = tables.Column(order_by="announcement__version")
     text = tables.Column(verbose_name=_("What they wrote"), attrs=TEXT, orderable=False)
     answer = tables.Column(attrs=TEXT, orderable=False)
@@ -28,8 +40,11 @@ class QueueTable(tables.Table):
     def render_status(self, record: Objection) -> SafeString:
         return tag(record.status_label, record.tone)
 
+    def render_raised_at(self, record: Objection) -> str:
+        return record.received_label
+
     def render_text(self, value: str) -> str:
-        return Truncator(value).chars(60)
+        return Truncator(value).chars(24)
 
     def value_text(self, value: str) -> str:
         return value
@@ -40,17 +55,75 @@ class QueueTable(tables.Table):
 class StudentsTable(tables.Table):
     number = tables.Column(verbose_name=_("Student number"), accessor="result__number")
     name = tables.Column(verbose_name=_("Name"), accessor="result__name")
-    cohort = tables.Column(verbose_name=_("Cohort"), accessor="result__cohort")
+    cohort = CohortColumn(verbose_name=_("Cohort"), accessor="result__cohort")
 
 
 class RecordTable(StudentsTable):
-    home = tables.Column(verbose_name=_("Current major"), order_by="home__code")
-    choice = tables.Column(verbose_name=_("Choice"), order_by="choice__position")
-    target = tables.Column(verbose_name=_("Applied major"), order_by="target__code")
-    plan = tables.Column(verbose_name=_("Admission plan"), order_by="plan__number")
-    out_rank = tables.Column(verbose_name=_("Transfer-out rank"), accessor="result__out_rank", attrs=NUMBER)
-    in_rank = tables.Column(verbose_name=_("Transfer-in rank"), accessor="choice__in_rank", attrs=NUMBER)
-    out_eligible = YesNoColumn(verbose_name=_("Transfer-out eligibility"))
-    in_eligible = YesNoColumn(verbose_name=_("Transfer-in eligibility"), accessor="choice__in_eligible")
-    transfers = YesNoColumn(verbose_name=_("On the list of transfers"), accessor="choice__is_obtained")
-    to_cohort = tables.Column(verbose_name=_("Cohort joined"))
+    """A row for each `ChoiceResult`, with the majors and plans as its announcement named them."""
+
+    home = tables.Column(_("Current major"), "result__home_major_id", order_by="result__home_major__code")
+    choice = tables.Column(_("Choice"), "position")
+    target = tables.Column(_("Applied major"), "major_id", order_by="major__code")
+    plan = tables.Column(_("Admission plan"), "plan_id", order_by="plan__number")
+    out_rank = tables.Column(_("Transfer-out rank"), "result__out_rank", attrs=NUMBER)
+    in_rank = tables.Column(_("Transfer-in rank"), attrs=NUMBER)
+    out_eligible = tables.Column(_("Transfer-out eligibility"), "result__out_eligible")
+    in_eligible = YesNoColumn(_("Transfer-in eligibility"))
+    transfers = YesNoColumn(_("On the list of transfers"), "is_obtained", order_by="obtained")
+    to_cohort = CohortColumn(_("Cohort joined"), "joined")
+
+    def __init__(
+        self,
+        choices: ChoiceResultQuerySet,
+        majors: dict[int, MajorResult],
+        plans: dict[int, PlanResult],
+        **options: Any,
+    ) -> None:
+        is_obtained = Q(result__to_major__isnull=False, plan=F("result__plan"))
+        rows = choices.select_related("result").defer("explanation").order_by("result__number", "position")
+        rows = rows.annotate(
+            obtained=Case(When(is_obtained, then=True), default=False),
+            joined=Case(When(is_obtained, then="result__to_cohort"), default=Value("")),
+        )
+        super().__init__(rows, **options)
+        self.majors, self.plans = majors, plans
+
+    def render_home(self, value: int) -> str:
+        return str(self.majors[value])
+
+    render_target = render_home
+
+    def render_choice(self, value: int) -> str:
+        return choice_label(value)
+
+    def render_plan(self, value: int) -> str:
+        return str(self.plans[value])
+
+    def render_out_eligible(self, record: ChoiceResult) -> str:
+        ranks_leavers = self.majors[record.result.home_major_id].ranks_leavers
+        return str(_("Yes") if record.result.out_eligible else _("No")) if ranks_leavers else "—"
+
+
+class AffectedTable(tables.Table):
+    """A row for each `Change`."""
+
+    number = tables.Column(_("Student number"), "application__student__number")
+    name = tables.Column(_("Name"), "application__student__name")
+    kind = tables.Column(_("What changes"), "kind__label")
+    home = tables.Column(_("Current major"), "application__home_major")
+    old = tables.Column(_("As announced"), "old__to_major")
+    new = tables.Column(_("In the new version"))
+    cohort = CohortColumn(_("Cohort joined"))
+    chain = tables.Column(_("Takes the seat of"), empty_values=())
+
+    class Meta:
+        orderable = False
+        empty_text = _("Nobody's transfer would change.")
+
+    def __init__(self, changes: list[Change], chains: list[list[Change]], **options: Any) -> None:
+        super().__init__(changes, **options)
+        self.freed_by = {later: earlier for chain in chains for earlier, later in pairwise(chain)}
+
+    def render_chain(self, record: Change) -> str:
+        earlier = self.freed_by.get(record)
+        return earlier.application.student.name if earlier else "—"

@@ -33,16 +33,20 @@ office = [
     path("announcement/applicants/", applicant_views.announce_applicants, name="announce_applicants"),
     path("announcement/compare/", office_views.compare, name="compare"),
     path("announcement/runs/<int:number>/", office_views.announce, name="announce"),
+    path("announcement/runs/<int:number>/changes/", office_views.affected, name="affected"),
+    path("announcement/decision.docx", office_views.full_decision, name="full_decision"),
     path("announcement/versions/<int:version>/", office_views.record, name="record"),
     path("announcement/finalise/", office_views.finalise, name="finalise"),
     path("announcement/archive/", office_views.archive, name="archive"),
     path("objections/", objection_views.queue, name="queue"),
+    path("objections/paper/", objection_views.key_in, name="key_in"),
     path("objections/<int:objection_id>/", objection_views.objection, name="objection"),
 ]
 
 app_name = "publication"
 urlpatterns = [
     path("rounds/<int:round_id>/announcements/", public_views.latest, name="latest"),
+    path("rounds/<int:round_id>/announcements/decision.docx", public_views.decision, name="decision"),
     path("rounds/<int:round_id>/announcements/<int:version>/", include(of_version)),
     path("rounds/<int:round_id>/applicants/", applicant_views.public_applicants, name="applicants"),
     path("my/rounds/<int:round_id>/", include(mine)),

@@ -3,6 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.intake.terms import Limit
 from transfer_portal.publication.editions import Edition
 from transfer_portal.publication.lists import ChangedLine, Line, PublicLists, changes_in, public_lists
@@ -31,8 +32,8 @@ def public_workbook(edition: Edition, announcement: Announcement) -> bytes:
     return write_xlsx(Sheet(sheet.name, sheet.header, sheet.rows, title=title) for sheet in sheets)
 
 
-def transfers_sheet(lists: PublicLists) -> Sheet:
-    majors = [pgettext("major", "From"), pgettext("major", "To")]
+def transfers_sheet(lists: PublicLists, *, is_final: bool = False) -> Sheet:
+    majors = [pgettext("major", "From"), _("New major") if is_final else pgettext("major", "To")]
     header = [*_student_header(), *majors, _("Cohort joined"), _("Choice")]
     rows = [[*_student(one), one.home, one.target, one.joined_label, one.choice] for one in lists.transfers]
     unused = [
@@ -99,4 +100,4 @@ def _student_header() -> list[str]:
 
 
 def _student(line: Line) -> list[str]:
-    return [line.number, line.name, line.cohort]
+    return [line.number, line.name, cohort_label(line.cohort)]

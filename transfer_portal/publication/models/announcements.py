@@ -1,6 +1,6 @@
 """An announcement and its rows never change: the database refuses it."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.db import models
@@ -16,6 +16,7 @@ from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.core.language import in_language
 from transfer_portal.intake.labels import choice_label, cohorts_label, receiving_label, seats_label
 from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, OpenTo, Terms, is_lower
+from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import Round
 
 
@@ -27,8 +28,10 @@ class Announcement(models.Model):
     announced_at = models.DateTimeField(_("Announced at"))
     closes_at = models.DateTimeField(_("End of the objection period"))
     declared_days = models.PositiveSmallIntegerField(_("Days for objections"))
-    # Public. Says why there is a new version, or why the period is shorter than declared.
+    # These three are public. Without a `shortening_reason`, `reason` also accounts for a shorter period.
     reason = models.TextField(_("Reason"), blank=True)
+    shortening_reason = models.TextField(_("Why the period is shorter"), blank=True)
+    contact = models.CharField(_("Whom to contact"), max_length=200, blank=True)
     # Empty where the round allowed one choice.
     choice_rule = models.CharField(_("Order of admission"), max_length=10, choices=ChoiceRule, blank=True)
 
@@ -74,6 +77,20 @@ class Announcement(models.Model):
     @property
     def is_shortened(self) -> bool:
         return self.closes_at < self.announced_at + timedelta(days=self.declared_days)
+
+    @property
+    def why_shortened(self) -> str:
+        return (self.shortening_reason or self.reason) if self.is_shortened else ""
+
+    @property
+    def why_announced(self) -> str:
+        """The reason for the version itself. A first version's may be only about its shorter period."""
+        return "" if self.version == 1 and self.reason == self.why_shortened else self.reason
+
+    @property
+    def last_day(self) -> date:
+        """A period that ends at midnight has none of the day that follows."""
+        return timezone.localdate(self.closes_at - timedelta.resolution)
 
     @property
     def period_is_running(self) -> bool:
@@ -151,7 +168,8 @@ class MajorResult(models.Model):
             return "—"
         if not self.out_parts:
             return self.out_cutoff
-        return "; ".join(f"{one.cutoff} ({one.cohorts})" for one in self.out_lists if one.ranked) or 0
+        text = gettext("%(cutoff)s (%(cohorts)s)")
+        return join_all(text % one._asdict() for one in self.out_lists if one.ranked) or 0
 
 
 class Turn(NamedTuple):

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -32,6 +33,9 @@ class Objection(models.Model):
     )
     raised_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("Raised by"))
     raised_at = models.DateTimeField(_("Received"), default=timezone.now)
+    # Both are set for one on paper, whose `raised_at` is when it was keyed in.
+    received_on = models.DateField(_("Date received"), null=True, blank=True)
+    keyed_in_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     withdraws = models.ForeignKey(Application, models.PROTECT, null=True, blank=True, related_name="+")
     text = models.TextField(_("What is wrong"))
     evidence = models.JSONField(_("Evidence"), default=list, blank=True)
@@ -65,6 +69,16 @@ class Objection(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status == self.Status.OPEN
+
+    @property
+    def is_on_paper(self) -> bool:
+        return self.received_on is not None
+
+    @property
+    def received_label(self) -> str:
+        if self.received_on:
+            return gettext("%(day)s (on paper)") % {"day": date_format(self.received_on)}
+        return date_format(timezone.localtime(self.raised_at), "DATETIME_FORMAT")
 
     @property
     def status_label(self) -> str:
