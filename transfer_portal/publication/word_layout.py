@@ -18,6 +18,7 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt
+from docx.table import Table
 from docx.text.paragraph import Paragraph
 
 from transfer_portal.core.language import in_language, university_name
@@ -51,6 +52,7 @@ class NoticeDocument:
         self._style("Notice Text", "仿宋", size, leading, Align.JUSTIFY, indent=2 * size)
         self._style("Notice Signature", "仿宋", size, leading, Align.RIGHT)
         self._style("Notice Heading", "黑体", size, leading, Align.CENTER, after=8)
+        self._style("Notice Section", "黑体", size, leading, Align.LEFT, indent=2 * size)
         self._style("Notice Note", "宋体", 10.5, 18, Align.LEFT)
         self._style("Notice Cell", "宋体", 10.5, 16, Align.CENTER)
         self._style("Notice Column", "黑体", 10.5, 18, Align.CENTER, bold=True)
@@ -86,11 +88,13 @@ class NoticeDocument:
         self.add(sheet.name, "Heading")
         self.table(sheet, widths, first_column)
 
-    def table(self, sheet: Sheet, widths: Sequence[int], first_column: str) -> None:
-        """A table of numbered rows. `widths` are in proportion, and include the first column."""
+    def table(self, sheet: Sheet, widths: Sequence[int], first_column: str = "") -> Table:
+        """With a `first_column`, its rows are numbered there. `widths` are in proportion, and include it."""
+        skipped = 0 if first_column else 1
+        header = [first_column, *sheet.header][skipped:]
         table = self.document.add_table(2, len(widths), "Table Grid")
         table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
-        for column, width, heading in zip(table.columns, widths, [first_column, *sheet.header], strict=True):
+        for column, width, heading in zip(table.columns, widths, header, strict=True):
             column.width = Mm(TEXT_WIDTH_MM * width / sum(widths))
             for cell, style, text in zip(column.cells, ("Column", "Cell"), (heading, "-"), strict=True):
                 cell.width, cell.vertical_alignment = column.width, WD_CELL_VERTICAL_ALIGNMENT.CENTER
@@ -102,10 +106,11 @@ class NoticeDocument:
         # Copying one row is many times faster than python-docx's add_row, and a list can have thousands.
         for position, values in enumerate(sheet.rows, 1):
             row = deepcopy(pattern)
-            for element, value in zip(row.iter(qn("w:t")), [position, *values], strict=True):
-                element.text = _clean(str(value))
+            for element, value in zip(row.iter(qn("w:t")), [position, *values][skipped:], strict=True):
+                element.text = "—" if value is None else _clean(str(value))
             pattern.addprevious(row)
         table._tbl.remove(pattern)
+        return table
 
     def to_bytes(self) -> bytes:
         output = io.BytesIO()

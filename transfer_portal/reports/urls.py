@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from transfer_portal.reports import views
 
 app_name = "reports"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("office/reports/yearly/", views.yearly, name="yearly")]
