@@ -6,7 +6,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.applications.materials import Asked, evidence_among, replies_among
 from transfer_portal.applications.models import Application, Choice, Version
 from transfer_portal.core.evidence import Evidence
-from transfer_portal.rounds.models import AdmissionPlan, Stage
+from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 
 def visible_to(user: User) -> QuerySet[Application]:
@@ -62,12 +62,19 @@ def handed_in(user: User, application: Application, version: Version) -> HandedI
 
     What every plan of the round asks tells nothing of the choices, so the home college reads that too.
     """
-    evidence, replies = version.evidence, version.replies
     if not reads_own_choices_only(user, application):
         asked = Asked.by([choice.plan for choice in application.choices.select_related("plan")])
-        return HandedIn(evidence, replies, asked.lacking(evidence, replies))
+        return HandedIn(version.evidence, version.replies, asked.lacking(version.evidence, version.replies))
     plans = [choice.plan for choice in choices_visible_to(user, application)]
-    common = Asked.in_all([Asked.by([plan]) for plan in application.round.plans.all()])
+    return part_for(plans, asked_by_all(application.round), version)
+
+
+def asked_by_all(round: Round) -> Asked:
+    return Asked.in_all([Asked.by([plan]) for plan in round.plans.all()])
+
+
+def part_for(plans: list[AdmissionPlan], common: Asked, version: Version) -> HandedIn:
+    """The general evidence, and what was handed in for these plans or is `common` to all of the round's."""
     names = {*common.names, *(name for plan in plans for name in names_for(version, plan))}
-    evidence, replies = evidence_among(evidence, names), replies_among(replies, names)
+    evidence, replies = evidence_among(version.evidence, names), replies_among(version.replies, names)
     return HandedIn(evidence, replies, (Asked.by(plans) if plans else common).lacking(evidence, replies))

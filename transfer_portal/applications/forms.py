@@ -1,5 +1,5 @@
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django import forms
 from django.http import QueryDict
@@ -26,7 +26,10 @@ from transfer_portal.core.tables import SearchForm
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
-MOST_CHARACTERS = 3000
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+MAX_STATEMENT_LENGTH = 3000
 MAX_REPLY_LENGTH = 500
 
 
@@ -41,6 +44,17 @@ class StatementField(forms.CharField):
     def to_python(self, value: Any) -> str:
         # Browsers send a line break as two characters but count it as one.
         return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class ConsentField(forms.TypedChoiceField):
+    def __init__(self, label: "StrOrPromise") -> None:
+        super().__init__(
+            label=label,
+            choices=[("yes", _("Yes, I accept dropping a year")), ("no", _("No, I do not accept it"))],
+            coerce="yes".__eq__,
+            error_messages={"required": _("Choose one of the two answers.")},
+            widget=forms.RadioSelect,
+        )
 
 
 class ReplyField(StatementField):
@@ -59,17 +73,11 @@ class ApplicationForm(EvidenceForm):
     statement = StatementField(
         label=_("Statement"),
         help_text=_("Why you want this major, and how you have prepared for it. At most 3,000 characters."),
-        max_length=MOST_CHARACTERS,
+        max_length=MAX_STATEMENT_LENGTH,
         error_messages={"required": _("Write why you are applying.")},
         widget=forms.Textarea({"rows": 8}),
     )
-    accepts_lower_year = forms.TypedChoiceField(
-        label=_("If the college asks you to join the year below, do you accept?"),
-        choices=[("yes", _("Yes, I accept dropping a year")), ("no", _("No, I do not accept it"))],
-        coerce="yes".__eq__,
-        error_messages={"required": _("Choose one of the two answers.")},
-        widget=forms.RadioSelect,
-    )
+    accepts_lower_year = ConsentField(_("If the college asks you to join the year below, do you accept?"))
     phone = PhoneField()
     version = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -129,14 +137,14 @@ class ApplicationForm(EvidenceForm):
         return [self[field_name("reply", question)] for question in self.asked.questions]
 
     @property
-    def unasked_files(self) -> list[str]:
+    def unasked_files(self) -> str:
         """The names of those attached for other choices. They travel with the form, and are not submitted."""
         kept = evidence_among(self.attached, self.asked.materials)
-        return [file["name"] for file in self.attached if file not in kept]
+        return join_all(file["name"] for file in self.attached if file not in kept)
 
-    def start_from(self, current: Application | None, draft: Draft | None) -> None:
-        """Fill the form with the submitted answers, and then with what was typed since."""
-        self.initial["version"] = current.version if current else 0
+    def start_from(self, student: Student, current: Application | None, draft: Draft | None) -> None:
+        """Fill the form from the roster, then with the submitted answers, then with what was typed since."""
+        self.initial.update(version=current.version if current else 0, phone=normalise(student.phone))
         if current:
             answers = Answers.of(current)
             self.attach(answers.evidence)
@@ -249,16 +257,3 @@ class MajorSearch(SearchForm):
         self.fields["q"].label = gettext("Major's name or code")
         if choices is not None:
             self.fields["choices"] = forms.CharField(label="", required=False, widget=forms.HiddenInput)
-
-
-class ApplicationSearch(SearchForm):
-    major = forms.ModelChoiceField(
-        Major.objects.all(), label=_("Major"), required=False, empty_label=_("All")
-    )
-    status = forms.ChoiceField(
-        label=_("Status"), choices=[("", _("All")), *Application.Status.choices], required=False
-    )
-
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self.fields["q"].label = gettext("Name, student number or receipt code")

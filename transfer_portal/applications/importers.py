@@ -5,19 +5,20 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
+from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from transfer_portal.applications import left_out, paper
 from transfer_portal.applications.checks import Admission
 from transfer_portal.applications.models import CHOICE_LABELS, Application, choice_keys
-from transfer_portal.applications.services import PAPER_STAGES, Answers, enter_paper_applications
-from transfer_portal.applications.wording import choice_names
+from transfer_portal.applications.services import Answers, enter_paper_applications
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.catalog.watchers import Effect, watches
 from transfer_portal.intake.labels import choice_label
-from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.round_importer import RoundImporter
 from transfer_portal.sheets import (
     APPLICATIONS,
@@ -81,7 +82,7 @@ DISTURBANCES = {
 
 @register
 class PaperApplicationsImporter(RoundImporter):
-    kind, sheet_kind, stages = "applications", APPLICATIONS, PAPER_STAGES
+    kind, sheet_kind = "applications", APPLICATIONS
     title = _("Upload paper applications")
     intro = _(
         "Each row is checked against the roster and the eligibility rules, as an online application is. "
@@ -96,6 +97,7 @@ class PaperApplicationsImporter(RoundImporter):
         "accepts_lower_year": _("Yes or no."),
     }
     labelled_by = (Application,)
+    preview_template = "applications/left_out.html"
     reason_help = _("Applications are closed, so say why these are entered. It is kept in the audit log.")
 
     def authorise(self) -> None:
@@ -127,6 +129,21 @@ class PaperApplicationsImporter(RoundImporter):
             name_key(route): route
             for route in self.round.plans.exclude(route="").values_list("route", flat=True)
         }
+
+    def obstacle(self) -> str:
+        return paper.stage_obstacle(self.round)
+
+    def option_fields(self, plan: Plan | None) -> dict[str, forms.Field]:
+        """Offered only once the preview has said who is not eligible."""
+        if not (plan and plan.data.get("ineligible")):
+            return {}
+        label = gettext("Go on without the rows that are not eligible (%(count)s)")
+        field = forms.BooleanField(
+            label=label % {"count": plan.data["ineligible"]},
+            help_text=gettext("The next preview lists each of them. Any other error must still be mended."),
+            required=False,
+        )
+        return {left_out.OPTION: field}
 
     def back_url(self) -> str:
         return reverse("applications:list", args=[self.round_id])
@@ -160,6 +177,7 @@ class PaperApplicationsImporter(RoundImporter):
         seen = self._seen(ids)
         admission = Admission(self.round, students.values())
         plan = Plan(messages, needs_reason=not self.round.takes_applications, data={"ids": ids, "seen": seen})
+        ineligible = []
         if not self.round.has_several_choices:
             _report_later_choices(rows.values(), self.round.has_plan_table, messages)
         if self.routes and rows and not any("route" in row.origin.columns for row in rows.values()):
@@ -171,30 +189,38 @@ class PaperApplicationsImporter(RoundImporter):
             codes = check_choices(row, None, majors, messages, self.round.max_choices)
             if home and codes and not row.faulty:
                 chosen = [majors.by_code[code] for code in codes]
-                answers = self._answers(row, students[number], chosen, admission, messages)
-                _add(plan, row, students[number], home, answers, admission)
+                student = students[number]
+                answers = self._answers(row, student, chosen, admission, messages)
+                if causes := _add(plan, row, student, home, answers, admission):
+                    ineligible.append(left_out.Ineligible(row, student, answers, causes))
+        left_out.report(plan, ineligible, admission, goes_on=bool(options.get(left_out.OPTION)))
         keys = {key for change in plan.changes for key in change.after if key.endswith("_id")}
         plan.wording = dict.fromkeys(sorted(keys), majors.wording())
-        if plan.changes and self.round.stage != Stage.APPLYING:
-            messages.warning(
-                gettext("Ranking has begun. The colleges must add these applicants to their lists.")
-            )
+        if plan.changes and (warning := paper.stage_warning(self.round)):
+            messages.warning(warning)
         return plan
 
     def apply(self, plan: Plan, reason: str) -> None:
         if self._seen(plan.data["ids"]) != plan.data["seen"]:
             raise StalePreview
-        students = Student.objects.in_bulk([change.key for change in plan.changes])
+        students = Student.objects.select_related("major").in_bulk(plan.data["ids"])
         majors = Major.objects.in_bulk()
-        forms = []
+        entered = []
         for change in plan.changes:
             after = change.after
             chosen = [majors[after[key]] for key in CHOICE_IDS if after.get(key)]
             answers = Answers(
                 chosen, after["statement"], after["accepts_lower_year"], route=after.get("route", "")
             )
-            forms.append((students[change.key], answers))
-        enter_paper_applications(self.actor, self.round, forms, reason=reason)
+            entered.append((students[change.key], answers))
+        admission = Admission(self.round, students.values())
+        if any(admission.obstacles(student, *answers.request) for student, answers in entered):
+            raise StalePreview
+        for one in left_out.of(plan):
+            request = [majors[pk] for pk in one["major_ids"]], one["route"], one["accepts_lower_year"]
+            if not admission.obstacles(students[one["student_id"]], *request):
+                raise StalePreview
+        enter_paper_applications(self.actor, self.round, entered, reason=reason)
 
     def _answers(
         self,
@@ -213,6 +239,9 @@ class PaperApplicationsImporter(RoundImporter):
             )
             messages.error(text % {"cohort": student.cohort}, row, "cohort")
         route, accepts = self.routes.get(name_key(row.route), row.route), bool(row.accepts_lower_year)
+        if route and route not in self.routes.values():
+            text = gettext("No plan has this route. Leave it empty for the ordinary one, or correct it.")
+            messages.error(text, row, "route")
         if "accepts_lower_year" not in row.origin.columns:
             plans = (admission.plan_for(student, major, route) for major in chosen)
             accepts = any(plan and plan.terms.drops_a_year(student.cohort) for plan in plans)
@@ -250,7 +279,8 @@ def _by_number(rows: list[ApplicationRow], messages: Messages) -> dict[str, Appl
 
 def _add(
     plan: Plan, row: ApplicationRow, student: Student, home: Major, answers: Answers, admission: Admission
-) -> None:
+) -> list[str]:
+    """Add the row's change to the plan, or else return why the student cannot apply as it asks."""
     messages, existing = plan.messages, admission.existing.get(student.pk)
     if existing and existing.stands_for(answers.majors, answers.route):
         plan.unchanged += 1
@@ -258,35 +288,17 @@ def _add(
             None,
             existing.accepts_lower_year,
         ):
-            text = gettext(
-                "This student has already applied to this major. That application is kept as it is."
-            )
-            if len(answers.majors) > 1:
-                text = gettext(
-                    "This student has already made these choices. That application is kept as it is."
-                )
-            messages.warning(text, row, "number", student, harmless=True)
-        return
+            messages.warning(paper.already_applied(existing), row, "number", student, harmless=True)
+        return []
     if home.pk != student.major_id:
         text = gettext("The roster has this student in %(major)s. Correct the file or the roster.")
         messages.error(text % {"major": student.major}, row, "from_major")
-    for obstacle in admission.obstacles(student, *answers.request):
-        messages.error(obstacle, row, "number", student)
-    if existing and not existing.is_standing:
-        messages.warning(
-            gettext("This student has withdrawn, and will be an applicant again."), row, "number", student
-        )
-    elif existing and admission.round.has_several_choices:
-        text = gettext(
-            "This replaces the student's application to %(majors)s, with its statement and evidence."
-        )
-        messages.warning(text % {"majors": choice_names(existing.majors)}, row, "number", student)
-    elif existing:
-        text = gettext(
-            "This replaces the student's application to another major, with its statement and evidence."
-        )
-        messages.warning(text, row, "number", student)
+    if obstacles := admission.obstacles(student, *answers.request):
+        return obstacles
+    if existing:
+        messages.warning(paper.replacement_warning(admission.round, existing), row, "number", student)
     plan.changes.append(_change(admission.round, student, existing, answers))
+    return []
 
 
 def _change(round: Round, student: Student, existing: Application | None, answers: Answers) -> Change:

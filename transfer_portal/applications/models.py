@@ -34,7 +34,7 @@ def cohort_label(plan: AdmissionPlan, own: str) -> str:
     if plan.sets_cohort:
         return receiving_label(plan.terms)
     if plan.terms.drops_a_year(own):
-        return gettext("%(cohort)s (dropping a year)") % {"cohort": plan.receiving_cohort}
+        return gettext("%(cohort)s (dropping a year)") % {"cohort": receiving_label(plan.terms)}
     return ""
 
 
@@ -105,6 +105,11 @@ class Application(models.Model):
     def majors(self) -> list[Major]:
         """Those chosen, in order."""
         return [choice.major for choice in self.choices.all()]
+
+    @property
+    def latest(self) -> "Version":
+        """For many applications, whose `versions` are prefetched."""
+        return next(one for one in self.versions.all() if one.number == self.version)
 
     @property
     def is_standing(self) -> bool:

@@ -34,7 +34,7 @@ def print_form(request: SignedInRequest, round_id: int) -> HttpResponse:
     if "draft" in request.GET and (draft := drafts.kept(request.session, round, current)):
         majors = decode(round, draft["choices"])
         form = ApplicationForm(student.pk, majors, plans_to_ask(round, student, majors), student.cohort)
-        form.start_from(current, draft)
+        form.start_from(student, current, draft)
         answers = form.initial_answers()
         plans = form.plans.get(answers.route, [])
         back = reverse("applications:form", args=[round.pk], query={"choices": draft["choices"]})

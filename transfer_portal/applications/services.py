@@ -18,6 +18,7 @@ from transfer_portal.applications.materials import (
     replies_among,
 )
 from transfer_portal.applications.models import Application, Choice, Version, choice_keys
+from transfer_portal.applications.paper import already_applied, stage_obstacle
 from transfer_portal.applications.receipts import send_receipts
 from transfer_portal.audit.log import Action, differences, values_of
 from transfer_portal.catalog.models import Major, Student
@@ -27,15 +28,14 @@ from transfer_portal.core.refusals import Refusal, require_reason, require_revis
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import is_lower
 from transfer_portal.rounds.locking import lock_round
-from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
-from transfer_portal.rounds.stages import before_input_changes, require_stage
+from transfer_portal.rounds.models import AdmissionPlan, Round
+from transfer_portal.rounds.stages import before_input_changes
 
 SUBMITTED = Action("application.submit", _("Submitted an application"))
 CHANGED = Action("application.change", _("Changed an application"))
 WITHDRAWN = Action("application.withdraw", _("Withdrew an application"))
 SUPPLEMENTED = Action("application.supplement", _("Added material to an application"))
 LOGGED = ["home_major", "route", "accepts_lower_year", "status", "statement", "version"]
-PAPER_STAGES = (Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING)
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,8 @@ def enter_paper_applications(
     """
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
-    require_stage(round, *PAPER_STAGES)
+    if obstacle := stage_obstacle(round):
+        raise Refusal(obstacle)
     ids = [student.pk for student, _answers in forms]
     if len(set(ids)) < len(ids):
         raise Refusal(gettext("A student can have only one application."))
@@ -143,7 +144,8 @@ def enter_paper_applications(
         if existing and existing.stands_for(answers.majors, answers.route):
             continue
         if obstacles := admission.obstacles(student, *answers.request):
-            faults += [f"{student}: {obstacle}" for obstacle in obstacles]
+            about = gettext("%(student)s: %(text)s") if len(forms) > 1 else "%(text)s"
+            faults += [about % {"student": student, "text": obstacle} for obstacle in obstacles]
         else:
             whole = _with_online_answers(admission, student, answers)
             written.append(_write(actor, admission, student, whole, on_paper=True, reason=reason))
@@ -153,6 +155,23 @@ def enter_paper_applications(
         require_reason(reason)
     send_receipts(round, written, by_office=True)
     return len(written)
+
+
+@transaction.atomic
+def enter_paper_application(
+    actor: User, round: Round, student: Student, answers: Answers, *, version: int, reason: str = ""
+) -> Application:
+    """Enter one. `version` is that of the student's application as the office saw it: 0 for none."""
+    require(actor, Role.OFFICER)
+    round = lock_round(round.pk)
+    existing = round.applications.with_choices().filter(student=student).first()
+    if existing and existing.stands_for(answers.majors, answers.route):
+        if existing.on_paper and existing.version == version + 1:
+            return existing
+        raise Refusal(already_applied(existing))
+    require_revision(version, existing.version if existing else 0)
+    enter_paper_applications(actor, round, [(student, answers)], reason=reason)
+    return round.applications.get(student=student)
 
 
 def supplement(actor: User, application: Application, evidence: list[Evidence]) -> None:

@@ -189,7 +189,7 @@ def _form_page(
         return render(request, "applications/check.html", context)
     if not form.is_bound:
         context["draft"] = drafts.kept(request.session, round, current)
-        form.start_from(current, context["draft"])
+        form.start_from(student, current, context["draft"])
     if not form.non_field_errors():
         context["stops"] = _stops(round, admission, student) or about_choices(majors, shortlist.obstacles)
     context["has_other_majors"] = current and set(current.majors) != set(majors)

@@ -1,7 +1,7 @@
-from typing import Any
-
 import django_tables2 as tables
-from django.db.models import Max, OuterRef, QuerySet, Subquery
+from django.db.models import Max, OuterRef, Prefetch, QuerySet, Subquery
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.applications.materials import Asked, asking
 from transfer_portal.applications.models import Application, Choice, Version, choice_keys
 from transfer_portal.applications.summaries import labels
-from transfer_portal.catalog.models import Major
+from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import YesNoColumn
+from transfer_portal.core.tables import CohortColumn, YesNoColumn
 from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.names import Names
@@ -41,7 +41,8 @@ class ApplicationTable(tables.Table):
         accessor="student__number", linkify=("applications:detail", [tables.A("round_id"), tables.A("pk")])
     )
     name = tables.Column(accessor="student__name")
-    cohort = tables.Column()
+    cohort = CohortColumn()
+    class_name = tables.Column(accessor="student__class_name")
     home_major = tables.Column()
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
@@ -50,7 +51,7 @@ class ApplicationTable(tables.Table):
         _("Still missing"), empty_values=(), orderable=False, attrs={"td": {"class": "short-text"}}
     )
     status = tables.Column()
-    updated_at = tables.DateTimeColumn()
+    updated_at = tables.DateTimeColumn(format="Y-m-d H:i")
 
     class Meta:
         order_by = "number"
@@ -61,19 +62,18 @@ class ApplicationTable(tables.Table):
         plans = round.plans.all() if round.has_plan_table else []
         self.asking = asking(round.plans.all()).in_bulk()
         if self.asking:
-            latest = Version.objects.filter(application=OuterRef("pk"), number=OuterRef("version"))
-            applications = applications.annotate(
-                evidence=Subquery(latest.values("evidence")), replies=Subquery(latest.values("replies"))
-            )
+            versions = Version.objects.only("application", "number", "evidence", "replies")
+            applications = applications.prefetch_related(Prefetch("versions", versions))
         shown = {
             "phone": round.applications.exclude(phone="").exists(),
             "lacking": bool(self.asking),
-            "cohort": round.has_plan_table and len(round.cohorts) > 1,
+            "cohort": len(round.cohorts) > 1,
+            "class_name": Student.objects.exclude(class_name="").exists(),
             "route": any(plan.route for plan in plans),
             "accepts_lower_year": not plans or any(plan.receiving_cohort for plan in plans),
         }
-        stored = Choice.objects.filter(application__round=round).aggregate(last=Max("position", default=0))
-        count = max(round.max_choices, stored["last"])
+        beyond = Choice.objects.filter(plan__round=round, position__gt=round.max_choices)
+        count = beyond.aggregate(last=Max("position", default=round.max_choices))["last"]
         keys = choice_keys(round, count)
         super().__init__(
             applications,
@@ -81,22 +81,51 @@ class ApplicationTable(tables.Table):
                 (key, ChoiceColumn(label, position, self.names))
                 for position, (key, label) in enumerate(zip(keys, labels(round, count), strict=True), 1)
             ],
-            sequence=["number", "name", "cohort", "home_major", *keys, "..."],
+            sequence=["number", "name", "cohort", "class_name", "home_major", *keys, "..."],
             exclude=[name for name, is_shown in shown.items() if not is_shown],
         )
 
     def render_home_major(self, value: Major) -> str:
         return str(self.names.major(value))
 
-    def render_lacking(self, record: Any) -> str:
+    def render_lacking(self, record: Application) -> str:
         if record.erased_at:
             return gettext("Erased")
         plans = [self.asking[one.plan_id] for one in record.choices.all() if one.plan_id in self.asking]
-        lacking = Asked.by(plans).lacking(record.evidence, record.replies)
+        lacking = Asked.by(plans).lacking(record.latest.evidence, record.latest.replies)
         return join_all(lacking.names) if record.is_standing else ""
 
     def render_route(self, value: str) -> str:
         return value or gettext("Ordinary")
 
     def render_status(self, record: Application) -> SafeString:
-        return tag(record.get_status_display(), record.tone)
+        status = tag(record.get_status_display(), record.tone)
+        return format_html("{} {}", status, tag(gettext("On paper"))) if record.on_paper else status
+
+    def value_status(self, record: Application) -> str:
+        return record.get_status_display()
+
+
+class StudentTable(tables.Table):
+    """Those who fit a search, for the office to pick whose paper form it has."""
+
+    number = tables.Column()
+    name = tables.Column()
+    major = tables.Column()
+    cohort = CohortColumn()
+    class_name = tables.Column()
+    has_applied = YesNoColumn(_("Has applied"))
+    pk = tables.Column(_("Paper application"), exclude_from_export=True)
+
+    class Meta:
+        orderable = False
+
+    def __init__(self, students: QuerySet[Student], round: Round) -> None:
+        super().__init__(students)
+        self.round = round
+
+    def render_pk(self, record: Student) -> SafeString:
+        url = reverse("applications:paper_form", args=[self.round.pk, record.pk])
+        return format_html(
+            '<a href="{}">{}<span class="unseen"> {}</span></a>', url, gettext("Key in"), record
+        )

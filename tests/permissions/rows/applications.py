@@ -1,4 +1,5 @@
 from tests.permissions.table import OFFICE, OFFICER, Row, of_round
+from tests.uploads.sheets import preview
 from transfer_portal.core import files
 
 STUDENTS = {"student", "other_student"}
@@ -21,6 +22,25 @@ def first_plan(world):
     return {"plan": world.plan_of(world.computing).number}
 
 
+def newcomer(world):
+    return [world.round.pk, world.add_student(world.finance).pk]
+
+
+def namesakes(world):
+    return {"q": "0251"}
+
+
+def own_plan(world):
+    return [world.round.pk, world.plan_of(world.computing).pk]
+
+
+def upload_without_a_row(world):
+    student = world.add_student(world.history, cohort="2019")
+    lines = ["学号,姓名,原专业,拟转入专业", f"{student.number},{student.name},历史学,金融学"]
+    details = {"round_id": world.round.pk, "options": {"leaves_out_ineligible": True}}
+    return [world.round.pk, preview(world.officer, "applications", *lines, **details).pk]
+
+
 # A student's own pages take no application in their address, so another's cannot be asked for.
 ROWS = [
     *(Row(f"applications:{name}", STUDENTS, of_round) for name in ("choose", "receipt", "withdraw", "print")),
@@ -36,6 +56,11 @@ ROWS = [
     Row("applications:detail", OFFICE | {"college"}, application, fixture="choice_world"),
     Row("applications:materials", OFFICER | {"college", "other_college"}, of_round),
     Row("applications:materials", OFFICER | {"college"}, of_round, fixture="choice_world", query=first_plan),
+    Row("applications:archive", OFFICE | {"college"}, own_plan),
+    Row("applications:paper", OFFICER, of_round, query=namesakes),
+    Row("applications:paper_form", OFFICER, newcomer),
+    Row("applications:paper_form", OFFICER, newcomer, fixture="choice_world"),
+    Row("applications:left_out", OFFICER, upload_without_a_row),
     Row("applications:withdraw_late", OFFICER, application),
     Row("applications:evidence", OFFICE | {"college", "student"}, evidence),
 ]
