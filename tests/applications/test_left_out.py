@@ -25,7 +25,7 @@ def students(world):
     good = world.add_student(world.history, number="9001", name="林晓", gpa="3.9")
     weak = world.add_student(world.history, number="9002", name="高远", gpa="2.1")
     submit(world.account_of(weak), world.round, Answers([world.software], "自述"))
-    world.round.rules.create(major=world.finance, min_gpa="3")
+    world.round.rules.create(major=world.finance, min_gpa="3.25")
     return good, weak
 
 
@@ -39,7 +39,7 @@ def test_the_clerk_sees_the_rows_says_to_go_on_and_finds_them_again(world, stude
     assert "Go on without the rows that are not eligible (1)" in client.get(faulty.get_absolute_url()).text
     url = client.post(faulty.get_absolute_url(), {"step": "options", OPTION: "on"}).url
     unticked = client.post(url, {"step": "confirm"}).text
-    assert "A GPA of at least 3 is required" in unticked
+    assert "A GPA of at least 3.25 is required" in unticked
     assert not good.applications.exists()
 
     done = client.post(url, {"step": "confirm", "checked": boxes_in(unticked)}, follow=True).text
@@ -50,7 +50,7 @@ def test_the_clerk_sees_the_rows_says_to_go_on_and_finds_them_again(world, stude
     assert address in done
     _header, row = openpyxl.load_workbook(io.BytesIO(client.get(address).getvalue())).active.values
     assert (*row[1:5], row[6]) == (3, "9002", "高远", "Finance", "Software Engineering")
-    assert "A GPA of at least 3" in row[5]
+    assert "A GPA of at least 3.25" in row[5]
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Exists, OuterRef
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications import material_services as services
 from transfer_portal.applications.material_forms import MaterialsForm
 from transfer_portal.applications.materials import Asked
+from transfer_portal.applications.models import Choice
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.language import join_names
 from transfer_portal.core.pages import bind, form_page
@@ -30,7 +32,7 @@ def materials(request: SignedInRequest, round_id: int) -> HttpResponse:
     if words := search.words().casefold():
         plans = [plan for plan in plans if words in f"{plan} {plan.ranking_college}".casefold()]
     context: dict[str, Any] = {
-        "layout": "rounds/office.html" if request.user.is_office else "base.html",
+        "layout": "rounds/office.html",
         "round": round,
         "title": _("Materials and questions"),
     }
@@ -42,8 +44,17 @@ def materials(request: SignedInRequest, round_id: int) -> HttpResponse:
         "search": search,
         "rows": [(plan, Asked.by([plan])) for plan in plans],
         "may_change": round.stage in services.STAGES,
+        "chosen_ids": _with_applicants(request, round),
     }
     return render(request, "applications/materials.html", context)
+
+
+def _with_applicants(request: SignedInRequest, round: Round) -> set[int]:
+    """The ids of the reader's plans that have materials to download."""
+    if round.stage == Stage.ARCHIVED and not request.user.is_office:
+        return set()
+    chosen = Exists(Choice.objects.standing().filter(plan=OuterRef("pk")))
+    return set(services.plans_of(request.user, round).filter(chosen).values_list("pk", flat=True))
 
 
 def _chosen(request: SignedInRequest, plans: list[AdmissionPlan]) -> list[AdmissionPlan]:

@@ -58,7 +58,6 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
     found = visible_to(request.user).select_related("round", *RELATED)
     application = get_object_or_404(found, round=round_id, pk=application_id)
     context = {
-        "layout": "rounds/office.html" if request.user.is_office else "base.html",
         "title": str(application),
         "round": application.round,
         "application": application,
