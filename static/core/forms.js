@@ -30,7 +30,7 @@ for (const all of document.querySelectorAll("[data-tick-all]")) {
   const counter = boxes[0]?.form?.querySelector(".ticked");
   const show = () => {
     const count = boxes.filter((box) => box.checked).length;
-    all.checked = count === boxes.length;
+    all.checked = count > 0 && boxes.every((box) => box.checked || "byHand" in box.dataset);
     all.indeterminate = count > 0 && !all.checked;
     if (counter) counter.querySelector("b").textContent = count;
   };
@@ -38,10 +38,15 @@ for (const all of document.querySelectorAll("[data-tick-all]")) {
   all.hidden = false;
   if (counter) counter.hidden = false;
   table.addEventListener("change", (event) => {
-    if (event.target === all) for (const box of boxes) box.checked = all.checked;
+    if (event.target === all) for (const box of boxes) box.checked = all.checked && (box.checked || !("byHand" in box.dataset));
     show();
   });
   // Going back restores the ticks after this script has run.
   window.addEventListener("pageshow", show);
   show();
 }
+
+document.addEventListener("mouseover", (event) => {
+  const cell = event.target.closest?.(".one-line");
+  if (cell && cell.scrollWidth > cell.clientWidth) cell.title = cell.innerText;
+});

@@ -17,8 +17,9 @@ def round_names() -> dict[int, str]:
     return {round.pk: str(round) for round in apps.get_model("rounds.Round").objects.all()}
 
 
-def _search_filter(label: Any) -> django_filters.CharFilter:
-    return django_filters.CharFilter(label=label, method="search", widget=forms.SearchInput)
+def _search_filter(hint: Any) -> django_filters.CharFilter:
+    box = forms.SearchInput({"placeholder": hint, "title": hint})
+    return django_filters.CharFilter(label=_("Search for"), method="search", widget=box)
 
 
 def _kind_filter(label: Any, labels: dict[str, Any]) -> django_filters.ChoiceFilter:

@@ -17,19 +17,19 @@ from transfer_portal.audit.log import ACTION_LABELS
 from transfer_portal.audit.models import Access, Entry
 from transfer_portal.audit.wording import NOTHING, Change, changes
 from transfer_portal.core.downloads import DownloadKind
-from transfer_portal.core.tables import TEXT
+from transfer_portal.core.tables import ONE_LINE, TEXT
 
 SHOWN_CHANGES = 3
 SHOWN_CHARACTERS = 80
-SHORT_TEXT = {"td": {"class": "short-text"}}
+CHANGES = {"td": {"class": "text one-line widest"}}
 WITHHELD = _("Not shown to auditors")
 
 
 class LogTable(tables.Table):
     at = tables.DateTimeColumn(format="Y-m-d H:i:s", attrs={"td": {"class": "nowrap"}})
     actor_name = tables.Column(empty_values=())
-    subject = tables.Column(attrs=SHORT_TEXT)
-    round_id = tables.Column(verbose_name=_("Round"), attrs=SHORT_TEXT)
+    subject = tables.Column(attrs=ONE_LINE)
+    round_id = tables.Column(verbose_name=_("Round"), attrs=ONE_LINE)
 
     # Who acted, in a record that names nobody.
     nobody = _("The system")
@@ -45,13 +45,17 @@ class LogTable(tables.Table):
         return self.round_names.get(value) or gettext("A deleted draft")
 
     def render_actor_name(self, record: Entry | Access) -> str:
-        return f"{record.actor_name} ({record.actor_login})" if record.actor_login else str(self.nobody)
+        return (
+            gettext("%(name)s (%(login)s)") % {"name": record.actor_name, "login": record.actor_login}
+            if record.actor_login
+            else str(self.nobody)
+        )
 
 
 class EntryTable(LogTable):
-    action = tables.Column()
-    after = tables.Column(verbose_name=_("Before → after"), empty_values=(), attrs=TEXT)
-    reason = tables.Column(attrs=SHORT_TEXT)
+    action = tables.Column(linkify=lambda record: reverse("audit:entry", args=[record.pk]))
+    after = tables.Column(verbose_name=_("Before → after"), empty_values=(), attrs=CHANGES)
+    reason = tables.Column(attrs=ONE_LINE)
 
     class Meta(LogTable.Meta):
         sequence = ["at", "actor_name", "action", "subject", "after", "reason", "round_id"]
@@ -66,16 +70,9 @@ class EntryTable(LogTable):
         if _is_withheld(record):
             return format_html('<span class="muted">{}</span>', WITHHELD)
         lines = [(change.label, _sides(record, change)) for change in changes_of(record)]
-        short = format_html_join(
-            "",
-            '<div><span class="muted">{}</span> {}</div>',
-            [(label, _shortened(text)) for label, text in lines[:SHOWN_CHANGES]],
-        )
-        if len(lines) <= SHOWN_CHANGES and all(_shortened(text) == text for _label, text in lines):
-            return short
-        return format_html(
-            '{}<a href="{}">{}</a>', short, reverse("audit:entry", args=[record.pk]), _("Show all")
-        )
+        shown = [(label, _shortened(text)) for label, text in lines[:SHOWN_CHANGES]]
+        more = [("…", "")] if len(lines) > SHOWN_CHANGES else []
+        return format_html_join("", '<div><span class="muted">{}</span> {}</div>', shown + more)
 
     def value_after(self, record: Entry) -> str:
         if _is_withheld(record):

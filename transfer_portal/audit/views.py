@@ -20,11 +20,11 @@ MAX_EXPORTED_ACCESSES = 50_000
 @allow(*OFFICE, reader=Role.AUDITOR)
 def log(request: SignedInRequest) -> HttpResponseBase:
     found = EntryFilter(request.GET, entries_for(request.user))
-    intro = _(
+    note = _(
         "Every change, newest first. Nobody can edit or delete an entry. Erasing personal data only replaces "
         "the values that held it."
     )
-    context = {"title": _("Audit log"), "intro": intro, "search": found.form}
+    context = {"title": _("Audit log"), "note": note, "search": found.form}
     return table_page(request, EntryTable(found.qs), context, template="audit/log.html")
 
 
@@ -37,12 +37,12 @@ def access_log(request: SignedInRequest) -> HttpResponseBase:
         query = request.GET.copy()
         del query["export"]
         return redirect(f"{request.path}?{query.urlencode()}")
-    intro = _(
+    note = _(
         "Sign-ins, failed sign-ins, exports and downloads, newest first. "
         "Nobody can edit a record, and each is deleted after %(days)s days. "
         "*** stands for search words, which are not kept."
     ) % {"days": settings.PORTAL_ACCESS_LOG_DAYS}
-    context = {"title": _("Access log"), "intro": intro, "search": found.form}
+    context = {"title": _("Access log"), "note": note, "search": found.form}
     return table_page(request, AccessTable(found.qs), context, template="audit/log.html")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import django_tables2 as tables
 from django import forms
+from django.forms.utils import flatatt
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 from django.utils.html import format_html
@@ -16,6 +17,8 @@ from transfer_portal.intake.labels import cohort_label
 ROWS_PER_PAGE = 50
 NUMBER = {"th": {"class": "number"}, "td": {"class": "number"}}
 TEXT = {"td": {"class": "text"}}
+# Cut short at a desk. For text that the row's own page gives in full.
+ONE_LINE = {"td": {"class": "text one-line"}}
 
 
 class YesNoColumn(tables.Column):
@@ -36,34 +39,38 @@ class CohortColumn(tables.Column):
 class TickColumn(tables.Column):
     """A box on each row, sent as `name` by the form around the table, under a box that ticks them all.
 
-    Its value is the row's `accessor`, and its spoken label the row as text. `only` says which rows have one.
+    Its value is the row's `accessor`, and its spoken label the row as text. `only` says which rows have one,
+    and `in_all` which of those "tick all" takes.
     """
 
     ticks_rows = True
 
     def __init__(
-        self, name: str = "ticked", *, accessor: str = "pk", only: Callable[[Any], object] | None = None
+        self,
+        name: str = "ticked",
+        *,
+        accessor: str = "pk",
+        only: Callable[[Any], object] = lambda row: True,
+        in_all: Callable[[Any], object] = lambda row: True,
     ) -> None:
         attrs = {"th": {"class": "tick-cell"}, "td": {"class": "tick-cell"}}
         super().__init__(
             _("Select"), accessor, attrs=attrs, empty_values=(), orderable=False, exclude_from_export=True
         )
-        self.field_name, self.only = name, only
+        self.field_name, self.only, self.in_all = name, only, in_all
 
     def render(self, value: object, record: object, table: tables.Table) -> str:
-        if self.only and not self.only(record):
+        if not self.only(record):
             return ""
+        request, in_all = getattr(table, "request", None), bool(self.in_all(record))
+        # A refused form keeps its ticks, and `?tick` stands in for the script.
+        if request and request.method == "POST":
+            is_ticked = str(value) in request.POST.getlist(self.field_name)
+        else:
+            is_ticked = bool(request and in_all and "tick" in request.GET)
+        marks = flatatt({"checked": is_ticked, "data-by-hand": not in_all})
         box = '<input type="checkbox" name="{}" value="{}" aria-label="{}"{}>'
-        is_ticked = self._is_ticked(str(value), getattr(table, "request", None))
-        return format_html(box, self.field_name, value, record, " checked" if is_ticked else "")
-
-    def _is_ticked(self, value: str, request: HttpRequest | None) -> bool:
-        """A refused form keeps its ticks, and `?tick=all` stands in for the script."""
-        if request is None:
-            return False
-        if request.method == "POST":
-            return value in request.POST.getlist(self.field_name)
-        return request.GET.get("tick") == "all"
+        return format_html(box, self.field_name, value, record, marks)
 
 
 class SearchForm(forms.Form):

@@ -93,6 +93,7 @@ def _start(user: User) -> list[Item]:
     return _shown(
         (True, Item(_("Home"), "desks:home")),
         (user.is_office or user.is_auditor, Item(rounds, "rounds:list", "rounds:create")),
+        (user.is_office, Item(_("Yearly report"), "reports:yearly")),
         (user.is_assessor, Item(_("My sittings"), "panels:mine", "panels:score panels:candidate")),
     )
 
@@ -138,7 +139,10 @@ def _phases(user: User, round: Round) -> list[Group]:
     reviews = (office or college_works) and has_review(round, user)
     table = round.has_plan_table
     set_up = _shown(
-        (reads_rules, Item(_("Settings"), "rounds:settings", "rounds:delete")),
+        (
+            reads_rules,
+            Item(_("Settings"), "rounds:settings", "rounds:delete assessments:copy_round assessments:copied"),
+        ),
         (reads_rules and table, Item(_("Plans"), "rounds:plans", "rounds:*_plans")),
         (
             reads_rules and not (table and round.has_free_exit),

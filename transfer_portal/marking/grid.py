@@ -93,6 +93,7 @@ class GridForm(forms.Form):
         is_locked = not was_open if self.is_bound else bool(self.takers.obstacle(self.actor, pk))
         for name, (field, label, initial) in fields.items():
             field.label, field.initial, field.required = f"{application} · {label}", initial, False
+            field.widget.attrs["title"] = label
             is_missing = self.is_bound and name != ABSENT and f"{pk}-{name}" not in self.data
             field.disabled = is_locked or is_missing
             self.fields[f"{pk}-{name}"] = field

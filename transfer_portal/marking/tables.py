@@ -44,6 +44,7 @@ class PeopleTable(tables.Table):
     name = tables.Column(_("Name"), linkify=lambda record: record["url"])
     turn = tables.Column(_("Choice"))
     last: tuple[str, ...] = ()
+    is_stacked = True
 
     def __init__(
         self, assessment: Assessment, steps: Iterable[Step], rows: list[Record], **options: Any
@@ -108,7 +109,7 @@ class ShortlistTable(PeopleTable):
         orderable = False
         row_attrs = {"class": lambda record: "below-line" if record["is_first_below"] else ""}
 
-    def __init__(self, now: Shortlisting) -> None:
+    def __init__(self, now: Shortlisting, words: str = "") -> None:
         assert now.assessment
         assert now.draw
         draw, rows = now.draw, []
@@ -134,6 +135,7 @@ class ShortlistTable(PeopleTable):
                     "is_first_below": one is first_below,
                 }
             )
+        rows = [row for row in rows if words.casefold() in f"{row['number']} {row['name']}".casefold()]
         by_gpa = now.step.line_ties == now.step.LineTies.GPA
         super().__init__(now.assessment, draw.earlier, rows, exclude=() if by_gpa else ("gpa",))
 
@@ -148,6 +150,7 @@ class HistoryTable(tables.Table):
     author = tables.Column(_("By"))
     reason = tables.Column(attrs=TEXT)
     is_latest = tables.Column(_("Status"))
+    is_stacked = True
 
     class Meta:
         orderable = False

@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.core.components import tag
-from transfer_portal.core.tables import NUMBER, TEXT, SearchForm
+from transfer_portal.core.tables import NUMBER, ONE_LINE, TEXT, SearchForm
 from transfer_portal.notices.models import Mail
 
 TONES: dict[str, str] = {Mail.Status.WAITING: "info", Mail.Status.SENT: "good", Mail.Status.FAILED: "bad"}
@@ -23,7 +23,7 @@ class MailSearchForm(SearchForm):
 class MailTable(tables.Table):
     created_at = tables.DateTimeColumn()
     address = tables.Column()
-    subject = tables.Column(attrs=TEXT, orderable=False)
+    subject = tables.Column(attrs=ONE_LINE, orderable=False)
     status = tables.Column()
     attempts = tables.Column(attrs=NUMBER)
     due_at = tables.Column(orderable=False)

@@ -8,16 +8,13 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.accounts.models import User
 from transfer_portal.core.evidence import EvidenceForm
 from transfer_portal.core.forms import MomentInput, ReasonField
-from transfer_portal.core.tables import SearchForm
-from transfer_portal.reviews.cases import Case, State
+from transfer_portal.reviews.cases import Case
 from transfer_portal.reviews.models import Decision
 from transfer_portal.reviews.services import Ruling
 
 TICKET = re.compile(r"[0-9]{1,9}-[0-9]{1,9}-[0-9a-f]{12}")
-UNDECIDED = "undecided"
 USUAL_DAYS_FOR_MATERIAL = 3
 
 
@@ -69,53 +66,6 @@ class DecisionForm(forms.Form):
 
     def ruling(self) -> Ruling:
         return Ruling(**{name: value for name, value in self.cleaned_data.items() if name != "tickets"})
-
-
-class CaseSearch(SearchForm):
-    state = forms.ChoiceField(
-        label=_("Status"),
-        required=False,
-        choices=[("", _("All")), (UNDECIDED, _("Not decided yet")), *State.choices],
-    )
-    reviewer = forms.ChoiceField(label=_("Reviewed by"), required=False)
-    home = forms.ChoiceField(label=_("Current major"), required=False)
-    major = forms.ChoiceField(label=_("Applied major"), required=False)
-    unknowns = forms.ChoiceField(label=_("Unknown facts"), required=False)
-
-    def __init__(self, data: Any, cases: Sequence[Case], reader: User) -> None:
-        """Offers the values that the reader's cases have, and drops a filter that would narrow nothing."""
-        super().__init__(data)
-        self.values = {case: self._values(case, reader) for case in cases}
-        for name in ("reviewer", "home", "major", "unknowns"):
-            found = {key: label for values in self.values.values() for key, label in values[name].items()}
-            if len(found) > 1 or data.get(name) in found:
-                choices = [("", gettext("All")), *sorted(found.items())]
-                cast(forms.ChoiceField, self.fields[name]).choices = choices
-            else:
-                del self.fields[name]
-
-    @staticmethod
-    def _values(case: Case, reader: User) -> dict[str, dict[str, object]]:
-        home, college = case.application.home_major, case.college
-        return {
-            "state": dict.fromkeys([case.state.value, *([] if case.is_decided else [UNDECIDED])]),
-            "reviewer": {str(college.pk if college else 0): college or case.reviewer_name},
-            "home": {home.code: home},
-            "major": {major.code: major for major in case.majors_for(reader)},
-            "unknowns": {"some": _("With unknown facts")}
-            if case.unknown_keys
-            else {"none": _("Without unknown facts")},
-        }
-
-    def matching(self) -> list[Case]:
-        words = self.words().casefold()
-        wanted = {name: value for name, value in self.cleaned_data.items() if value and name != "q"}
-        return [
-            case
-            for case, values in self.values.items()
-            if all(value in values[name] for name, value in wanted.items())
-            and words in str(case.application.student).casefold()
-        ]
 
 
 class SupplyForm(EvidenceForm):

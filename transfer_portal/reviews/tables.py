@@ -1,4 +1,4 @@
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import django_tables2 as tables
 from django.utils.html import format_html, format_html_join
@@ -8,13 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.core.components import tag
 from transfer_portal.core.language import join_names
+from transfer_portal.core.tables import ONE_LINE, TickColumn
 from transfer_portal.reviews.cases import Case
-
-TEXT = {"td": {"class": "short-text"}}
 
 
 class CaseTable(tables.Table):
-    tick = tables.Column(_("Select"), empty_values=(), orderable=False, exclude_from_export=True)
+    # "Tick all" must not sweep up decisions that stand.
+    tick = TickColumn("tickets", accessor="ticket", in_all=lambda case: case.is_to_decide)
     number = tables.Column(_("Student number"), accessor="application__student__number")
     name = tables.Column(_("Name"), accessor="application__student__name")
     home = tables.Column(
@@ -23,17 +23,18 @@ class CaseTable(tables.Table):
     majors = tables.Column(_("Applied major"), empty_values=(), orderable=False)
     reviewer_name = tables.Column(_("Reviewed by"))
     state = tables.Column(_("Status"))
-    unknowns = tables.Column(_("Unknown facts"), orderable=False, attrs=TEXT)
-    reason = tables.Column(_("Reason"), empty_values=(), orderable=False, attrs=TEXT)
+    unknowns = tables.Column(_("Unknown facts"), orderable=False, attrs=ONE_LINE)
+    reason = tables.Column(_("Reason"), empty_values=(), orderable=False, attrs=ONE_LINE)
     due_at = tables.DateTimeColumn(verbose_name=_("Material due by"), orderable=False)
 
     class Meta:
         empty_text = _("No cases to show.")
 
-    def __init__(self, cases: Sequence[Case], reader: User, *, query: str, may_decide: bool) -> None:
+    def __init__(
+        self, cases: Sequence[Case], reader: User, *, query: str, may_decide: bool, orderable: bool = True
+    ) -> None:
         """`query` holds the filters, which a case's own page keeps for "save and next"."""
         self.reader, self.query = reader, query
-        self.ticked: Collection[str] = ()
         shown = {
             "tick": may_decide,
             "majors": any(case.majors_for(reader) for case in cases),
@@ -42,14 +43,8 @@ class CaseTable(tables.Table):
             "reason": any(case.reason or case.why_again for case in cases),
             "due_at": any(case.due_at for case in cases),
         }
-        super().__init__(cases, exclude=[name for name, is_shown in shown.items() if not is_shown])
-
-    def render_tick(self, record: Case) -> SafeString:
-        return format_html(
-            '<input type="checkbox" name="tickets" value="{}" aria-label="{}"{}>',
-            record.ticket,
-            record,
-            " checked" if record.ticket in self.ticked else "",
+        super().__init__(
+            cases, orderable=orderable, exclude=[name for name, is_shown in shown.items() if not is_shown]
         )
 
     def render_number(self, record: Case, value: str) -> SafeString:

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import islice
 from typing import Any
 
 from django.contrib import messages
@@ -10,7 +11,9 @@ from django_tables2 import RequestConfig
 
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.summaries import summaries
+from transfer_portal.core import exports
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import leave_to_worker
 from transfer_portal.core.evidence import Sender
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
@@ -18,31 +21,37 @@ from transfer_portal.core.tables import table_page
 from transfer_portal.reviews import services
 from transfer_portal.reviews.cases import Case, State
 from transfer_portal.reviews.facts import conditions_of, facts_of
-from transfer_portal.reviews.forms import CaseSearch, DecisionForm, SupplyForm
+from transfer_portal.reviews.forms import DecisionForm, SupplyForm
 from transfer_portal.reviews.queries import cases_for, cases_of, has_review
+from transfer_portal.reviews.queue import Queue
 from transfer_portal.reviews.tables import CaseTable
 from transfer_portal.rounds.access import visible_round
 from transfer_portal.rounds.models import Round
 
 CASES_PER_PAGE = 200
+# In applications. A longer queue is counted and sorted only when the reader asks.
+MAX_READ_WHOLE = 500
+MAX_EXPORTED_IN_REQUEST = 2000
 
 
 @allow(Role.COLLEGE, *OFFICE)
 def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = visible_round(request.user, round_id)
-    cases = cases_for(request.user, round)
-    search = CaseSearch(request.GET, cases, request.user)
-    found, filters = search.matching(), _filters(request)
-    context = _context(request, round, _("Review"))
-    table = CaseTable(found, request.user, query=filters, may_decide=not context["closed"])
-    if "export" in request.GET:
-        return table_page(request, table, context | {"search": search})
+    search, filters = Queue(request.GET, round, request.user), _filters(request)
+    context = _context(request, round, _("Review")) | {"search": search}
+    if request.GET.get("export") in exports.ENDINGS:
+        leave_to_worker(request, context["title"], is_large=search.size > MAX_EXPORTED_IN_REQUEST)
+        table = CaseTable(list(search.cases()), request.user, query=filters, may_decide=False)
+        return table_page(request, table, context)
+    is_whole = search.size <= MAX_READ_WHOLE or "whole" in request.GET
+    # One more than the pages so far hold shows whether there is another.
+    most = None if is_whole else _page_number(request) * CASES_PER_PAGE + 1
+    found = list(islice(search.cases(), most))
+    table = CaseTable(
+        found, request.user, query=filters, may_decide=not context["closed"], orderable=is_whole
+    )
     RequestConfig(request, paginate={"per_page": CASES_PER_PAGE}).configure(table)
-    table.offers_export = True
-    if request.method == "POST":
-        table.ticked = set(request.POST.getlist("tickets"))
-    elif "tick" in request.GET:
-        table.ticked = {row.record.ticket for row in table.paginated_rows if row.record.is_to_decide}
+    table.offers_export, table.goes_on = True, len(found) == most
     form = bind(DecisionForm, request, cases=found)
 
     def save(data: dict[str, Any]) -> str:
@@ -51,13 +60,17 @@ def queue(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         messages.success(request, text % {"count": count} if count else _("These decisions stood already."))
         return request.path + filters
 
-    counts = Counter(case.state for case in cases)
+    counts = (
+        Counter(case.state for case in (cases_for(request.user, round) if filters else found))
+        if is_whole
+        else None
+    )
     first = next((case for case in found if case.is_to_decide), None)
     context |= {
         "table": table,
-        "search": search,
+        "is_whole": is_whole,
         "has_review": has_review(round, request.user),
-        "counts": [(state, counts[state]) for state in State] if cases else [],
+        "counts": [(state, counts[state]) for state in State] if counts else [],
         "first": first and first.get_absolute_url() + filters,
     }
     return form_page(request, form, save, context, template="reviews/queue.html")
@@ -121,14 +134,16 @@ def _context(request: SignedInRequest, round: Round, title: str) -> dict[str, An
 def _filters(request: SignedInRequest) -> str:
     """The part of the address that narrows the queue."""
     kept = QueryDict(mutable=True)
-    kept.update({name: value for name in CaseSearch.base_fields if (value := request.GET.get(name))})
+    kept.update({name: value for name in Queue.base_fields if (value := request.GET.get(name))})
     return f"?{kept.urlencode()}" if kept else ""
 
 
 def _following(request: SignedInRequest, case: Case) -> Case | None:
     """The next case to decide under the same filters, starting again from the top after the last."""
-    cases = cases_for(request.user, case.round)
-    waiting = [one for one in CaseSearch(request.GET, cases, request.user).matching() if one.is_to_decide]
-    number = case.application.student.number
-    later = [one for one in waiting if one.application.student.number >= number]
-    return next(iter(later or waiting), None)
+    queue = Queue(request.GET, case.round, request.user)
+    return queue.next_to_decide(start=case.application.student.number) or queue.next_to_decide()
+
+
+def _page_number(request: SignedInRequest) -> int:
+    asked = request.GET.get("page", "")
+    return max(int(asked), 1) if asked.isdecimal() and len(asked) < 10 else 1

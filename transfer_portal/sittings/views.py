@@ -13,6 +13,7 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.downloads import DownloadKind, described
 from transfer_portal.core.roles import OFFICE, Role
+from transfer_portal.core.tables import SearchForm
 from transfer_portal.sittings.access import sitting_or_404
 from transfer_portal.sittings.rolls import PLACING_STAGES, PLANNING_STAGES, Roll, rolls_of
 from transfer_portal.sittings.summaries import Summary
@@ -33,13 +34,19 @@ def sitting_list(request: SignedInRequest, round_id: int, scheme_id: int) -> Htt
 @allow(*READERS)
 def one_sitting(request: SignedInRequest, round_id: int, sitting_id: int) -> HttpResponse:
     sitting = sitting_or_404(request.user, round_id, sitting_id)
-    summary = Summary(Roll(sitting.step), request.user)
+    summary, search = Summary(Roll(sitting.step), request.user), SearchForm(request.GET)
+    words = search.words().casefold()
     context = {
         **_context(request.user, sitting.step.scheme, str(sitting)),
         "sitting": sitting,
         "step": sitting.step,
         "line": summary.line_of(sitting),
-        "candidates": summary.candidates_in(sitting),
+        "candidates": [
+            one
+            for one in summary.candidates_in(sitting)
+            if words in str(one.placement.application).casefold()
+        ],
+        "search": search,
     }
     return render(request, "sittings/sitting.html", context)
 

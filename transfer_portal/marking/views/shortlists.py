@@ -14,7 +14,7 @@ from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.pages import act
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
-from transfer_portal.core.tables import table_page
+from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.marking.forms import ids_in
 from transfer_portal.marking.progress import step_url
 from transfer_portal.marking.shortlists import Shortlisting, draw_up, release_shortlist
@@ -74,8 +74,11 @@ def _page(request: SignedInRequest, step: Step, plan_id: int, form: ReasonForm) 
     template = "marking/shortlist.html"
     if now.waits_for:
         return render(request, template, context)
-    context["line"] = as_text(now.line)
-    return table_page(request, ShortlistTable(now), context, template=template, per_page=ROWS_PER_PAGE)
+    search = SearchForm(request.GET)
+    context |= {"line": as_text(now.line), "search": search}
+    return table_page(
+        request, ShortlistTable(now, search.words()), context, template=template, per_page=ROWS_PER_PAGE
+    )
 
 
 @require_POST
