@@ -30,7 +30,7 @@ def measure(fixture: str, students: int, applicants: int, only: str) -> dict[str
     database = postgres_database() if os.environ.get("TEST_POSTGRES_URL") else nullcontext("")
     with database as url, tempfile.TemporaryDirectory() as folder:
         os.environ.update(PORTAL_DATA_DIR=folder, DATABASE_URL=url, REDIS_URL="", PORTAL_DEBUG="")
-        os.environ["DJANGO_SETTINGS_MODULE"] = "transfer_portal.settings"
+        os.environ.update(DJANGO_SETTINGS_MODULE="transfer_portal.settings", PORTAL_FORMS_PER_MINUTE="0")
         import django
         from django.db import connection
 

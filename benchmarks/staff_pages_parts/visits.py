@@ -135,7 +135,7 @@ def _once(client, method, url, data):
     answered = clock()
     is_prepared = (
         response.status_code == 302
-        and resolve(response.url.partition("?")[0].partition("#")[0]).view_name == "jobs:prepared"
+        and resolve(response.url.partition("?")[0].partition("#")[0]).view_name == "jobs:deferred"
     )
     if is_prepared:
         run_jobs()

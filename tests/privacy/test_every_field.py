@@ -14,7 +14,7 @@ ERASED = {
     "assessments.Mark": "reason",
     "audit.Entry": "subject before after reason",
     "catalog.CourseMark": "code course term attempt mark",
-    "catalog.Student": "email category subjects facts status",
+    "catalog.Student": "email phone gender category subjects facts status",
     "core.Claim": "digest name",
     "jobs.Job": "message",
     "notices.Mail": "address subject body code_seed error",
@@ -22,6 +22,7 @@ ERASED = {
     "planning.Study": "basis_json",
     "publication.ChoiceResult": "explanation",
     "publication.Objection": "text evidence answer",
+    "publication.Transfer": "revocation_reason",
     "rankings.RankingEntry": "marks total exclusion tied_at tie_gpa",
     "rankings.RankingList": "reopening_reason",
     "reviews.Review": "reason supplied",
@@ -36,11 +37,11 @@ KEPT_OF_A_PERSON = {
     "applications.Choice": "to_cohort",
     "applications.Version": "major_ids route asked",
     "audit.Entry": "actor_login actor_name action subject_type subject_id",
-    "catalog.Student": "number name cohort login_name",
+    "catalog.Student": "number name cohort class_name login_name",
     "notices.Notice": "title_zh title_en link key",
     "publication.ListedApplicant": "number name cohort home home_en plan plan_en",
     "publication.Result": "code number name cohort to_cohort",
-    "publication.Transfer": "from_cohort to_cohort",
+    "publication.Transfer": "from_cohort from_class to_cohort to_class",
     "reviews.Review": "unknowns",
     "rounds.Exemption": "cohort",
     "allocation.Run": "plan_numbers positions problem_json problem_fingerprint "
@@ -51,7 +52,7 @@ EXPIRING = {
     "accounts.ActivationCode": "digest batch",
     "accounts.Attempts": "account purpose address",
     "audit.Access": "event actor_login actor_name address subject path",
-    "jobs.PreparedFile": "address title name subject",
+    "jobs.DeferredRequest": "address form title destination messages name subject",
 }
 # About no student, or written for the public.
 IMPERSONAL = {
@@ -72,7 +73,7 @@ IMPERSONAL = {
     "planning.Study": "fingerprint result",
     "privacy.Erasure": "files",
     "privacy.Policy": "contact notice",
-    "publication.Announcement": "reason",
+    "publication.Announcement": "reason shortening_reason contact",
     "publication.ApplicantList": "note fingerprint",
     "publication.MajorResult": "code name name_en college_name college_name_en out_parts",
     "publication.PlanResult": "engine_id name name_en major_ids college_name college_name_en cohorts "

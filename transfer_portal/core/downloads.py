@@ -52,13 +52,13 @@ def description_of(response: HttpResponseBase) -> Description | None:
 
 
 class WorkersRequest(HttpRequest):
-    """A person's request for a large file, as the worker repeats it for them."""
+    """A person's slow request, as the worker repeats it for them."""
 
     report: Callable[[float], None]
 
 
 class LeftToWorker(Exception):
-    """A view stopped before making a large file. `jobs.middleware` answers in its place."""
+    """A view stopped before its slow part. `jobs.middleware` answers in its place."""
 
     def __init__(self, title: str) -> None:
         super().__init__(title)
@@ -66,12 +66,16 @@ class LeftToWorker(Exception):
 
 
 def leave_to_worker(request: HttpRequest, title: object, *, is_large: bool) -> Callable[[float], None]:
-    """Have the worker make a large file, by calling the view again. Returns a way to report a percentage.
+    """Have the worker make a large file or change, by calling the view again. Returns `report(percent)`.
 
-    Call it after the view's checks of permission: they also guard the fetching of the finished file.
+    Call it after the view's checks of permission, which also guard the fetching of the finished file, and
+    once the form is valid. A form's files are not passed on.
     """
     if isinstance(request, WorkersRequest):
         return request.report
+    # The form has come back from the worker, to be shown with the refusal and with what was typed.
+    if refusal := getattr(request, "refusal", None):
+        raise refusal
     if is_large:
         raise LeftToWorker(str(title))
     return lambda percent: None

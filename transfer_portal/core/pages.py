@@ -8,6 +8,7 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from transfer_portal.core.downloads import WorkersRequest
 from transfer_portal.core.refusals import Refusal
 
 Form = TypeVar("Form", bound=BaseForm)
@@ -43,6 +44,8 @@ def form_page(
         try:
             destination = save(form.cleaned_data)
         except Refusal as refusal:
+            if isinstance(request, WorkersRequest):
+                raise
             for reason in refusal.reasons:
                 form.add_error(refusal.field if refusal.field in form.fields else None, reason)
         else:

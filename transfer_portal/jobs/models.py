@@ -57,17 +57,22 @@ def prepared_dir() -> Path:
     return Path(settings.PORTAL_DATA_DIR) / "prepared"
 
 
-class PreparedFile(models.Model):
-    """A large download that the worker makes for one person, and that is kept for a short while."""
+class DeferredRequest(models.Model):
+    """A large download or change, which the worker does for one person. It is kept for a short while."""
 
     key = models.UUIDField(default=uuid.uuid4, unique=True)
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
-    # With its query. The file is fetched from there too, so that the view's checks apply again.
+    # With its query. A file is fetched from there too, so that the view's checks apply again.
     address = models.TextField()
+    # The fields that were posted, encoded as a query. A download has none.
+    form = models.TextField(null=True)  # noqa: DJ001
     title = models.TextField()
     job = models.OneToOneField(Job, models.CASCADE, null=True, related_name="+")
     asked_at = models.DateTimeField(default=timezone.now)
-    # The worker fills in the rest: the file's name, and what the access log is to say.
+    # The worker fills in the rest. For a change: where the view led, and each message's level and text.
+    destination = models.TextField(blank=True)
+    messages = models.JSONField(default=list)
+    # For a download: the file's name, and what the access log is to say.
     name = models.TextField(blank=True)
     kind = models.CharField(max_length=20, choices=DownloadKind, default=DownloadKind.FILE)
     subject = models.TextField(blank=True)
@@ -77,9 +82,13 @@ class PreparedFile(models.Model):
         return self.title
 
     @property
+    def is_download(self) -> bool:
+        return self.form is None
+
+    @property
     def path(self) -> Path:
         return prepared_dir() / self.key.hex
 
     @property
-    def is_ready(self) -> bool:
+    def has_file(self) -> bool:
         return bool(self.name) and self.path.exists()

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.audit.log import Action
 from transfer_portal.core.locks import lock
-from transfer_portal.jobs import prepared
+from transfer_portal.jobs import deferred
 from transfer_portal.jobs.broker import nudge
-from transfer_portal.jobs.models import Job, PreparedFile
+from transfer_portal.jobs.models import DeferredRequest, Job
 from transfer_portal.jobs.tasks import perform_job
 
 if TYPE_CHECKING:
@@ -55,18 +55,17 @@ def retry(actor: User, job: Job) -> None:
 
 
 @transaction.atomic
-def prepare_file(user: User, address: str, title: str) -> PreparedFile:
-    """Queue the download, unless it is being made already. The person's oldest files give way."""
-    lock(f"prepared files of {user.pk}")
-    own = PreparedFile.objects.filter(user=user).order_by("-pk")
-    unfinished = own.filter(address=address, job__status__in=Job.UNFINISHED, job__language=get_language())
-    if file := unfinished.first():
-        return file
-    file = PreparedFile.objects.create(user=user, address=address, title=title)
-    file.job = enqueue(user, prepared.KIND, file.pk, return_url=reverse("jobs:prepared", args=[file.key]))
-    file.save(update_fields=["job"])
-    prepared.forget(own[MAX_PREPARED_FILES:])
-    return file
+def defer(user: User, address: str, title: str, form: str | None = None) -> DeferredRequest:
+    """Queue a slow request, unless it is being worked on already. The person's oldest files give way."""
+    lock(f"deferred requests of {user.pk}")
+    same = DeferredRequest.objects.filter(user=user, address=address, form=form, job__language=get_language())
+    if asked := same.filter(job__status__in=Job.UNFINISHED).first():
+        return asked
+    asked = DeferredRequest.objects.create(user=user, address=address, title=title, form=form)
+    asked.job = enqueue(user, deferred.KIND, asked.pk, return_url=reverse("jobs:deferred", args=[asked.key]))
+    asked.save(update_fields=["job"])
+    deferred.forget(deferred.downloads().filter(user=user)[MAX_PREPARED_FILES:])
+    return asked
 
 
 def _nudge_worker(job: Job) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 
 from transfer_portal.celery import app
-from transfer_portal.jobs import prepared, pulse
+from transfer_portal.jobs import deferred, pulse
 from transfer_portal.jobs.broker import nudge
 from transfer_portal.jobs.leases import Sweeper, beat_seconds, heartbeat
 from transfer_portal.jobs.models import Job
@@ -15,8 +15,8 @@ from transfer_portal.jobs.periodic import periodic, repeat, start_chores
 from transfer_portal.jobs.work import PRIORITIES, Priority, give_way, handles, perform
 
 job_slots = threading.Semaphore(settings.PORTAL_WORKER_JOBS)
-handles(prepared.KIND)(prepared.make)
-periodic(prepared.forget_old_files)
+handles(deferred.KIND)(deferred.repeat)
+periodic(deferred.forget_old_requests)
 
 
 @app.task(name="jobs.perform")

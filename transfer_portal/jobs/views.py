@@ -1,7 +1,8 @@
 from uuid import UUID
 
-from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.contrib import messages
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -9,9 +10,9 @@ from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
 from transfer_portal.core.roles import ACTING, OFFICE, Role
 from transfer_portal.jobs import services
+from transfer_portal.jobs.deferred import KEEP
 from transfer_portal.jobs.middleware import PARAMETER
-from transfer_portal.jobs.models import Job, PreparedFile
-from transfer_portal.jobs.prepared import KEEP
+from transfer_portal.jobs.models import DeferredRequest, Job
 
 
 def _job_for(request: SignedInRequest, job_id: int, *readers: Role) -> Job:
@@ -43,13 +44,19 @@ def retry(request: SignedInRequest, job_id: int) -> HttpResponse:
 
 
 @allow(reader=Role.AUDITOR)
-def prepared(request: SignedInRequest, key: UUID) -> HttpResponse:
-    file = get_object_or_404(PreparedFile.objects.select_related("job"), key=key, user=request.user)
+def deferred(request: SignedInRequest, key: UUID) -> HttpResponse:
+    """The progress of a slow request, and then its file, or the page that its view led to."""
+    asked = get_object_or_404(DeferredRequest.objects.select_related("job"), key=key, user=request.user)
+    if asked.destination:
+        for level, text in asked.messages:
+            messages.add_message(request, level, text)
+        return redirect(asked.destination)
     context = {
-        "title": file.title,
-        "file": file,
-        "job": file.job,
-        "url": f"{file.address}&{PARAMETER}={file.key}",
-        "expires_at": file.asked_at + KEEP,
+        "title": asked.title,
+        "asked": asked,
+        "job": asked.job,
+        "parameter": PARAMETER,
+        "fields": list(QueryDict(asked.form).lists()),
+        "expires_at": asked.asked_at + KEEP,
     }
-    return render(request, "jobs/prepared.html", context)
+    return render(request, "jobs/deferred.html", context)

@@ -19,7 +19,7 @@ from transfer_portal.audit.models import Access, Entry
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.decimals import as_number, as_text
 from transfer_portal.core.evidence import Evidence
-from transfer_portal.publication.models import ChoiceResult, Objection
+from transfer_portal.publication.models import ChoiceResult, Objection, Transfer
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.reviews.models import Review
 from transfer_portal.rounds.models import Exemption, Stage
@@ -44,6 +44,9 @@ def _roster(student: Student) -> Iterator[Sheet]:
         (_("College"), student.major.college),
         (_("Major"), student.major),
         (_("Cohort"), student.cohort),
+        (_("Class"), student.class_name),
+        (_("Gender"), student.gender),
+        (_("Phone"), student.phone),
         (_("GPA"), student.gpa),
         (_("E-mail"), student.email or (account.email if account else "")),
         (_("Login name"), student.login_name),
@@ -123,6 +126,23 @@ def _handed_in(student: Student, name_file: FileNamer) -> Iterator[Sheet]:
             _("Transfer-in rank"): one.in_rank,
             _("On the list of transfers"): one.is_obtained,
             _("Cohort joined"): one.result.to_cohort if one.is_obtained else "",
+        },
+    )
+    yield _sheet(
+        _("Transfers"),
+        Transfer.objects.filter(result__student=student).order_by("pk"),
+        lambda one: {
+            _("Round"): one.round,
+            _("Former major"): one.from_major,
+            _("Former cohort"): one.from_cohort,
+            _("Former class"): one.from_class,
+            _("New major"): one.to_major,
+            _("Cohort joined"): one.to_cohort,
+            _("New class"): one.to_class,
+            _("Reported at"): one.reported_at,
+            _("Revoked at"): one.revoked_at,
+            _("Why it was revoked"): one.get_revocation_cause_display(),
+            _("Reason"): one.revocation_reason,
         },
     )
     yield _sheet(

@@ -60,7 +60,7 @@ MIDDLEWARE = [
     # Still ahead of anything that reads the body: the CSRF check runs just before the view.
     "transfer_portal.accounts.limits.RequestLimits",
     "transfer_portal.audit.middleware.RecordDownloads",
-    "transfer_portal.jobs.middleware.PreparedDownloads",
+    "transfer_portal.jobs.middleware.DeferRequests",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "transfer_portal.core.error_pages.MissingFileMiddleware",
 ]

@@ -1,5 +1,5 @@
 from tests.permissions.table import AUDITOR, OFFICE, Row
-from transfer_portal.jobs.services import enqueue, prepare_file
+from transfer_portal.jobs.services import defer, enqueue
 
 
 def colleges_job(world):
@@ -7,11 +7,11 @@ def colleges_job(world):
 
 
 def colleges_download(world):
-    return [prepare_file(world.college, "/?", "学生名册").key]
+    return [defer(world.college, "/?", "学生名册").key]
 
 
 ROWS = [
-    Row("jobs:prepared", {"college"}, colleges_download),
+    Row("jobs:deferred", {"college"}, colleges_download),
     Row("jobs:progress", OFFICE | AUDITOR | {"college"}, colleges_job),
     *(Row(f"jobs:{name}", OFFICE | {"college"}, colleges_job) for name in ("cancel", "retry")),
 ]

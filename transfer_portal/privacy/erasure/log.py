@@ -22,7 +22,7 @@ PERSONAL_KEYS = {
     "reviews.review": {"Evidence", "judged"},
     "publication.objection": {"text"},
     "rounds.exemption": {"reason", "waived"},
-    STUDENT: {"email", "gpa", "category", "failed_courses", "subjects", "facts", "status"},
+    STUDENT: {"email", "phone", "gender", "gpa", "category", "failed_courses", "subjects", "facts", "status"},
     ACCOUNT: {"email"},
 }
 # Records that several students share. A reason for changing one, or for a step back, may be about any.

@@ -16,7 +16,7 @@ from transfer_portal.core.append_only import ERASED
 from transfer_portal.jobs.models import Job
 from transfer_portal.notices.models import Mail, Notice
 from transfer_portal.privacy.erasure.scope import Scope
-from transfer_portal.publication.models import Objection
+from transfer_portal.publication.models import Objection, Transfer
 from transfer_portal.rankings.models import RankingList
 from transfer_portal.reviews.models import Review
 from transfer_portal.rounds.models import Exemption
@@ -34,6 +34,7 @@ OTHERS_TEXTS: dict[type[Model], list[str]] = {
     Objection: ["text", "answer"],
     RankingList: ["reopening_reason"],
     Review: ["reason"],
+    Transfer: ["revocation_reason"],
     Upload: ["file_name", "reason"],
     Version: ["statement"],
 }

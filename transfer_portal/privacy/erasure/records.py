@@ -13,7 +13,7 @@ from transfer_portal.core.file_references import digests_in
 from transfer_portal.core.models import Claim
 from transfer_portal.planning.models import Study
 from transfer_portal.privacy.erasure.scope import Scope
-from transfer_portal.publication.models import ChoiceResult
+from transfer_portal.publication.models import ChoiceResult, Transfer
 from transfer_portal.rankings.models import RankingEntry
 from transfer_portal.reviews.models import Review
 
@@ -37,6 +37,10 @@ def erase_handed_in(scope: Scope) -> set[str]:
     scope.objections.update(text=ERASED, evidence=[])
     scope.objections.exclude(answer="").update(answer=ERASED)
     scope.exemptions.update(reason=ERASED)
+    transfers = Transfer.objects.filter(round__in=scope.round_ids)
+    if scope.student:
+        transfers = transfers.filter(result__student=scope.student)
+    transfers.exclude(revocation_reason="").update(revocation_reason=ERASED)
     if scope.student:
         unsubmitted = Claim.objects.filter(user__student=scope.student)
         digests.update(unsubmitted.values_list("digest", flat=True))
@@ -82,4 +86,13 @@ def erase_roster_details(scope: Scope) -> None:
     students.filter(is_enrolled=False).update(category="")
     # With no status at all, a roster that lacks the column would bring them back.
     students.exclude(status="").update(status=OFF_THE_ROSTER)
-    students.update(email="", gpa=None, failed_courses=None, subjects=[], facts={}, has_partial_marks=True)
+    students.update(
+        email="",
+        phone="",
+        gender="",
+        gpa=None,
+        failed_courses=None,
+        subjects=[],
+        facts={},
+        has_partial_marks=True,
+    )

@@ -1,6 +1,7 @@
 """Erasing a round or a student. The records change in one transaction, and the files follow its commit."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F, QuerySet
@@ -15,8 +16,8 @@ from transfer_portal.catalog.watchers import hold_catalog, lock_catalog
 from transfer_portal.core.append_only import ERASED
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.core.roles import Role, require
-from transfer_portal.jobs import prepared
-from transfer_portal.jobs.models import Job, PreparedFile
+from transfer_portal.jobs import deferred
+from transfer_portal.jobs.models import Job
 from transfer_portal.privacy.erasure import log, messages, records, sheets
 from transfer_portal.privacy.erasure.remains import finish_erasures
 from transfer_portal.privacy.erasure.scope import Scope
@@ -69,16 +70,16 @@ def erase_student(actor: User, student: Student, *, reason: str) -> Erasure:
     require(actor, Role.ADMINISTRATOR)
     require_reason(reason)
     search = sheets.Search(student)
-    addresses = set(search.earlier_addresses())
+    earlier = list(search.earlier_details())
     # Reading every file is slow, so it is done before anybody has to wait for the locks.
-    search.uploads(_scope_of(student, addresses))
+    search.uploads(_scope_of(student, earlier))
     with transaction.atomic():
         lock_catalog()
         if not (stored := Student.objects.select_for_update(no_key=True).filter(pk=student.pk).first()):
             raise Refusal(gettext("%(name)s has been deleted meanwhile.") % {"name": student})
         if found := obstacles(stored):
             raise Refusal(*found)
-        scope = _scope_of(stored, addresses)
+        scope = _scope_of(stored, earlier)
         for pk in scope.round_ids:
             lock_round(pk)
         uploads = search.uploads(scope)
@@ -93,14 +94,15 @@ def erase_student(actor: User, student: Student, *, reason: str) -> Erasure:
     return erasure
 
 
-def _scope_of(student: Student, addresses: Collection[str]) -> Scope:
+def _scope_of(student: Student, earlier: Collection[Mapping[str, Any]]) -> Scope:
     """With every phone and address that the student has had, and the reasons given about them."""
     scope = Scope.of_student(student)
     phones = Version.objects.filter(application__student=student).values_list("phone", flat=True)
     accounts = User.objects.filter(student=student).values_list("email", flat=True)
-    scope.contacts.add(phones, [student.email, *accounts, *addresses])
-    for entry in log.own_entries(scope):
-        scope.contacts.add(addresses=[entry.before.get("email"), entry.after.get("email")])
+    scope.contacts.add([student.phone, *phones], [student.email, *accounts])
+    logged = (side for entry in log.own_entries(scope) for side in (entry.before, entry.after))
+    for details in (*earlier, *logged):
+        scope.contacts.add([details.get("phone") or ""], [details.get("email")])
     scope.reasons = log.reasons_about(scope, student)
     return scope
 
@@ -123,7 +125,7 @@ def _erase(scope: Scope, upload_ids: list[int], erasure: Erasure) -> dict[str, i
     records.erase_scores(scope)
     records.erase_roster_details(scope)
     messages.erase_contacts(scope)
-    prepared.forget(PreparedFile.objects.all())
+    deferred.forget(deferred.downloads())
     Round.objects.filter(pk__in=scope.round_ids).update(revision=F("revision") + 1)
     erasure.files = sorted(digests)
     erasure.save()

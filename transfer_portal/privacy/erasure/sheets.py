@@ -3,7 +3,8 @@
 import json
 import re
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -38,8 +39,8 @@ class Search:
         self.student = student
         self.read: dict[tuple[str, str, str], bool] = {}
 
-    def earlier_addresses(self) -> Iterator[str]:
-        """An upload of the roster changes an address with no audit entry, but its plan has both."""
+    def earlier_details(self) -> Iterator[Mapping[str, Any]]:
+        """A roster's upload changes a phone or an address with no audit entry, but its plan has both."""
         for upload in Upload.objects.filter(kind=RosterImporter.kind).exclude(plan_digest=""):
             try:
                 changes = upload.load_plan().changes
@@ -47,7 +48,7 @@ class Search:
                 continue
             for change in changes:
                 if change.key == self.student.number:
-                    yield from (side.get("email", "") for side in (change.before or {}, change.after))
+                    yield from (change.before or {}, change.after)
 
     def uploads(self, scope: Scope) -> QuerySet[Upload]:
         """A name alone counts only in the student's own rounds, since others have the same name."""

@@ -9,12 +9,16 @@ from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import leave_to_worker
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import Role
 from transfer_portal.privacy.erasure.services import erase_student, obstacles
 from transfer_portal.privacy.forms import ConfirmPeriodForm, EraseForm, PeriodForm
 from transfer_portal.privacy.models import Policy
 from transfer_portal.privacy.policy import erases_sooner, expiries, set_period
+
+# Erasing reads every stored copy of the roster.
+MAX_STUDENTS_IN_REQUEST = 2000
 
 
 @allow(Role.ADMINISTRATOR)
@@ -50,13 +54,15 @@ def period(request: SignedInRequest) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def erase(request: SignedInRequest, pk: int) -> HttpResponse:
     student, back = get_object_or_404(Student, pk=pk), reverse("privacy:student", args=[pk])
+    title = _("Erase the personal data of %(student)s") % {"student": student}
 
     def save(data: dict[str, Any]) -> str:
+        leave_to_worker(request, title, is_large=Student.objects.count() > MAX_STUDENTS_IN_REQUEST)
         erase_student(request.user, student, reason=data["reason"])
         return back
 
     context = {
-        "title": _("Erase the personal data of %(student)s") % {"student": student},
+        "title": title,
         "student": student,
         # After a post, the form shows them as its refusal.
         "obstacles": obstacles(student) if request.method != "POST" else [],

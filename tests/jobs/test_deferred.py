@@ -2,6 +2,7 @@ import html
 import re
 from datetime import timedelta
 
+import lxml.html
 import pytest
 import time_machine
 from django.urls import reverse
@@ -9,11 +10,15 @@ from django.utils import timezone
 
 from tests.support.sign_in import signed_in
 from tests.support.world import run_jobs
-from transfer_portal.audit.models import Access
+from transfer_portal.audit.models import Access, Entry
 from transfer_portal.core import disk, exports
-from transfer_portal.jobs import prepared
-from transfer_portal.jobs.models import Job, PreparedFile, prepared_dir
+from transfer_portal.jobs import deferred
+from transfer_portal.jobs.models import DeferredRequest, Job, prepared_dir
 from transfer_portal.jobs.services import MAX_PREPARED_FILES
+from transfer_portal.privacy.erasure import views as erasure_views
+from transfer_portal.privacy.erasure.services import erase_student
+from transfer_portal.privacy.models import Erasure
+from transfer_portal.rounds.models import Round
 
 ROSTER = reverse("catalog:roster")
 CSV = {"export": "csv", "sort": "-number"}
@@ -32,7 +37,7 @@ def officer(world):
 
 
 def link_on(page):
-    return html.unescape(re.search(r'href="([^"]*prepared=[^"]*)"', page.text)[1])
+    return html.unescape(re.search(r'href="([^"]*deferred=[^"]*)"', page.text)[1])
 
 
 def ready(client, query=CSV):
@@ -76,8 +81,8 @@ def test_the_worker_checks_the_role_too(world, officer, all_are_large):
     world.officer.is_officer = False
     world.officer.save()
     run_jobs()
-    job = PreparedFile.objects.get().job
-    assert (job.status, "no longer available" in job.message) == (Job.Status.FAILED, True)
+    job = DeferredRequest.objects.get().job
+    assert (job.status, "can no longer be done" in job.message) == (Job.Status.FAILED, True)
 
 
 def test_a_full_disk_fails_the_job_and_leaves_nothing(officer, all_are_large, monkeypatch):
@@ -91,7 +96,7 @@ def test_a_full_disk_fails_the_job_and_leaves_nothing(officer, all_are_large, mo
 
 def test_a_lost_file_is_made_again(officer, all_are_large):
     link = ready(officer)
-    PreparedFile.objects.get().path.unlink()
+    DeferredRequest.objects.get().path.unlink()
     waiting = officer.get(link).url
     run_jobs()
     assert officer.get(link_on(officer.get(waiting))).getvalue()
@@ -99,14 +104,59 @@ def test_a_lost_file_is_made_again(officer, all_are_large):
 
 def test_old_files_and_those_beyond_the_limit_go(officer, all_are_large, django_capture_on_commit_callbacks):
     ready(officer)
-    oldest = PreparedFile.objects.get().path
+    oldest = DeferredRequest.objects.get().path
     with django_capture_on_commit_callbacks(execute=True):
         for number in range(MAX_PREPARED_FILES):
             ready(officer, CSV | {"again": number})
-    paths = [file.path for file in PreparedFile.objects.all()]
-    prepared.forget_old_files()
+    paths = [file.path for file in DeferredRequest.objects.all()]
+    deferred.forget_old_requests()
     assert [path.exists() for path in (oldest, *paths)] == [False, *[True] * MAX_PREPARED_FILES]
-    with time_machine.travel(timezone.now() + prepared.KEEP + timedelta(seconds=5)):
-        prepared.forget_old_files()
-    assert not PreparedFile.objects.exists()
+    with time_machine.travel(timezone.now() + deferred.KEEP + timedelta(seconds=5)):
+        deferred.forget_old_requests()
+    assert not DeferredRequest.objects.exists()
     assert not any(path.exists() for path in paths)
+
+
+@pytest.fixture
+def erasing(world, monkeypatch):
+    """The administrator has sent a form that the worker is to carry out."""
+    monkeypatch.setattr(erasure_views, "MAX_STUDENTS_IN_REQUEST", 0)
+    student, client = world.application.student, signed_in(world.administrator)
+    form = {"reason": "本人书面申请", "number": student.number, "confirmed": "on"}
+    return client, client.post(reverse("privacy:erase", args=[student.pk]), form).url
+
+
+def test_the_worker_makes_a_change_and_leads_on(world, erasing):
+    client, waiting = erasing
+    assert "being done in the background" in client.get(waiting).text
+    assert not Erasure.objects.exists()
+    Round.objects.update(stage="final")
+    run_jobs()
+    assert Entry.objects.get(action="privacy.erase_student").actor_login == "admin"
+    assert client.get(waiting).url == reverse("privacy:student", args=[world.application.student_id])
+    assert DeferredRequest.objects.get().form == ""
+
+
+def test_a_refusal_comes_back_on_the_form_with_what_was_typed(erasing):
+    client, waiting = erasing
+    run_jobs()
+    page = client.get(waiting).text
+    assert "which is not final yet" in page
+    form = lxml.html.fromstring(page).find(".//main//form")
+    back = client.post(form.action, dict(form.form_values()))
+    assert "which is not final yet" in back.context["form"].non_field_errors()[0]
+    assert back.context["form"]["reason"].value() == "本人书面申请"
+    assert Job.objects.count() == 1
+
+
+def test_a_change_that_is_stopped_meanwhile_is_undone(erasing, monkeypatch):
+    def erase_and_be_stopped(*arguments, **options):
+        erase_student(*arguments, **options)
+        assert Erasure.objects.exists()
+        Job.objects.update(status=Job.Status.CANCELLED)
+
+    Round.objects.update(stage="final")
+    monkeypatch.setattr(erasure_views, "erase_student", erase_and_be_stopped)
+    run_jobs()
+    assert Job.objects.get().message == ""
+    assert not Erasure.objects.exists()
