@@ -8,6 +8,7 @@ is missed.
 """
 
 import argparse
+import logging
 import multiprocessing
 import os
 import sys
@@ -31,10 +32,12 @@ def measure(fixture: str, students: int, applicants: int, only: str) -> dict[str
     with database as url, tempfile.TemporaryDirectory() as folder:
         os.environ.update(PORTAL_DATA_DIR=folder, DATABASE_URL=url, REDIS_URL="", PORTAL_DEBUG="")
         os.environ.update(DJANGO_SETTINGS_MODULE="transfer_portal.settings", PORTAL_FORMS_PER_MINUTE="0")
+        os.environ["PORTAL_ALLOWED_HOSTS"] = "testserver"
         import django
         from django.db import connection
 
         django.setup()
+        logging.disable(logging.WARNING)
         from benchmarks.staff_pages_parts.visits import time_world
 
         try:

@@ -54,7 +54,7 @@ def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[
     call_command("migrate", verbosity=0)
     with transaction.atomic():
         world = WORLDS[fixture](students, applicants)
-    headers = {"Host": "localhost", "Accept-Language": "zh-hans"}
+    headers = {"Accept-Language": "zh-hans"}
     client, found = Client(raise_request_exception=False, headers=headers), {}
     for stage in sorted({row.stage for row in rows}, key=STAGES.index):
         take_statistics()

@@ -62,6 +62,8 @@ OF_THE_ROSTER = {
     "second e-mail": "second.address@example.edu.cn",
     "e-mail": "third.address@example.edu.cn",
     "account's e-mail": "account.address@example.edu.cn",
+    "roster's first phone": "13755021947",
+    "roster's phone": "15974263018",
     "GPA": "3.6173",
     "fact": "留校察看一年",
     "course mark": "58.375",
@@ -103,9 +105,15 @@ class Life(AssessedWorld):
         own, other = (
             [one.number, one.name, "金融学", "2025"] for one in (self.person, self.classmate.student)
         )
-        header = ["学号", "姓名", "专业", "年级", "邮箱", "绩点", "处分"]
-        for address in (said["first e-mail"], said["second e-mail"]):
-            rows = [*own, address, said["GPA"], said["fact"]], [*other, OTHERS["e-mail"], "3.9", "无"]
+        header = ["学号", "姓名", "专业", "年级", "邮箱", "绩点", "处分", "手机号"]
+        for address, phone in (
+            (said["first e-mail"], said["roster's first phone"]),
+            (said["second e-mail"], said["roster's phone"]),
+        ):
+            rows = (
+                [*own, address, said["GPA"], said["fact"], phone],
+                [*other, OTHERS["e-mail"], "3.9", "无", ""],
+            )
             self.roster_upload = self.upload("roster", header, *rows)
             # Its receipt goes to the address of the time.
             self.submit(said["first statement"] + address[0], said["first phone"])
@@ -197,7 +205,7 @@ class Life(AssessedWorld):
     def fill_rare_fields(self):
         """Those that this student's way leaves empty."""
         left = {"is_enrolled": False, "status": "退学", "category": "专项计划", "subjects": ["物理"]}
-        Student.objects.filter(pk=self.person.pk).update(**left)
+        Student.objects.filter(pk=self.person.pk).update(**left, gender="女")
         self.application.ranking_entries.update(position=None, exclusion="缺考", tied_at="90", tie_gpa="3.6")
         self.round.ranking_lists.update(reopening_reason=f"{self.person.name}的成绩有误")
         said = {"header_choices": {"甲": "name"}, "answers": {"甲": "name"}, "options": {"a": 1}}
