@@ -56,6 +56,10 @@ class NoticeDocument:
         self._style("Notice Note", "宋体", 10.5, 18, Align.LEFT)
         self._style("Notice Cell", "宋体", 10.5, 16, Align.CENTER)
         self._style("Notice Column", "黑体", 10.5, 18, Align.CENTER, bold=True)
+        # Word's usual margins in a cell would wrap most majors' names.
+        for name in ("Notice Cell", "Notice Column"):
+            look = self.document.styles[name].paragraph_format
+            look.left_indent = look.right_indent = Pt(-3)
         page_number = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
         footer = section.footer.paragraphs[0]
         footer.style = self.document.styles["Notice Cell"]
@@ -147,7 +151,7 @@ def title_lines(title: str, room: float) -> list[str]:
     whole = title.replace("\n", "")
     if _ems(whole) <= room:
         return [whole]
-    return [line for part in title.split("\n") for line in _even_lines(part, room)]
+    return [line for part in re.split("\n|(?<=:) ", title) for line in _even_lines(part, room)]
 
 
 def _even_lines(text: str, room: float) -> list[str]:

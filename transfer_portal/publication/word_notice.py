@@ -21,8 +21,8 @@ from transfer_portal.publication.workbook import changes_sheet, figures_sheets, 
 from transfer_portal.sheets import Sheet
 
 # By the number of columns, not counting the row number that comes first.
-TRANSFER_WIDTHS = {5: (5, 10, 7, 6, 14, 14), 6: (5, 11, 7, 7, 12, 12, 8), 7: (6, 13, 8, 8, 11, 11, 9, 10)}
-FIGURE_WIDTHS = {4: (5, 16, 10, 7, 7), 5: (5, 16, 10, 10, 7, 7), 6: (5, 12, 19, 7, 6, 6, 6)}
+TRANSFER_WIDTHS = {5: (4, 11, 7, 6, 17, 17), 6: (4, 11, 7, 6, 14, 14, 8), 7: (4, 11, 7, 6, 11, 11, 7, 7)}
+FIGURE_WIDTHS = {4: (4, 18, 10, 7, 7), 5: (4, 18, 10, 10, 7, 7), 6: (4, 12, 19, 8, 8, 7, 7)}
 
 
 class Attachment(NamedTuple):
@@ -34,7 +34,8 @@ class Attachment(NamedTuple):
 def word_notice(edition: Edition, announcement: Announcement) -> bytes:
     lists = public_lists(edition, announcement)
     transfers = transfers_sheet(lists)
-    attachments = [Attachment(transfers, TRANSFER_WIDTHS[len(transfers.header)])]
+    more = list(_where_to_read_more(edition, announcement, lists))
+    attachments = [Attachment(transfers, TRANSFER_WIDTHS[len(transfers.header)], more)]
     notes = list(_notes_on_figures(announcement))
     for sheet in figures_sheets(lists):
         attachments.append(Attachment(sheet, FIGURE_WIDTHS[len(sheet.header)], notes))
@@ -45,13 +46,13 @@ def word_notice(edition: Edition, announcement: Announcement) -> bytes:
         if changes.transfers:
             codes = _("Applicants who do not transfer in the newest version are shown by receipt code alone.")
             notes = [] if edition.round.names_unsuccessful else [codes]
-            attachments.append(Attachment(changes_sheet(changes.transfers), (5, 13, 9, 7, 7, 19), notes))
+            attachments.append(Attachment(changes_sheet(changes.transfers), (4, 15, 8, 6, 7, 22), notes))
     paragraphs = list(_result(edition, announcement, lists))
     if appendix := appendix_of(edition.amendments(announcement.version)):
         attachments.append(_appendix(appendix))
         text = _("Quotas or rules were changed after the opening: see attachment %(number)s.")
         paragraphs.append(text % {"number": len(attachments)})
-    paragraphs += [*_period(edition, announcement, lists), *contact_lines(edition, announcement)]
+    paragraphs += [*_period(edition, announcement), *contact_lines(edition, announcement)]
 
     at = timezone.localtime(announcement.announced_at)
     title %= {"round": edition.round, "version": announcement.version}
@@ -141,7 +142,7 @@ def _result(edition: Edition, announcement: Announcement, lists: PublicLists) ->
         yield text % {"reason": edition.reasons(announcement)[0]}
 
 
-def _period(edition: Edition, announcement: Announcement, lists: PublicLists) -> Iterator[str]:
+def _period(edition: Edition, announcement: Announcement) -> Iterator[str]:
     start = date_format(timezone.localtime(announcement.announced_at), "DATETIME_FORMAT")
     yield _(
         "The objection period runs from %(start)s to %(end)s. To object, sign in to the Transfer Portal "
@@ -151,6 +152,9 @@ def _period(edition: Edition, announcement: Announcement, lists: PublicLists) ->
     if announcement.is_shortened:
         text = _("The period is shorter than the %(days)s days declared. The reason: %(reason)s")
         yield text % {"days": announcement.declared_days, "reason": edition.reasons(announcement)[1]}
+
+
+def _where_to_read_more(edition: Edition, announcement: Announcement, lists: PublicLists) -> Iterator[str]:
     if lists.has_eligibility:
         yield _("Each major's eligibility lists, and the audit files, are on the portal's public pages.")
     else:
