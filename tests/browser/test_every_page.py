@@ -47,6 +47,7 @@ NO_PAGE = {
     "rankings": "remind plan_assess",
     "rounds": "open end_exemption",
     "sittings": "place_all clear calendar",
+    "transfers": "ticked",
     "uploads": "again file marked",
 }
 WITHOUT_A_PAGE = {f"{app}:{name}" for app, names in NO_PAGE.items() for name in names.split()}

@@ -27,7 +27,6 @@ from transfer_portal.publication.lists import lists_of
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
 from transfer_portal.publication.tables import AffectedTable, RecordTable
-from transfer_portal.publication.transfers import Entry
 from transfer_portal.publication.word_decision import word_decision
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, run_blockers
@@ -237,14 +236,3 @@ def record(request: SignedInRequest, round_id: int, version: int) -> HttpRespons
     context = office_context(edition.round, title, search=search, announcement=announcement)
     context |= {"applicants": applicants, "count": count}
     return table_page(request, table, context, template="publication/record.html")
-
-
-def matching(search: TransferSearch, found: list[Entry]) -> list[Entry]:
-    words = search.words()
-    college = search.cleaned_data.get("college")
-    return [
-        entry
-        for entry in found
-        if (words in entry.result.number or words in entry.result.name)
-        and college in (None, entry.target.college_id)
-    ]

@@ -18,7 +18,7 @@ from transfer_portal.publication.forms import WithdrawalForm
 from transfer_portal.publication.models import Objection
 from transfer_portal.publication.own_results import OwnResult, own_results
 from transfer_portal.publication.reasons import cohort_sentence
-from transfer_portal.publication.transfers import final_transfers
+from transfer_portal.publication.transfers import slips_of, transfer_of
 from transfer_portal.rounds.models import Round
 
 
@@ -88,10 +88,10 @@ def give_up(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.STUDENT)
 def my_slip(request: SignedInRequest, round_id: int) -> HttpResponse:
     edition = edition_of(round_id)
-    transfers = final_transfers(edition, result__student=request.user.student_id)
-    if not transfers:
+    transfer = transfer_of(round_id, request.user.student_id)
+    if transfer is None or not transfer.is_in_force:
         raise Http404
-    context = {"title": _("Transfer slip"), "round": edition.round, "transfers": transfers}
+    context = {"title": _("Transfer slip"), "round": edition.round, "slips": slips_of(edition, [transfer])}
     return render(request, "publication/slips.html", context)
 
 

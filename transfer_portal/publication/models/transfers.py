@@ -1,9 +1,11 @@
 """What becomes of each transfer once the list is final. The announced results stay as they were."""
 
 from django.db import models
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.models import Major
+from transfer_portal.intake.terms import is_lower
 from transfer_portal.publication.models.announcements import Result
 from transfer_portal.rounds.models import Round
 
@@ -39,5 +41,32 @@ class Transfer(models.Model):
 
     objects = TransferQuerySet.as_manager()
 
+    other_labels = {
+        "major": _("Major"),
+        "cohort": _("Cohort"),
+        "class_name": _("Class"),
+        "has_transferred": _("Has changed major before"),
+        "broken_limits": _("Limits now broken"),
+    }
+
     def __str__(self) -> str:
         return str(self.result)
+
+    @property
+    def is_in_force(self) -> bool:
+        return self.revoked_at is None
+
+    @property
+    def drops_a_year(self) -> bool:
+        return is_lower(self.to_cohort, self.from_cohort)
+
+    @property
+    def status(self) -> tuple[str, str]:
+        """A label and a tone."""
+        if self.revoked_at:
+            return pgettext("transfer", "Revoked"), "bad"
+        return (gettext("Reported"), "good") if self.reported_at else (gettext("Not reported"), "neutral")
+
+    def cohort_restored(self, on_roster: str) -> str:
+        """The cohort that revoking gives. One that the roster has changed since the transfer stays."""
+        return self.from_cohort if on_roster == self.to_cohort else on_roster
