@@ -52,7 +52,9 @@ def test_the_lists_search_and_filter(world, officer, lin):
 def test_the_export_holds_the_filtered_roster_and_uploads_again_unchanged(world, officer, lin):
     exported = officer.get(reverse("catalog:roster"), {"cohort": "2024", "export": "xlsx"}).getvalue()
     rows = list(openpyxl.load_workbook(io.BytesIO(exported)).active.iter_rows(values_only=True))
-    assert rows[1:] == [("0241000001", "林晓", "History", "2024", 3.87, None, None, 0, "物理", "No")]
+    assert rows[1:] == [
+        ("0241000001", "林晓", "History", "2024", None, None, None, 3.87, None, None, 0, "物理", "No")
+    ]
     assert preview(world.officer, "roster", "名册.xlsx", exported).status == "unchanged"
 
 

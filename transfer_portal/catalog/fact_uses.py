@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from transfer_portal.catalog.facts import COLUMN
-from transfer_portal.catalog.models import Student
+from transfer_portal.catalog.models import RosterColumn, Student
 from transfer_portal.catalog.watchers import Effect, watches
 from transfer_portal.uploads.plans import Change
 
@@ -74,9 +74,16 @@ def effects_on_applicants(changed: Mapping[str, Collection[str]]) -> Iterator[Ef
 
 @watches(Student)
 def kept_facts_change(changes: Sequence[Change]) -> Iterator[Effect]:
+    former = RosterColumn.objects.exclude(field="").values_list("field", "name")
+    keys = [
+        ("gender", "gender"),
+        ("class_name", "class_name"),
+        *((field, COLUMN + name) for field, name in former),
+    ]
     changed = {}
-    for change in changes:
-        if change.before and "facts" in change.before:
-            old, new = change.before["facts"], change.after["facts"]
-            changed[str(change.key)] = {COLUMN + name for name, _cell in old.items() ^ new.items()}
+    for change in (change for change in changes if change.before):
+        old, new = (side.get("facts", {}) for side in (change.before or {}, change.after))
+        found = {COLUMN + name for name, _cell in old.items() ^ new.items()}
+        if found := found | {key for field, key in keys if field in change.after}:
+            changed[str(change.key)] = found
     return effects_on_applicants(changed)

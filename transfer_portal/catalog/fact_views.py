@@ -23,9 +23,9 @@ VALUES_SHOWN = 4
 
 @allow(*OFFICE)
 def columns(request: SignedInRequest) -> HttpResponseBase:
-    facts = list(Student.objects.filter(is_enrolled=True).values_list("facts", flat=True))
+    facts = Student.objects.filter(is_enrolled=True).order_by().values_list("facts", flat=True)
     rows = []
-    for row in RosterColumn.objects.values("pk", "name", "blank_means"):
+    for row in RosterColumn.objects.further().values("pk", "name", "blank_means"):
         counts = Counter(each.get(row["name"]) for each in facts)
         blank, missing = counts.pop("", 0), counts.pop(None, 0)
         usual = " · ".join(value[:20] for value, _count in counts.most_common(VALUES_SHOWN))
@@ -85,6 +85,6 @@ def facts_context(student: Student) -> dict[str, Any]:
     """For catalog/student_facts.html."""
     return {
         "student": student,
-        "facts": [(column, student.facts.get(column.name)) for column in RosterColumn.objects.all()],
+        "facts": [(column, student.facts.get(column.name)) for column in RosterColumn.objects.further()],
         "marks": student.course_marks.order_by("term", "course", "pk"),
     }

@@ -25,6 +25,8 @@ BUILT_IN = {
     "failed_courses": _("Failed courses"),
     "category": _("Admission category"),
     "subjects": _("Entrance-exam subjects"),
+    "gender": _("Gender"),
+    "class_name": _("Class"),
     "has_transferred": _("Has changed major before"),
 }
 # The facts that can be a part of a total or break a tie: more is better.
@@ -83,8 +85,10 @@ class Facts:
     def of(self, student: Student, key: str) -> Value:
         if key.startswith(COLUMN):
             name = key.removeprefix(COLUMN)
-            cell = student.facts.get(name)
-            return None if cell is None else value_of(cell or self._blanks.get(name, ""))
+            cell, column = student.facts.get(name), self._columns.get(name)
+            if column and column.field:
+                cell = getattr(student, column.field) or cell or ""
+            return None if cell is None else value_of(cell or (column.blank_means if column else ""))
         if key.startswith(COURSE):
             return self._course_mark(student, key.removeprefix(COURSE))
         if key in ("gpa_percent", "gpa_ratio"):
@@ -119,8 +123,8 @@ class Facts:
         return _gpas_by_class()
 
     @cached_property
-    def _blanks(self) -> dict[str, str]:
-        return dict(RosterColumn.objects.values_list("name", "blank_means"))
+    def _columns(self) -> dict[str, RosterColumn]:
+        return RosterColumn.objects.in_bulk(field_name="name")
 
     def _course_mark(self, student: Student, course: str) -> Value:
         """The best attempt. Without any, the course is unknown unless the whole transcript is held."""

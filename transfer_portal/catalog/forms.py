@@ -61,6 +61,9 @@ class StudentForm(ItemForm):
     cohort = CellField(
         lambda text: str(cells.cohort(text)), label=_("Cohort"), help_text=RosterImporter.hints["cohort"]
     )
+    class_name = CellField(cells.label, label=_("Class"), required=False, max_length=100)
+    gender = CellField(cells.label, label=_("Gender"), required=False, max_length=10)
+    phone = CellField(cells.phone, label=_("Phone"), required=False, max_length=40)
     gpa = forms.DecimalField(label=_("GPA"), required=False, min_value=0, max_value=100, decimal_places=4)
     login_name = CellField(
         cells.login,
@@ -87,6 +90,9 @@ class StudentForm(ItemForm):
             "name",
             "major",
             "cohort",
+            "class_name",
+            "gender",
+            "phone",
             "gpa",
             "email",
             "login_name",

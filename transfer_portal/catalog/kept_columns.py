@@ -23,7 +23,7 @@ RESERVED = {
 
 
 def kept_names() -> list[str]:
-    return list(RosterColumn.objects.values_list("name", flat=True))
+    return list(RosterColumn.objects.further().values_list("name", flat=True))
 
 
 def cells_of(facts: Mapping[str, str], names: Sequence[str]) -> list[str]:
@@ -41,8 +41,11 @@ class KeptColumns:
     """The stored columns, and those chosen for one file. CET4 and cet-4 are one column."""
 
     def __init__(self, chosen: Iterable[str]) -> None:
-        self.stored = {heading_key(name): name for name in kept_names()}
-        self.names = {heading_key(name): name for name in chosen if can_be_kept(name)} | self.stored
+        self.stored = {
+            heading_key(name): name for name in RosterColumn.objects.values_list("name", flat=True)
+        }
+        new = [name for name in chosen if can_be_kept(name) and heading_key(name) not in self.stored]
+        self.names = {heading_key(name): name for name in [*new, *kept_names()]}
         self._by_header: dict[str, str] = {}
 
     def offered(self, reading: Reading[RosterRow]) -> list[str]:

@@ -11,6 +11,10 @@ def without_padding(gpa: Decimal) -> Decimal:
     return Decimal(f"{gpa.normalize():f}")
 
 
+def student_label(name: str, number: str) -> str:
+    return f"{name} ({number})"
+
+
 class College(models.Model):
     name = models.CharField(_("College"), max_length=100, unique=True)
     name_en = models.CharField(_("English name"), max_length=200, blank=True)
@@ -63,7 +67,13 @@ class Student(models.Model):
         indexes = [models.Index(fields=["major", "cohort"])]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.number})"
+        return student_label(self.name, self.number)
+
+
+class RosterColumnQuerySet(models.QuerySet["RosterColumn"]):
+    def further(self) -> "RosterColumnQuerySet":
+        """Those whose values are among the students' `facts`."""
+        return self.filter(field="")
 
 
 class RosterColumn(models.Model):
@@ -72,6 +82,11 @@ class RosterColumn(models.Model):
     name = models.CharField(_("Column"), max_length=100, unique=True)
     # Such as 无. Without it, an empty cell is an unknown fact.
     blank_means = models.CharField(_("An empty cell means"), max_length=50, blank=True)
+    # For a column such as 性别 that was kept before students had a field for it: that field's name.
+    # The values are there, and the column remains so that conditions on it go on working.
+    field = models.CharField(max_length=20, blank=True)
+
+    objects = RosterColumnQuerySet.as_manager()
 
     class Meta:
         ordering = ["id"]

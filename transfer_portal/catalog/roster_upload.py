@@ -5,7 +5,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
 from django import forms
-from django.db.models import JSONField, TextField
+from django.apps import apps
+from django.db.models import JSONField, QuerySet, TextField
 from django.db.models.functions import Cast
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -14,7 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.catalog.importing import CatalogImporter
 from transfer_portal.catalog.kept_columns import KeptColumns, cells_of, kept_names
 from transfer_portal.catalog.lookups import StoredMajors, majors_state
-from transfer_portal.catalog.models import Major, RosterColumn, Student
+from transfer_portal.catalog.models import Major, RosterColumn, Student, student_label
 from transfer_portal.catalog.resources import StudentResource
 from transfer_portal.catalog.statuses import IN_GOOD_STANDING, means_enrolled
 from transfer_portal.intake.terms import is_lower
@@ -25,6 +26,9 @@ from transfer_portal.uploads.plans import Plan
 
 # The sheet's optional fields, and the model's names for them.
 OPTIONAL = {
+    "class_name": "class_name",
+    "gender": "gender",
+    "phone": "phone",
     "gpa": "gpa",
     "email": "email",
     "login": "login_name",
@@ -50,6 +54,9 @@ class RosterImporter(CatalogImporter):
         "name": "",
         "major": _("Its full name or its code."),
         "cohort": _("The year of entry, such as 2025. A list of known students' GPAs can do without it."),
+        "class_name": _("For handing out activation codes, and for the lists of transfers."),
+        "gender": _("For eligibility rules."),
+        "phone": _("So that the receiving college can reach its new students."),
         "gpa": _("For eligibility rules, transfer-out rankings and ties."),
         "email": _("For notices by e-mail."),
         "login": _("Only if the campus sign-in does not use the student number."),
@@ -128,10 +135,10 @@ class RosterImporter(CatalogImporter):
             required=False,
             widget=forms.RadioSelect,
         )
-        if not Student.objects.filter(has_transferred=True).exists():
+        if not (Student.objects.filter(has_transferred=True).exists() or _transfers().exists()):
             return {"missing": missing}
         overrule = forms.BooleanField(
-            label=gettext("Also overwrite the major and cohort of students who have changed major"),
+            label=gettext("Also overwrite the major, cohort and class of students who have changed major"),
             help_text=gettext(
                 "Leave this off unless you are sure that the file is newer than their transfer."
             ),
@@ -169,10 +176,18 @@ class RosterImporter(CatalogImporter):
         self.warn_of_effects(plan, roster.rows)
         return plan
 
+    def removals(self, plan: Plan) -> int:
+        return sum(change.after == {"is_enrolled": False} for change in plan.changes)
+
     def apply(self, plan: Plan, reason: str) -> None:
         self.require_same_effects(plan)
         RosterColumn.objects.bulk_create(RosterColumn(name=name) for name in plan.data.get("new_columns", ()))
         StudentResource().write(plan.changes)
+
+
+def _transfers() -> QuerySet[Any]:
+    """By name, since their app lies above this one."""
+    return apps.get_model("publication", "Transfer").objects.all()
 
 
 class NewRoster:
@@ -184,6 +199,10 @@ class NewRoster:
         self.stored, self.messages, self.overrules_transfers = stored, messages, overrules_transfers
         self.kept, self.majors = kept, StoredMajors()
         self.known = Students((number, student.name) for number, student in stored.items())
+        self.classes_left = set(
+            _transfers().filter(revoked_at=None).values_list("result__student", "from_class")
+        )
+        self.revoked = set(_transfers().exclude(revoked_at=None).values_list("result__student", "to_major"))
         self.rows: dict[str, RosterRow] = {}
         self.records: dict[str, dict[str, Any]] = {}
 
@@ -222,6 +241,10 @@ class NewRoster:
         values = {
             name: getattr(row, field) for field, name in OPTIONAL.items() if field in row.origin.columns
         }
+        for field, fault, cell in row.deferred:
+            values.pop(field, None)
+            text = gettext("This cell is not read, and the stored value stays. %(fault)s") % {"fault": fault}
+            self.messages.warning(text, row, field, cell, harmless=True)
         if "subjects" in values:
             values["subjects"] = list(row.subjects)
         if row.gpa is not None and (rounded := row.gpa.quantize(GPA_STEP, ROUND_HALF_UP)) != row.gpa:
@@ -243,7 +266,7 @@ class NewRoster:
             )
             self.messages.error(text, row, "status")
             return {}
-        who = f"{row.name} ({row.number})"
+        who = student_label(row.name, row.number)
         if not is_enrolled:
             if not student or student.is_enrolled:
                 text = gettext(
@@ -285,10 +308,30 @@ class NewRoster:
             self.messages.warning(
                 text, row, "name", f"{student.name} → {row.name}", harmless="name" not in record
             )
-        if student.has_transferred and not self.overrules_transfers:
+        if self.overrules_transfers:
+            return
+        if student.major_id != record["major_id"] and (student.pk, record["major_id"]) in self.revoked:
+            text = gettext(
+                "This student's transfer to this major was revoked, and the file may be older than that. "
+                "The stored major, cohort and class are kept; to overwrite them, change the options below."
+            )
+            self.messages.warning(text, row, "major", f"{student} {row.major}")
+            for name in ("major_id", "cohort", "class_name"):
+                record.pop(name, None)
+        elif student.has_transferred:
             self._keep_transfer(row, student, record)
 
     def _keep_transfer(self, row: RosterRow, student: Student, record: dict[str, Any]) -> None:
+        given = record.get("class_name", student.class_name)
+        if given != student.class_name and (
+            not given or student.major_id != record["major_id"] or (student.pk, given) in self.classes_left
+        ):
+            text = gettext(
+                "This student has changed major, and the file does not have their new class. "
+                "The stored class is kept; to overwrite it, change the options below."
+            )
+            self.messages.warning(text, row, "class_name", f"{student} {given}".strip())
+            del record["class_name"]
         if student.major_id != record["major_id"]:
             text = gettext(
                 "This student has changed major, and the file may be older than that. "

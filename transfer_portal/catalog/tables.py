@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.kept_columns import cells_of
 from transfer_portal.catalog.models import College, Major, Student, without_padding
-from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
+from transfer_portal.core.tables import NUMBER, TEXT, CohortColumn, YesNoColumn
+from transfer_portal.intake.labels import cohort_label
 
 
 class EditableTable(tables.Table):
@@ -64,7 +65,10 @@ class StudentTable(EditableTable):
     number = tables.Column()
     name = tables.Column()
     major = tables.Column()
-    cohort = tables.Column()
+    cohort = CohortColumn()
+    class_name = tables.Column()
+    gender = tables.Column()
+    phone = tables.Column()
     gpa = tables.Column(attrs=NUMBER)
     email = tables.Column()
     category = tables.Column()
@@ -120,8 +124,8 @@ class KeptColumnTable(tables.Table):
 
 
 class WordsFilter(django_filters.CharFilter):
-    def __init__(self, label: Any, *fields: str) -> None:
-        super().__init__(label=label, widget=forms.SearchInput)
+    def __init__(self, label: Any, *fields: str, size: int = 18) -> None:
+        super().__init__(label=label, widget=forms.SearchInput({"size": size}))
         self.searched = fields
 
     def filter(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
@@ -137,8 +141,13 @@ def _choice(field: str, label: Any, model: type[College | Major]) -> django_filt
     )
 
 
-def _cohorts() -> list[tuple[str, str]]:
-    return list(Student.objects.order_by("-cohort").values_list("cohort", "cohort").distinct())
+def cohort_choices() -> list[tuple[str, str]]:
+    cohorts = Student.objects.order_by("-cohort").values_list("cohort", flat=True).distinct()
+    return [(cohort, cohort_label(cohort)) for cohort in cohorts]
+
+
+class CollegeFilter(django_filters.FilterSet):
+    q = WordsFilter(_("Search for"), "name", "name_en")
 
 
 class MajorFilter(django_filters.FilterSet):
@@ -147,10 +156,15 @@ class MajorFilter(django_filters.FilterSet):
 
 
 class StudentFilter(django_filters.FilterSet):
-    q = WordsFilter(_("Number or name"), "number", "name", "login_name")
+    q = WordsFilter(_("Number, name or phone"), "number", "name", "login_name", "phone")
     college = _choice("major__college", _("College"), College)
     major = _choice("major", _("Major"), Major)
-    cohort = django_filters.ChoiceFilter(label=_("Cohort"), choices=_cohorts, empty_label=_("All"))
+    cohort = django_filters.ChoiceFilter(label=_("Cohort"), choices=cohort_choices, empty_label=_("All"))
+    # Typed, since a university has over a thousand.
+    class_name = WordsFilter(_("Class"), "class_name", size=10)
+
+
+class RosterFilter(StudentFilter):
     standing = django_filters.ChoiceFilter(
         label=_("Status"), choices=[("left", _("Taken off the roster"))], empty_label=_("On the roster")
     )

@@ -13,11 +13,12 @@ from transfer_portal.catalog.forms import CollegeForm, ItemForm, MajorForm, Stud
 from transfer_portal.catalog.kept_columns import kept_names
 from transfer_portal.catalog.models import College, Major, Student
 from transfer_portal.catalog.tables import (
+    CollegeFilter,
     CollegeTable,
     FactColumn,
     MajorFilter,
     MajorTable,
-    StudentFilter,
+    RosterFilter,
     StudentTable,
 )
 from transfer_portal.core.access import SignedInRequest, allow
@@ -52,15 +53,15 @@ def majors(request: SignedInRequest) -> HttpResponseBase:
 @allow(*OFFICE)
 def colleges(request: SignedInRequest) -> HttpResponseBase:
     counted = College.objects.annotate(major_count=Count("majors")).order_by("pk")
-    table = CollegeTable(counted, may_edit=request.user.is_officer)
-    return table_page(
-        request, table, {"title": gettext("List of colleges")}, template="catalog/colleges.html"
-    )
+    found = CollegeFilter(request.GET, counted)
+    table = CollegeTable(found.qs, may_edit=request.user.is_officer)
+    context = {"title": gettext("List of colleges"), "search": found.form}
+    return table_page(request, table, context, template="catalog/colleges.html")
 
 
 @allow(*OFFICE)
 def roster(request: SignedInRequest) -> HttpResponseBase:
-    found = StudentFilter(request.GET, Student.objects.select_related("major"))
+    found = RosterFilter(request.GET, Student.objects.select_related("major"))
     unused = [] if request.GET.get("standing") else ["status"]
     kept = [(f"fact{index}", FactColumn(name)) for index, name in enumerate(kept_names())]
     table = StudentTable(found.qs, may_edit=request.user.is_officer, exclude=unused, extra_columns=kept)

@@ -15,14 +15,21 @@ PLACEHOLDERS = frozenset(["-", "--", "—", "——", "–", "－", "/", "／", 
 NO_LIMIT = frozenset(
     ["不限", "无限制", "不限制", "不设限", "无上限", "无下限", "不设上限", "nolimit", "unlimited"]
 )
+NOT_GIVEN = ("无", "暂无", "未知", "none", "unknown")
 YES = re.compile(r"是|同意.{0,3}|可以?|接[收受]|愿意|服从|[√✓✔☑]|y|yes|true|1")
 NO = re.compile(r"否|不|不同意.{0,3}|不可以?|不接[收受]|不愿意|不服从|[×✗✘x]|n|no|false|0")
+CLERK = "clerk"
 ROLES = {
-    "college": "college collegestaff department 学院教务员 学院 院系 学院管理员 学院人员 "
-    "教学秘书 教务秘书 院系教务员",
+    "college": "college collegestaff department 学院教务员 学院 院系 学院管理员 学院人员 院系教务员 "
+    "院系管理员 院级管理员 院级教务员 二级学院教务员 系教务员 学院教务 学院教务老师 学院教务办 "
+    "教学秘书 教务秘书 学院教学秘书 学院教务秘书 院系教学秘书 院系教务秘书 本科教学秘书 本科教务秘书 "
+    "教学院长 教学副院长",
+    # A college and the office both have these, so only a row's college can say which is meant.
+    CLERK: "clerk 教务员 本科教务员 本科生教务员 教务 教务老师 教务干事 教学干事 教务人员 教务管理员 "
+    "教学管理员 教务办",
     "assessor": "assessor examiner interviewer panelist panellist 评委 评委老师 评委教师 面试评委 面试教师 "
     "面试老师 面试官 面试专家 考官 面试考官 主考官 评审专家 考核专家",
-    "officer": "officer office 教务处教务员 教务处 教务处人员 教务处老师 教务处工作人员",
+    "officer": "officer office 教务处教务员 教务处 教务处人员 教务处老师 教务处工作人员 校级教务员",
     "administrator": "administrator admin 管理员 系统管理员",
     "auditor": "auditor 审计员 审计 审计人员 安全审计员 审计管理员",
 }
@@ -235,6 +242,30 @@ def email(text: str) -> str:
     ):
         raise BadCell(_("This is not an e-mail address. Correct it, or leave the cell empty."))
     return address if "@" in address else ""
+
+
+def label(text: str) -> str:
+    """A class or a gender as it is written, and 2501.0 as 2501."""
+    text = words(text)
+    if "*" * 6 in text:
+        raise BadCell(_("An identity-card number cannot be kept."))
+    return "" if text.lower() in NOT_GIVEN else re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
+def phone(text: str) -> str:
+    """Each number without its spaces, whatever a spreadsheet has made of it."""
+    text = label(unicodedata.normalize("NFKC", unmarked(text)).replace("\n", "/")).removeprefix('="')
+    if re.fullmatch(r"\d{1,3}([.,]\d{3}){3,}([.,]0+)?", text):
+        return re.sub(r"[.,]0{1,2}$|[.,]", "", text)
+    if re.fullmatch(r"[\d.,]+[Ee]\+?\d+", text):
+        try:
+            return identifier(text)
+        except Mended as mended:
+            return str(mended.args[1])
+    numbers = [squeezed(number) for number in re.split(r"[/,;、]|(?<=\d{7}) (?=\d{7})", text) if number]
+    if not all(re.fullmatch(r"(?=(\D*\d){5})[+(]{0,2}\d[\d*()转-]*(\(\D+\))?", one) for one in numbers):
+        raise BadCell(_("This is not a phone number. Enter one such as 13800138000."))
+    return "/".join(numbers)
 
 
 def yes_or_no(text: str) -> bool:

@@ -194,6 +194,42 @@ SUBJECTS = Field(
     "|高考+选考|选科+|科目|组合 高考科目 科目 examsubjects",
     context=f"{q.PERSON} 高考",
 )
+# These decide nothing by themselves, so a fault in one does not stop a roster.
+CLASS = Field(
+    "class_name",
+    "Class",
+    "班级",
+    cells.label,
+    "|所在|所属|当前|现|现所在+班级+|名称|名 自然班 班名 classname bj bjmc",
+    best="行政班+|级|名称|级名称 xzb",
+    weak="专业班级 班别 班号 班级+编号|代码",
+    context=q.AT_HOME,
+    longest=100,
+    deferred=True,
+)
+GENDER = Field(
+    "gender",
+    "Gender",
+    "性别",
+    cells.label,
+    "性别名称 sex xb xbmc",
+    context=q.PERSON,
+    longest=10,
+    deferred=True,
+)
+PHONE = Field(
+    "phone",
+    "Phone",
+    "联系电话",
+    cells.phone,
+    "电话号码 phone|telephone|contact+number telephone tel lxdh",
+    best="手机+|号|号码 移动电话 mobile+|phone|number cellphone sjh sjhm",
+    weak="电话 联系方式",
+    context=f"{q.PERSON} 联系(方式)? 常用",
+    longest=40,
+    deferred=True,
+)
+PARTICULARS = (CLASS, GENDER, PHONE)
 # No header means this: a kind's `kept` names its columns.
 KEPT = Field("facts", "Kept column", "保留列", cells.fact, longest=500, repeats=True)
 

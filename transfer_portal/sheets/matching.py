@@ -56,7 +56,7 @@ class Students:
             text = _(
                 "This could be any of %(numbers)s. Format the column as text and enter the whole number."
             )
-            messages.error(text % {"numbers": ", ".join(fitting)}, row, "number")
+            messages.error(text % {"numbers": _(", ").join(fitting)}, row, "number")
         elif fitting:
             if fitting[0] != row.number:
                 self._warn_of_repair(row, fitting[0], messages)
@@ -197,7 +197,9 @@ class Majors:
                 messages.warning(warning, row, field, text, harmless=True)
             return next(iter(found))
         if found:
-            error = _("Several majors fit: %(codes)s. Give the code.") % {"codes": ", ".join(sorted(found))}
+            error = _("Several majors fit: %(codes)s. Give the code.") % {
+                "codes": _(", ").join(sorted(found))
+            }
         else:
             error = self._unknown(text)
         messages.error(error, row, field, text)

@@ -55,16 +55,20 @@ class Message:
         if self.sheet:
             parts.append(_("sheet “%(sheet)s”") % {"sheet": self.sheet})
         if self.column:
-            column = _("column %(letter)s") % {"letter": self.column}
-            parts.append(f"{column} ({self.header})" if self.header else column)
+            text = _("column %(letter)s (%(header)s)") if self.header else _("column %(letter)s")
+            parts.append(text % {"letter": self.column, "header": self.header})
         parts += [_place(row, value) for row, value in self.places[:PLACES_SHOWN]]
         if len(self.places) > PLACES_SHOWN:
             parts.append(_("and %(count)d more") % {"count": len(self.places) - PLACES_SHOWN})
         return _(", ").join(filter(None, parts))
 
     def __str__(self) -> str:
-        where = self.where
-        return _("%(where)s: %(text)s") % {"where": where, "text": self.text} if where else self.text
+        return about(self.where, self.text)
+
+
+def about(subject: object, text: object) -> str:
+    """Whom or what a value is about, and the value, joined by the language's own colon."""
+    return _("%(where)s: %(text)s") % {"where": subject, "text": text} if subject else str(text)
 
 
 def _place(row: int | None, value: str) -> str:

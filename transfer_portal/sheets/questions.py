@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from . import qualifiers as q
+from .fields import PARTICULARS
 from .headers import BOUNDS, EXCLUDING, LIMITING, ORDERING, Column, lacking
 from .kinds import Kind
 from .lines import is_quota
@@ -22,7 +23,10 @@ REVISED = re.compile("调整|核定|更正|修[订改正]|最终|追加|新增|�
 _EXAMS = "cet [四六]级 雅思 托福 体测 普通话"
 SUBJECTS_OF_VERDICTS = {"是否通过": _EXAMS, "是否合格": _EXAMS, "是否同意": "是否.*(调剂|降[级转])"}
 # A column that resembles one of these, and is not read, changes no winner.
-INFORMATIVE = ("name", "college", "colleges", "statement", "english_name", "college_english_name", "code")
+INFORMATIVE = (
+    *("name", "college", "colleges", "statement", "english_name", "college_english_name", "code"),
+    *(field.name for field in PARTICULARS),
+)
 
 
 class Question(NamedTuple):

@@ -14,7 +14,7 @@ from transfer_portal.intake.terms import ChoiceRule
 from .assignment import Assigned, Assigner
 from .lists import Ranking, RankingList, Standing, Tie, TieBreak
 from .matching import Majors
-from .messages import Messages, Severity
+from .messages import Messages, Severity, about
 from .positions import position_in
 from .rows import Direction, Mark
 from .scores import add_scores
@@ -205,7 +205,7 @@ def _check_ranks(order: list[Standing], messages: Messages) -> None:
     for (above, higher), (mark, score) in pairwise(scored):
         if score <= higher or mark.rank == above.rank:
             continue
-        value = f"{mark.number}: {score} > {higher}"
+        value = about(mark.number, f"{score} > {higher}")
         if totals and _may_not_be_its_own(mark):
             text = _(
                 "This column disagrees with the scores, and may not be this list's rank. Head it 排名 "

@@ -83,6 +83,9 @@ class StudentRow(Row):
 class RosterRow(StudentRow):
     major: str = ""
     cohort: int | None = None
+    class_name: str = ""
+    gender: str = ""
+    phone: str = ""
     email: str = ""
     login: str = ""
     category: str = ""
@@ -108,7 +111,7 @@ class CourseRow(StudentRow):
 
 @dataclass(slots=True, kw_only=True)
 class StaffRow(Row):
-    """`roles` holds "college", "officer" or "administrator". One person may have several rows."""
+    """`roles` holds keys of `cells.ROLES`. One person may have several rows."""
 
     login: str = ""
     name: str = ""

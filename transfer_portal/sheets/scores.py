@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from .cells import squeezed
 from .lists import Scoring, Standing
 from .meanings import BRACKETS
-from .messages import Messages
+from .messages import Messages, about
 from .rows import TYPED, Mark
 from .spelling import heading_key
 
@@ -131,7 +131,7 @@ def _warn_of_odd_scores(standings: Sequence[Standing], messages: Messages) -> No
         # 855 for 85.5, or -1 for absent.
         if score < 0 or score > max(Decimal(100), 3 * runner_up):
             text = _("This score is far from the others. Check that it is not a slip.")
-            messages.warning(text, mark, "score", f"{mark.number}: {score}")
+            messages.warning(text, mark, "score", about(mark.number, score))
     doubted = (mark for score, mark in scored if score == mark.score and _may_not_be_the_total(mark))
     if first := next(doubted, None):
         text = _(

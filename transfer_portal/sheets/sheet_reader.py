@@ -16,7 +16,7 @@ from .grid import Grid
 from .headers import BOUNDS, Column, lacking
 from .kinds import Kind, R
 from .lines import looks_like_data, own
-from .messages import Messages, Severity
+from .messages import Messages, Severity, about
 from .order_questions import about_the_order
 from .other_kinds import describe_other_kind, lists_students, other_kinds_that_fit
 from .questions import Question, about_bare_verdicts, about_limits, about_other_fields
@@ -191,7 +191,7 @@ class SheetReader(Generic[R]):
             said = [text for text in (row.origin.title, self.grid.name) if text in headings]
             said += [note for note in notes if any(word and word in note for word in (row.number, row.name))]
             if said:
-                self.messages.warning(does_not_exclude(), row, value=f"{row.name or row.number}: {said[0]}")
+                self.messages.warning(does_not_exclude(), row, value=about(row.name or row.number, said[0]))
 
     def _warn_of_the_unseen(self, table: Table) -> None:
         grid, read = self.grid, [column for column in table.columns if self.kind.always_reads(column.field)]

@@ -60,11 +60,11 @@ def _tell_positions_from_majors(kind: Kind[Any], table: Table) -> None:
 
 
 def _keep_columns(kind: Kind[Any], columns: list[Column]) -> None:
-    """A kept column is read as such, unless it is the table's only column for one of the kind's fields."""
+    """A kept column is read as such, unless it is the table's only column for a field that is always read."""
     kept = [column for column in columns if heading_key(column.header) in kind.kept]
     supplied = {"", *(column.field for column in columns if column not in kept)}
     for column in kept:
-        if column.field in supplied:
+        if column.field in supplied or not kind.always_reads(column.field):
             column.read_as(KEPT, USUAL)
             column.is_remembered = False
 

@@ -12,7 +12,7 @@ from . import verdicts
 from .cells import PLACEHOLDERS, squeezed
 from .headers import Column
 from .kinds import COURSE_MARKS, MAJORS, ROSTER, STAFF, Kind
-from .messages import Messages, Severity
+from .messages import Messages, Severity, about
 from .questions import is_only
 from .rows import Mark, Row
 from .tables import Table
@@ -56,7 +56,7 @@ def point_out_rows(kind: Kind[Any], read: Sequence[tuple[Table, Sequence[Row]]],
     for cells in filter(None, under.values()):
         for cell, text in _doubtful(kind, cells):
             row, column = cell.row, cell.column
-            value = f"{row.label}: {cell.text or _('(empty)')}".removeprefix(": ")
+            value = about(row.label, cell.text or _("(empty)"))
             place = (row.origin.source, row.sheet, row.row, column.letter, column.header)
             messages.add(Severity.WARNING, text, *place, value)
 

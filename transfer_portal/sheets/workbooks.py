@@ -18,7 +18,18 @@ from .rows import Direction, Mark
 from .spelling import in_chinese
 from .writing import Sheet, write_xlsx
 
-TEXT_FIELDS = ("number", "code", "login", "major", "from_major", "to_major", "majors", "cohorts")
+TEXT_FIELDS = (
+    "number",
+    "code",
+    "login",
+    "major",
+    "from_major",
+    "to_major",
+    "majors",
+    "cohorts",
+    "class_name",
+    "phone",
+)
 
 
 def no_limit() -> str:

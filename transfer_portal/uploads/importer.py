@@ -76,6 +76,10 @@ class Importer(ABC):
     def to_acknowledge(self, plan: Plan) -> list[Message]:
         return plan.messages.to_acknowledge if self.can_change_winners else []
 
+    def removals(self, plan: Plan) -> int:
+        """How many entries the plan takes away because the file lacks them."""
+        return plan.deleted
+
     def authorise(self) -> None:
         """Raise PermissionDenied or Http404. This guards every page, file and step of the upload."""
         require(self.actor, self.role)
