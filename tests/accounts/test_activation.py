@@ -1,3 +1,4 @@
+import html
 import io
 import re
 from datetime import timedelta
@@ -13,6 +14,8 @@ from django.utils import timezone
 
 from tests.support.mail import MailServer
 from tests.support.sign_in import activate, at_once, code_for, give_password, sign_in, signed_in, who
+from tests.support.world import run_jobs
+from transfer_portal.accounts import code_views
 from transfer_portal.accounts.activation import issue_codes, new_token, without_password
 from transfer_portal.accounts.models import ActivationCode, User
 from transfer_portal.accounts.services import set_student_access
@@ -168,6 +171,32 @@ def test_a_large_sheet_is_stored_in_batches(world):
         counts.append(len(made))
     # On SQLite, Django puts at most 999 values in one insert.
     assert counts[1] - counts[0] == (10 if connection.vendor == "sqlite" else 0)
+
+
+def test_the_worker_issues_many_codes_sorted_by_class(world, monkeypatch):
+    monkeypatch.setattr(code_views, "MAX_CODES_IN_REQUEST", 2)
+    sheet_of = [
+        world.add_student(world.history, cohort="2023", class_name=f"历史{n}班") for n in (2, 1, 2, 1)
+    ]
+    client, form = signed_in(world.administrator), {"token": new_token(), "cohort": "2023"}
+    order = client.post(reverse("accounts:student_codes"), form).url
+    assert form["token"] not in order
+    colleague = User.objects.create(username="second", name="乙", is_administrator=True)
+    assert signed_in(colleague).get(order).status_code == 404
+    assert client.get(order[:-9]).status_code == 404
+    waiting = client.get(order).url
+    assert not ActivationCode.objects.exists()
+    run_jobs()
+    link = html.unescape(re.search(r'href="([^"]*prepared=[^"]*)"', client.get(waiting).text)[1])
+    book = openpyxl.load_workbook(io.BytesIO(client.get(link).getvalue())).active
+    assert "http://testserver/activate/" in book["A2"].value
+    rows = list(book.iter_rows(min_row=4, values_only=True))
+    assert [(row[0], row[6]) for row in rows] == [
+        (sheet_of[at].number, sheet_of[at].class_name) for at in (1, 3, 0, 2)
+    ]
+    assert activate(rows[0][0], rows[0][2]).status_code == 302
+    with time_machine.travel(timezone.now() + timedelta(hours=3)):
+        assert signed_in(world.administrator).get(order).status_code == 404
 
 
 def test_mailed_code_is_the_one_shown_and_is_stored_nowhere(world, student, smtp):

@@ -62,3 +62,14 @@ def test_an_account_changed_since_the_preview_is_not_overwritten(world):
     world.other_college.colleges.add(world.business)
     with pytest.raises(Refusal, match="changed after this preview"):
         confirm(world.administrator, upload)
+
+
+def test_a_clerk_is_a_colleges_and_never_guessed_to_be_an_officer(world):
+    college = world.arts.name
+    load(world.administrator, "staff", HEADER, f"t1,甲,教务员,{college}", f"t2,乙,学院教学秘书,{college}")
+    for user in User.objects.filter(username__in=["t1", "t2"]):
+        assert (user.college_ids, user.is_office) == ({world.arts.pk}, False)
+    assert User.objects.filter(username__in=["t1", "t2"]).count() == 2
+    for unit in ("", "教务处"):
+        upload = preview(world.administrator, "staff", HEADER, f"t3,丙,教务员,{unit}")
+        assert "for a college or for the office" in errors(upload)

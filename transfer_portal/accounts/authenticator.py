@@ -19,6 +19,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.accounts.names import tidy
 from transfer_portal.accounts.services import end_sessions
 from transfer_portal.audit.log import Action
+from transfer_portal.core import university
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 
@@ -33,7 +34,7 @@ UNREADABLE = _(
 
 
 def qr_code(user: User, secret: str) -> SafeString:
-    issuer = f"{settings.PORTAL_UNIVERSITY} {gettext('Transfer Portal')}".strip()
+    issuer = f"{university.names()[0]} {gettext('Transfer Portal')}".strip()
     picture = segno.make(pyotp.TOTP(secret).provisioning_uri(user.username, issuer_name=issuer))
     return mark_safe(picture.svg_inline(scale=4, light="#fff"))
 

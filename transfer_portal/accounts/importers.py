@@ -18,7 +18,9 @@ from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.sheets import STAFF, Messages, Reading, StaffRow, template
+from transfer_portal.sheets.cells import CLERK
 from transfer_portal.sheets.matching import name_key, number_key
+from transfer_portal.sheets.messages import about
 from transfer_portal.uploads.importer import Importer, register
 from transfer_portal.uploads.plans import Change, Plan
 
@@ -146,7 +148,7 @@ def _check_lost_roles(
     lost = [str(role.label) for role in _roles(before) if role not in _roles(after)]
     if lost and any(before[name] != after[name] for name in ("is_assessor", "is_auditor")):
         text = gettext("This person loses a role that the file does not give. To keep it, add it to the row.")
-        messages.warning(text, row, "roles", f"{after['name']}: {join_names(lost)}")
+        messages.warning(text, row, "roles", about(after["name"], join_names(lost)))
 
 
 def _by_login(rows: list[StaffRow], staff: dict[str, User], messages: Messages) -> dict[str, list[StaffRow]]:
@@ -154,6 +156,8 @@ def _by_login(rows: list[StaffRow], staff: dict[str, User], messages: Messages) 
     alike = {(number_key(login), name_key(user.name)): login for login, user in staff.items()}
     found = defaultdict(list)
     for row in (row for row in rows if not row.faulty):
+        if CLERK in row.roles:
+            _settle_clerk(row, messages)
         login = tidy(row.login).lower()
         if login not in staff and (known := alike.get((number_key(login), name_key(row.name)))):
             text = gettext("Leading zeros differ; it is matched to the account with the same name.")
@@ -161,6 +165,20 @@ def _by_login(rows: list[StaffRow], staff: dict[str, User], messages: Messages) 
             login = known
         found[login].append(row)
     return found
+
+
+def _settle_clerk(row: StaffRow, messages: Messages) -> None:
+    """教务员 with a college is that college's. Without one it is asked about, and never made an officer."""
+    others = tuple(role for role in row.roles if role != CLERK)
+    if row.colleges and not any("教务处" in name for name in row.colleges):
+        row.roles = (*others, Role.COLLEGE)
+        return
+    row.roles = others
+    text = gettext(
+        "It is not clear whether this person works for a college or for the office. "
+        "Give their college, or write 教务处 (officer) as the role."
+    )
+    messages.error(text, row, "roles", row.name)
 
 
 def _merged(

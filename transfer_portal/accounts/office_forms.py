@@ -13,6 +13,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.accounts.names import staff_in_role
 from transfer_portal.accounts.services import ROLE_FIELDS
 from transfer_portal.catalog.models import College, Student
+from transfer_portal.catalog.tables import cohort_choices
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import SearchForm
 
@@ -118,6 +119,10 @@ class CodeSheetForm(CodeForm):
     )
     field_order = ["role", "college", "cohort", "even_with_code"]
 
+    def people(self) -> QuerySet[Any]:
+        """In the order of the sheet."""
+        raise NotImplementedError
+
 
 class StaffCodeSheetForm(CodeSheetForm):
     role = RoleFilter()
@@ -135,14 +140,13 @@ class StudentCodeSheetForm(CodeSheetForm):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.students = Student.objects.filter(is_enrolled=True)
-        cohorts = self.students.order_by("-cohort").values_list("cohort", flat=True).distinct()
-        choices = [("", _("All cohorts")), *((cohort, cohort) for cohort in cohorts)]
+        choices = [("", _("All cohorts")), *cohort_choices()]
         self.fields["cohort"] = forms.ChoiceField(label=_("Cohort"), required=False, choices=choices)
         self.order_fields(self.field_order)
 
     def people(self) -> QuerySet[Student]:
         wanted = {"major__college": self.cleaned_data["college"], "cohort": self.cleaned_data["cohort"]}
         students = self.students.filter(**{field: value for field, value in wanted.items() if value})
-        return students.only("number", "name", "major", "cohort", "email").order_by(
-            "major__college", "major", "number"
+        return students.only("number", "name", "major", "cohort", "class_name", "email").order_by(
+            "major__college", "cohort", "class_name", "major", "number"
         )

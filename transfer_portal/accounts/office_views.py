@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib.auth import update_session_auth_hash
-from django.db.models import Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -23,10 +22,11 @@ from transfer_portal.accounts.tables import (
 )
 from transfer_portal.audit.log import values_of
 from transfer_portal.catalog.models import Student
+from transfer_portal.catalog.tables import StudentFilter
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import Role
-from transfer_portal.core.tables import SearchForm, table_page
+from transfer_portal.core.tables import table_page
 
 
 def find_person(kind: str, pk: int) -> Person:
@@ -51,12 +51,9 @@ def staff_list(request: SignedInRequest) -> HttpResponseBase:
 
 @allow(Role.ADMINISTRATOR)
 def student_list(request: SignedInRequest) -> HttpResponseBase:
-    search = SearchForm(request.GET)
-    students = Student.objects.select_related("major", "account")
-    if words := search.words():
-        students = students.filter(Q(number__icontains=words) | Q(name__icontains=words))
-    context = {"title": _("Student accounts"), "search": search}
-    table = StudentTable(with_code_expiry(students))
+    found = StudentFilter(request.GET, Student.objects.select_related("major", "account"))
+    context = {"title": _("Student accounts"), "search": found.form}
+    table = StudentTable(with_code_expiry(found.qs))
     return table_page(request, table, context, template="accounts/student_list.html")
 
 

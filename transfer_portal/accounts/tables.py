@@ -11,7 +11,7 @@ from transfer_portal.accounts.names import Person, account_of
 from transfer_portal.core.components import tag
 from transfer_portal.core.language import join_names
 from transfer_portal.core.roles import Role
-from transfer_portal.core.tables import TEXT, YesNoColumn
+from transfer_portal.core.tables import TEXT, CohortColumn, YesNoColumn
 
 
 def roles_of(user: User) -> str:
@@ -80,7 +80,8 @@ class StudentTable(PeopleTable):
     number = tables.Column(linkify=("accounts:student", [tables.A("pk")]))
     name = tables.Column()
     major = tables.Column()
-    cohort = tables.Column()
+    cohort = CohortColumn()
+    class_name = tables.Column()
     last_login = tables.DateTimeColumn(verbose_name=_("Last signed in"), accessor="account__last_login")
 
     class Meta:

@@ -1,6 +1,7 @@
 """Forms that a time-out interrupted. They are kept for a while, encrypted, for their writer alone."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from urllib.parse import urlsplit
@@ -12,10 +13,12 @@ from django.http import QueryDict
 from django.urls import Resolver404, resolve
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext_lazy
 
 from transfer_portal.accounts.encryption import decrypt, encrypt
 from transfer_portal.accounts.models import UnsentForm, User
 from transfer_portal.core.addresses import is_local_url
+from transfer_portal.core.language import join_names
 from transfer_portal.core.locks import lock
 from transfer_portal.core.refusals import Refusal
 
@@ -27,6 +30,24 @@ HAS_UNSENT = "has_unsent_forms"
 # A script adds this field to a form that the person has not sent themselves.
 UNFINISHED = "unfinished"
 WITH_SECRETS = {"accounts:change_password", "accounts:two_step", "accounts:two_step_off"}
+SUBJECTS = {
+    "accounts": pgettext_lazy("unsent form", "Accounts"),
+    "allocation": pgettext_lazy("unsent form", "Allocation"),
+    "applications": pgettext_lazy("unsent form", "Application"),
+    "assessments": pgettext_lazy("unsent form", "Assessment scheme"),
+    "catalog": pgettext_lazy("unsent form", "Majors and roster"),
+    "marking": pgettext_lazy("unsent form", "Marks"),
+    "panels": pgettext_lazy("unsent form", "Assessors and their scores"),
+    "planning": pgettext_lazy("unsent form", "Scenario"),
+    "publication": pgettext_lazy("unsent form", "Announcements and objections"),
+    "rankings": pgettext_lazy("unsent form", "Rankings"),
+    "reviews": pgettext_lazy("unsent form", "Review"),
+    "rounds": pgettext_lazy("unsent form", "Settings of a round"),
+    "sittings": pgettext_lazy("unsent form", "Sittings"),
+    "transfers": pgettext_lazy("unsent form", "Classes and reporting"),
+    "uploads": pgettext_lazy("unsent form", "Upload"),
+}
+OTHER_SUBJECT = pgettext_lazy("unsent form", "Form")
 
 
 @dataclass(frozen=True)
@@ -38,6 +59,17 @@ class Form:
     # Of the files that were chosen, only the names are kept.
     file_names: list[str]
     was_sent: bool
+
+    @property
+    def subject(self) -> str:
+        """What the form is about, by the part of the portal that it goes to."""
+        with suppress(Resolver404):
+            return str(SUBJECTS.get(resolve(urlsplit(self.url).path).namespace, OTHER_SUBJECT))
+        return str(OTHER_SUBJECT)
+
+    @property
+    def file_list(self) -> str:
+        return join_names(self.file_names, len(self.file_names))
 
     @property
     def texts(self) -> list[str]:
