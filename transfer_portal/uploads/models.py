@@ -45,6 +45,7 @@ class Upload(models.Model):
     uploaded_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", verbose_name=_("By")
     )
+    by_command = models.BooleanField(_("Sent from the command line"), default=False)
     uploaded_at = models.DateTimeField(_("Time"), default=timezone.now)
     confirmed_at = models.DateTimeField(null=True, blank=True)
     # When its file and its plan were erased, with the personal data that they held.
@@ -67,6 +68,11 @@ class Upload(models.Model):
     def digests(self) -> list[str]:
         """Its files in the store."""
         return [digest for digest in (self.digest, self.plan_digest) if digest]
+
+    @property
+    def sender(self) -> str:
+        name = str(self.uploaded_by)
+        return _("%(name)s (command line)") % {"name": name} if self.by_command else name
 
     def load_plan(self) -> Plan:
         return Plan.load(self.plan_digest)

@@ -28,6 +28,12 @@ def clear_abandoned() -> None:
     _clear(_idle().filter(uploaded_at__lt=timezone.now() - KEEP_PREVIEWS))
 
 
+def discard(upload: Upload) -> None:
+    """Remove a preview that nobody will open, with its files. An import stays."""
+    _idle().filter(pk=upload.pk).delete()
+    storage.discard(upload.digests)
+
+
 def keep_sheet(user: User, content: bytes) -> str:
     """Store a sheet within the person's quota. Their oldest previews give way to it."""
 

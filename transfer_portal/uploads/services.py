@@ -24,6 +24,7 @@ from transfer_portal.uploads import answers, previews
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Plan, StalePreview, to_json
+from transfer_portal.uploads.showing import translated_messages
 
 if TYPE_CHECKING:
     from transfer_portal.accounts.models import User
@@ -55,6 +56,7 @@ def preview(
     header_choices: Mapping[str, Any] | None = None,
     wait: bool = False,
     earlier: Upload | None = None,
+    by_command: bool = False,
 ) -> Upload:
     """Keep the file and work out what it would change: in the worker if it is large, unless told to wait.
 
@@ -72,6 +74,7 @@ def preview(
         header_choices=dict(header_choices or {}),
         options=json.loads(to_json(dict(options or {}))),
         uploaded_by=actor,
+        by_command=by_command,
     )
     try:
         _keep_file(upload, content)
@@ -155,12 +158,13 @@ def confirm(
     if upload.status in (Upload.Status.WRITING, Upload.Status.DONE, Upload.Status.UNCHANGED):
         return upload
     if upload.status == Upload.Status.FAULTY:
-        raise Refusal(*map(str, upload.load_plan().messages.errors))
+        raise Refusal(*map(str, translated_messages(upload.load_plan().messages).errors))
     if upload.status != Upload.Status.READY or upload.uploaded_by_id != actor.pk:
         raise Refusal(gettext("This preview cannot be confirmed. Preview the file again."))
     if upload.needs_reason:
         require_reason(reason)
     plan = upload.load_plan()
+    plan.messages = translated_messages(plan.messages)
     if not acknowledged and (warnings := importer.to_acknowledge(plan)):
         raise Refusal(gettext("Tick each warning when you have checked it."), *map(str, warnings))
     upload.reason = masked(reason)
@@ -217,6 +221,8 @@ def write(upload: Upload, plan: Plan) -> None:
         "kind": str(importer.title),
         **values_of(upload, ["change_count", "digest", "plan_digest"]),
     }
+    if upload.by_command:
+        after["by_command"] = True
     columns = (column for layout in plan.layouts for column in layout["columns"] if column.get("is_answered"))
     said = {
         "warnings": [message.text for message in importer.to_acknowledge(plan)],

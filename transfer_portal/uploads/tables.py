@@ -1,7 +1,6 @@
 from typing import Any
 
 import django_tables2 as tables
-from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -9,9 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.audit import wording
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Change, Plan
+from transfer_portal.uploads.showing import ShownPlan
 
 
 class UploadTable(tables.Table):
@@ -20,7 +21,7 @@ class UploadTable(tables.Table):
     uploaded_by = tables.Column()
     status = tables.Column()
     change_count = tables.Column(attrs=NUMBER)
-    digest = tables.Column()
+    digest = tables.Column(visible=False)
 
     class Meta:
         orderable = False
@@ -32,12 +33,8 @@ class UploadTable(tables.Table):
     def value_status(self, record: Upload) -> str:
         return record.standing[0]
 
-    def render_digest(self, record: Upload) -> str:
-        url = reverse("uploads:file", args=[record.pk])
-        return format_html('<a href="{}"><code>{}</code></a>', url, record.digest[:12])
-
-    def value_digest(self, record: Upload) -> str:
-        return record.digest
+    def render_uploaded_by(self, record: Upload) -> str:
+        return record.sender
 
 
 class ValueColumn(tables.Column):
@@ -69,6 +66,8 @@ class ValueColumn(tables.Column):
 
     def render(self, record: Change) -> str:
         sides = self._sides(record)
+        if self.name == "cohort":
+            sides = [*map(cohort_label, sides)]
         return format_html("<del>{}</del> → <ins>{}</ins>", *sides) if len(sides) == 2 else "".join(sides)
 
     def value(self, record: Change) -> str:
@@ -90,31 +89,23 @@ class PartColumn(ValueColumn):
         return [gettext("(empty)") if side == "" else self._words(side) for side in sides]
 
 
-def _parts_changed(name: str, plan: Plan) -> dict[str, None]:
-    sides = (((change.before or {}).get(name, {}), change.after.get(name, {})) for change in plan.changes)
-    return {part: None for old, new in sides for part in {**new, **old} if old.get(part) != new.get(part)}
-
-
 class ChangeTable(tables.Table):
     before = tables.Column(_("Kind of change"), empty_values=())
 
     class Meta:
         orderable = False
 
-    def __init__(self, importer: Importer, plan: Plan, words: str = "") -> None:
-        names = {
-            name: None
-            for change in plan.changes
-            for name in change.after
-            if change.before or name not in importer.in_subject
-        }
+    def __init__(self, importer: Importer, shown: ShownPlan, words: str = "") -> None:
+        plan = shown.plan
+        names = [
+            name for name, is_altered in shown.fields.items() if is_altered or name not in importer.in_subject
+        ]
         columns = [("subject", tables.Column(importer.subject_label))]
         values = [ValueColumn(name, importer, plan) for name in names if name not in importer.in_parts]
         for name in importer.in_parts:
-            values += [PartColumn(name, part, importer, plan) for part in _parts_changed(name, plan)]
+            values += [PartColumn(name, part, importer, plan) for part in shown.parts_changed(name)]
         columns += [(f"value{index}", column) for index, column in enumerate(values)]
-        found = [change for change in plan.changes if words.casefold() in change.subject.casefold()]
-        super().__init__(found, extra_columns=columns)
+        super().__init__(shown.search(words), extra_columns=columns)
 
     def render_before(self, record: Change) -> str:
         tone = "bad" if record.is_deletion else "good" if record.before is None else "warn"

@@ -2,6 +2,7 @@ from pathlib import PurePath
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -20,9 +21,11 @@ from transfer_portal.uploads.header_forms import HeaderForm, alike_sheets, prefi
 from transfer_portal.uploads.importer import Importer, importer_for
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import StalePreview
+from transfer_portal.uploads.showing import shown_plan
 from transfer_portal.uploads.tables import ChangeTable, UploadTable
+from transfer_portal.uploads.translating import translated
 
-EARLIER_UPLOADS_PER_PAGE = 10
+EARLIER_UPLOADS_PER_PAGE = 20
 
 
 def _context(importer: Importer, **more: Any) -> dict[str, Any]:
@@ -63,8 +66,12 @@ def start(
             form.add_error(None, str(refusal))
     earlier = importer.readable(Upload.objects.filter(kind=kind, round_id=round_id, scope=scope))
     earlier = earlier.exclude(status__in=[Upload.Status.REPLACED, Upload.Status.CLEARED])
+    search = SearchForm(request.GET)
+    is_long = earlier.count() > EARLIER_UPLOADS_PER_PAGE
+    if words := search.words():
+        earlier = earlier.filter(Q(file_name__icontains=words) | Q(uploaded_by__name__icontains=words))
     table = UploadTable(earlier.select_related("uploaded_by", "job"))
-    context = _context(importer, form=form)
+    context = _context(importer, form=form, search=search if is_long or words else None)
     return table_page(
         request, table, context, template="uploads/start.html", per_page=EARLIER_UPLOADS_PER_PAGE
     )
@@ -77,10 +84,13 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     if upload.erased_at:
         return render(request, "uploads/erased.html", _context(importer, upload=upload))
     if upload.awaits_worker:
+        if upload.job:
+            upload.job.message = translated(upload.job.message)
         return render(request, "uploads/waiting.html", _context(importer, upload=upload))
     if upload.status == Upload.Status.CLEARED:
         return render(request, "uploads/cleared.html", _context(importer, upload=upload))
-    plan = upload.load_plan()
+    shown = shown_plan(upload.plan_digest)
+    plan = shown.plan
 
     def posted(step: str) -> dict[str, Any]:
         return {"importer": importer, "data": request.POST if request.POST.get("step") == step else None}
@@ -114,6 +124,7 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
         importer,
         upload=upload,
         plan=plan,
+        counts=shown,
         can_confirm=can_confirm,
         warnings=[message for message in plan.messages.warnings if not to_tick or message.harmless],
         confirmation=confirmation,
@@ -123,7 +134,7 @@ def preview(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
         search=search if len(plan.changes) > ROWS_PER_PAGE else None,
     )
     return table_page(
-        request, ChangeTable(importer, plan, search.words()), context, template="uploads/preview.html"
+        request, ChangeTable(importer, shown, search.words()), context, template="uploads/preview.html"
     )
 
 
@@ -154,7 +165,9 @@ def marked(request: SignedInRequest, upload_id: int) -> HttpResponseBase:
     if not (upload.digest and upload.plan_digest):
         raise Http404
     name = _("%(name)s (marked).xlsx") % {"name": PurePath(upload.file_name).stem}
-    file = files.download(marked_copy(files.load(upload.digest), upload.load_plan().messages), name)
+    file = files.download(
+        marked_copy(files.load(upload.digest), shown_plan(upload.plan_digest).plan.messages), name
+    )
     which = _("Upload %(number)s, marked copy") % {"number": upload.pk}
     return described(file, importer.title, which, round_id=upload.round_id)
 
