@@ -195,7 +195,7 @@ def test_the_worker_issues_many_codes_sorted_by_class(world, monkeypatch):
         (sheet_of[at].number, sheet_of[at].class_name) for at in (1, 3, 0, 2)
     ]
     assert activate(rows[0][0], rows[0][2]).status_code == 302
-    with time_machine.travel(timezone.now() + timedelta(hours=3)):
+    with time_machine.travel(timezone.now() + timedelta(hours=4)):
         assert signed_in(world.administrator).get(order).status_code == 404
 
 

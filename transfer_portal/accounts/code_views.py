@@ -37,10 +37,11 @@ from transfer_portal.core.pages import bind
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.intake.labels import cohort_label
-from transfer_portal.jobs import prepared
 from transfer_portal.sheets import Sheet, write_xlsx
 
 ORDER = "order"
+# Long enough to fetch the sheet for as long as the worker keeps it.
+ORDER_SECONDS = 3 * 3600
 MAX_CODES_IN_REQUEST = 2500
 
 
@@ -128,7 +129,7 @@ def _sealed(request: SignedInRequest) -> str:
 
 def _unsealed(request: SignedInRequest) -> dict[str, Any]:
     answers: dict[str, Any] = json.loads(decrypt(request.GET[ORDER]) or "{}")
-    if answers.get("by") != request.user.pk or time.time() - answers["at"] > prepared.KEEP.total_seconds():
+    if answers.get("by") != request.user.pk or time.time() - answers["at"] > ORDER_SECONDS:
         raise Http404
     return answers
 

@@ -18,10 +18,11 @@ from transfer_portal.sheets.spelling import in_chinese
 
 PLACEHOLDER = re.compile(r"%\((\w+)\)[sd]")
 SENTENCE_END = re.compile(r"(?<=[.。]) ")
+STOPS = (".", "。")
 QUOTED = re.compile("“([^”]+)”")
 QUOTED_LIST = re.compile(f"(?:{QUOTED.pattern}[,， ]*)+")
 # What stands in these is the portal's own wording. Any other value may be somebody's name or a file's header.
-WORDED = ("field", "columns", "kind", "other", "choice", "stage", "fault", "condition", "facts")
+WORDED = ("field", "columns", "kind", "other", "choice", "stage", "fault")
 # A pattern with less text of its own, such as “%(name)s (%(code)s)”, would fit almost anything.
 MIN_LETTERS = 3
 
@@ -39,7 +40,10 @@ class Pattern(NamedTuple):
         if not all(part in text for part in self.fixed):
             return None
         match = re.fullmatch("(.*?)".join(map(re.escape, self.fixed)), text, re.DOTALL)
-        return dict(zip(self.names, match.groups(), strict=True)) if match else None
+        values = dict(zip(self.names, match.groups(), strict=True)) if match else None
+        # A value that runs over a full stop belongs to another sentence.
+        own = (value for name, value in (values or {}).items() if name != "fault")
+        return None if any(value.endswith(STOPS) or SENTENCE_END.search(value) for value in own) else values
 
 
 class Phrasebook:
@@ -110,7 +114,7 @@ def translated_sentences(value: Any) -> Any:
         return {key: translated_sentences(item) for key, item in value.items()}
     if isinstance(value, list):
         return [*map(translated_sentences, value)]
-    return translated(value) if isinstance(value, str) and value.endswith((".", "。")) else value
+    return translated(value) if isinstance(value, str) and value.endswith(STOPS) else value
 
 
 def translated_value(text: str) -> str:
