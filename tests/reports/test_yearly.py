@@ -24,6 +24,7 @@ from transfer_portal.reports.counts import Report, Totals
 from transfer_portal.rounds.models import Round
 
 URL = reverse("reports:yearly")
+ZONE = timezone.get_default_timezone()
 
 
 def by_major(report):
@@ -137,9 +138,9 @@ def test_a_year_adds_its_rounds_up_and_looks_back(db):
     # The last opened in 2024 by the university's clock, and in 2023 by UTC.
     for crowd, opening in zip(crowds, [(2023, 5, 1), (2024, 9, 1), (2024, 1, 1)], strict=True):
         crowd.finish()
-        Round.objects.filter(pk=crowd.round.pk).update(opens_at=timezone.make_aware(datetime(*opening)))
+        Round.objects.filter(pk=crowd.round.pk).update(opens_at=datetime(*opening, tzinfo=ZONE))
     unfinished = Crowd("2025", 8).round
-    Round.objects.filter(pk=unfinished.pk).update(opens_at=timezone.make_aware(datetime(2024, 12, 1)))
+    Round.objects.filter(pk=unfinished.pk).update(opens_at=datetime(2024, 12, 1, tzinfo=ZONE))
     moved = Counter(Student.objects.filter(has_transferred=True).values_list("cohort", flat=True))
     client = signed_in(crowds[0].office)
 

@@ -12,6 +12,7 @@ from unicodedata import east_asian_width
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from docx import Document
+from docx.enum.section import WD_ORIENTATION
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH as Align
@@ -41,7 +42,7 @@ class NoticeDocument:
     def __init__(self, title: str, author: str, at: datetime) -> None:
         """A line end in `title` marks where to break it, if it is too long for one line."""
         self.author, self.at = author, at
-        self.document = Document()
+        self.document, self.text_width = Document(), TEXT_WIDTH_MM
         section = self.document.sections[0]
         section.page_width, section.page_height = Mm(210), Mm(297)
         section.top_margin, section.bottom_margin = Mm(37), Mm(35)
@@ -92,6 +93,14 @@ class NoticeDocument:
         self.add(sheet.name, "Heading")
         self.table(sheet, widths, first_column)
 
+    def turn_sideways(self) -> None:
+        """Go on in landscape, on a new page."""
+        section = self.document.add_section()
+        section.orientation = WD_ORIENTATION.LANDSCAPE
+        section.page_width, section.page_height = section.page_height, section.page_width
+        section.top_margin = section.bottom_margin = Mm(25)
+        self.text_width = TEXT_WIDTH_MM + 297 - 210
+
     def table(self, sheet: Sheet, widths: Sequence[int], first_column: str = "") -> Table:
         """With a `first_column`, its rows are numbered there. `widths` are in proportion, and include it."""
         skipped = 0 if first_column else 1
@@ -99,7 +108,7 @@ class NoticeDocument:
         table = self.document.add_table(2, len(widths), "Table Grid")
         table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
         for column, width, heading in zip(table.columns, widths, header, strict=True):
-            column.width = Mm(TEXT_WIDTH_MM * width / sum(widths))
+            column.width = Mm(self.text_width * width / sum(widths))
             for cell, style, text in zip(column.cells, ("Column", "Cell"), (heading, "-"), strict=True):
                 cell.width, cell.vertical_alignment = column.width, WD_CELL_VERTICAL_ALIGNMENT.CENTER
                 cell.paragraphs[0].style = self.document.styles[f"Notice {style}"]

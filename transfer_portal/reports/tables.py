@@ -14,7 +14,7 @@ from transfer_portal.sheets import Sheet
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns hold words, and the rest numbers."""
+    """The first `labels` columns hold words and the rest numbers. A heading may hold line ends for Word."""
 
     name: str
     header: Sequence[str]
@@ -22,11 +22,15 @@ class Table:
     labels: int = 1
     total: Sequence[object] | None = None
 
-    def sheet(self, title: str = "") -> Sheet:
-        return Sheet(self.name, self.header, [*self.rows, *([self.total] if self.total else [])], title)
+    @property
+    def headings(self) -> list[str]:
+        return [heading.replace("\n", "") for heading in self.header]
+
+    def sheet(self) -> Sheet:
+        return Sheet(self.name, self.headings, [*self.rows, *([self.total] if self.total else [])], self.name)
 
     def figures(self) -> Figures:
-        return Figures(self.header, self.rows, labels=self.labels, total=self.total)
+        return Figures(self.headings, self.rows, labels=self.labels, total=self.total)
 
 
 def colleges(report: Report) -> Table:
@@ -102,17 +106,3 @@ def trend(report: Report) -> Table:
         for round, one in report.trend.items()
     ]
     return Table(_("Figures by round"), [_("Year"), _("Round"), *columns.values()], rows, 2)
-
-
-def summary(report: Report) -> Table:
-    total = report.total
-    rows = [
-        [pgettext("report", "Applicants"), total.applicants],
-        [pgettext("report", "Of them, refused or not ranked"), total.excluded],
-        [pgettext("report", "Withdrew (not among the applicants)"), total.withdrawn],
-        [pgettext("report", "On the final list"), total.listed],
-        [pgettext("report", "Revoked"), total.revoked],
-        [pgettext("report", "Transferred"), total.transfers],
-        [pgettext("report", "Success rate (%)"), total.rate],
-    ]
-    return Table(_("The overall picture"), [_("Measure"), _("Figure")], rows)

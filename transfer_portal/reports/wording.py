@@ -94,7 +94,7 @@ def definitions(report: Report) -> list[tuple[str, str]]:
         text = _("Applicants count under their first choice, and transfers under the major that they joined.")
         rate = _("The share of those who put a major first who joined that major.")
         found[4:4] = [
-            (pgettext("report", "First choices"), text),
+            (_("Several choices"), text),
             (pgettext("report", "First choices met"), rate),
         ]
     return found
