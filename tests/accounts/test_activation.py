@@ -187,7 +187,7 @@ def test_the_worker_issues_many_codes_sorted_by_class(world, monkeypatch):
     waiting = client.get(order).url
     assert not ActivationCode.objects.exists()
     run_jobs()
-    link = html.unescape(re.search(r'href="([^"]*prepared=[^"]*)"', client.get(waiting).text)[1])
+    link = html.unescape(re.search(r'href="([^"]*deferred=[^"]*)"', client.get(waiting).text)[1])
     book = openpyxl.load_workbook(io.BytesIO(client.get(link).getvalue())).active
     assert "http://testserver/activate/" in book["A2"].value
     rows = list(book.iter_rows(min_row=4, values_only=True))
