@@ -150,6 +150,19 @@ def test_after_the_deadline_nothing_offers_to_withdraw_or_to_apply_again(world, 
     assert "apply again" not in page
 
 
+def test_after_the_deadline_no_page_speaks_of_a_change(world, client):
+    client.force_login(world.reach("ranking").student)
+    page = client.get(reverse("applications:choose", args=[world.round.pk])).text
+    assert "You have applied to Computer Science." in page
+    assert "until you submit a change" not in page
+
+
+def test_the_form_starts_with_the_rosters_phone(world, client):
+    client.force_login(world.account_of(world.add_student(world.history, phone="+86 138 0013 8000")))
+    page = client.get(reverse("applications:apply", args=[world.round.pk, world.finance.pk]))
+    assert 'value="13800138000"' in page.text
+
+
 def test_a_notice_says_when_it_was_the_office_that_acted(world):
     student = world.add_student(world.history)
     services.enter_paper_applications(world.officer, world.round, [(student, Answers([world.finance]))])

@@ -1,5 +1,7 @@
 """Applying in a round with a table of plans."""
 
+import csv
+import io
 from dataclasses import replace
 
 import pytest
@@ -11,6 +13,7 @@ from tests.reviews.steps import pdf
 from tests.support.plan_world import VETERAN, terms
 from transfer_portal.applications.access import visible_to
 from transfer_portal.applications.services import Answers, submit
+from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rounds.plans import Wanted
 from transfer_portal.sheets import write_csv
@@ -160,6 +163,26 @@ def test_a_route_is_claimed_with_evidence_on_the_form(plan_world):
     assert f'name="route" value="{VETERAN}"' in check.text
     client.post(url, {**data, "attached": check.context["form"].signed_evidence(), "step": "submit"})
     assert user.student.applications.get().choices.get().plan == plan_world.veterans
+
+
+def test_the_list_is_filtered_by_college_and_cohort(plan_world):
+    world, client = plan_world, client_of(plan_world.officer)
+    url = reverse("applications:list", args=[world.round.pk])
+    Student.objects.update(class_name="一班")
+    numbers = [one.student.number for one in world.applications]
+
+    def found(**query):
+        text = client.get(url, {"export": "csv", **query}).getvalue().decode("utf-8-sig")
+        rows = list(csv.DictReader(io.StringIO(text)))
+        assert all(row["Class"] == "一班" for row in rows)
+        return {numbers.index(row["Student number"].strip()) for row in rows}
+
+    assert found(home_college=world.informatics.pk) == {2, 3, 7}
+    assert found(college=world.informatics.pk) == {0, 1, 4, 8}
+    assert found(college=world.business.pk, cohort="2024") == {3}
+    assert (
+        "Nothing matches" in client.get(url, {"home_college": world.arts.pk, "college": world.arts.pk}).text
+    )
 
 
 def upload(world, student, **cells):

@@ -16,10 +16,14 @@ from transfer_portal.rounds.eligibility import Eligibility
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 
 
+def opens_later(round: Round) -> bool:
+    return round.stage == Stage.DRAFT or (round.stage == Stage.APPLYING and timezone.now() < round.opens_at)
+
+
 def timing_obstacle(round: Round) -> str:
     if round.takes_applications:
         return ""
-    if round.stage == Stage.DRAFT or (round.stage == Stage.APPLYING and timezone.now() < round.opens_at):
+    if opens_later(round):
         text, moment = _("Applications open on %(time)s."), round.opens_at
     else:
         text, moment = _("Applications closed on %(time)s."), round.apply_deadline

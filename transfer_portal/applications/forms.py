@@ -15,7 +15,7 @@ from transfer_portal.applications.materials import (
     missing_material,
     missing_reply,
 )
-from transfer_portal.applications.models import Application, cohort_label
+from transfer_portal.applications.models import Application, joined_label
 from transfer_portal.applications.phones import PhoneField, normalise
 from transfer_portal.applications.services import Answers
 from transfer_portal.applications.shortlist import encode
@@ -183,7 +183,7 @@ class ApplicationForm(EvidenceForm):
 
     @property
     def cohorts_joined(self) -> list[str]:
-        return [cohort_label(plan, self.cohort) for plan in self.chosen_plans]
+        return [joined_label(plan, self.cohort) for plan in self.chosen_plans]
 
     def clean(self) -> None:
         """Say now what the service would refuse only after the check page."""

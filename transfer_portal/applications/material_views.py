@@ -36,14 +36,15 @@ def materials(request: SignedInRequest, round_id: int) -> HttpResponse:
         "round": round,
         "title": _("Materials and questions"),
     }
-    if chosen := _chosen(request, plans):
+    may_change = round.stage in services.STAGES
+    if (chosen := _chosen(request, plans)) and (may_change or request.method == "POST"):
         return _edit(request, round, chosen, context)
     if "ticked" in request.GET:
         messages.error(request, _("Tick at least one plan."))
     context |= {
         "search": search,
         "rows": [(plan, Asked.by([plan])) for plan in plans],
-        "may_change": round.stage in services.STAGES,
+        "may_change": may_change,
         "chosen_ids": _with_applicants(request, round),
     }
     return render(request, "applications/materials.html", context)

@@ -29,7 +29,7 @@ def new_code() -> str:
     return f"{code[:4]}-{code[4:8]}-{code[8:]}"
 
 
-def cohort_label(plan: AdmissionPlan, own: str) -> str:
+def joined_label(plan: AdmissionPlan, own: str) -> str:
     """The cohort that a plan puts a student in, for the receipt. Empty where that is simply their own."""
     if plan.sets_cohort:
         return receiving_label(plan.terms)

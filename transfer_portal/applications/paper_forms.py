@@ -44,8 +44,10 @@ class PaperForm(forms.Form):
                 label=replacement_warning(round, existing), required=False
             )
         if late := timing_obstacle(round):
-            why = gettext("Say why this one is entered. It is kept in the audit log.")
-            self.fields["reason"] = ReasonField(help_text=f"{late} {why}")
+            why = gettext("It is kept in the audit log.")
+            self.fields["reason"] = ReasonField(
+                label=gettext("Why it is entered now"), help_text=f"{late} {why}"
+            )
 
     def _ask_for_choices(self, admission: Admission, student: Student) -> None:
         offered = [pk for pk in admission.plans if admission.open_majors.get(pk) and pk != student.major_id]

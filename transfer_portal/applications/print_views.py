@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.applications import drafts
 from transfer_portal.applications.forms import ApplicationForm, plans_to_ask
 from transfer_portal.applications.materials import Asked, evidence_among, replies_among
-from transfer_portal.applications.models import cohort_label
+from transfer_portal.applications.models import joined_label
 from transfer_portal.applications.printing import Passage, fit
 from transfer_portal.applications.services import Answers
 from transfer_portal.applications.shortlist import decode
@@ -50,7 +50,7 @@ def print_form(request: SignedInRequest, round_id: int) -> HttpResponse:
 
     names = Names(round)
     names.major(context["home"])
-    cohorts = [cohort_label(plan, context["cohort"]) for plan in plans]
+    cohorts = [joined_label(plan, context["cohort"]) for plan in plans]
     choices = lines(round, [names.major(major) for major in answers.majors], cohorts)
     context |= {
         "title": _("Application form for a change of major"),

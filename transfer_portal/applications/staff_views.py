@@ -17,6 +17,7 @@ from transfer_portal.applications.paper import stage_obstacle
 from transfer_portal.applications.search import ApplicationSearch
 from transfer_portal.applications.summaries import summaries
 from transfer_portal.applications.tables import ApplicationTable
+from transfer_portal.applications.wording import student_name
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.downloads import DownloadKind, described, leave_to_worker
@@ -58,7 +59,7 @@ def detail(request: SignedInRequest, round_id: int, application_id: int) -> Http
     found = visible_to(request.user).select_related("round", *RELATED)
     application = get_object_or_404(found, round=round_id, pk=application_id)
     context = {
-        "title": str(application),
+        "title": student_name(application.student),
         "round": application.round,
         "application": application,
         "summaries": summaries(application, request.user),
@@ -121,7 +122,7 @@ def withdraw(request: SignedInRequest, round_id: int, application_id: int) -> Ht
         intro = _(
             "The lists are announced, so the round will need a new run, a new version and a new period."
         )
-    title = _("Withdraw the application of %(student)s") % {"student": application.student}
+    title = _("Withdraw the application of %(student)s") % {"student": student_name(application.student)}
     context = office_context(application.round, title, intro=intro, button=_("Yes, withdraw it"), back=back)
     form = bind(ReasonForm, request)
     return form_page(

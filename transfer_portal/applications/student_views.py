@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.applications import drafts, services
-from transfer_portal.applications.checks import Admission, timing_obstacle
+from transfer_portal.applications.checks import Admission, opens_later, timing_obstacle
 from transfer_portal.applications.earlier import EarlierFigures
 from transfer_portal.applications.evidence_quotas import application_quota
 from transfer_portal.applications.forms import ApplicationForm, MajorSearch, plans_to_ask
@@ -212,6 +212,7 @@ def receipt(request: SignedInRequest, round_id: int) -> HttpResponse:
         "application": application,
         "summaries": summaries(application, request.user),
         "choices": encode(application.majors),
+        "not_open_yet": timing_obstacle(round) if opens_later(round) else "",
         "is_announced": round.announcements.exists(),
     }
     return render(request, "applications/receipt.html", context)

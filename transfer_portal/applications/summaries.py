@@ -14,7 +14,7 @@ from transfer_portal.applications.access import (
     reads_all,
     reads_own_choices_only,
 )
-from transfer_portal.applications.models import CHOICE_LABELS, Application, Version, choice_keys, cohort_label
+from transfer_portal.applications.models import CHOICE_LABELS, Application, Version, choice_keys, joined_label
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.evidence import INLINE_TYPES, PICTURE_TYPES, Evidence
@@ -106,7 +106,7 @@ def summaries(application: Application, reader: User) -> list[Summary]:
         Line(
             headings[choice.position - 1],
             names.major(choice.major),
-            cohort_label(choice.plan, application.cohort),
+            joined_label(choice.plan, application.cohort),
         )
         for choice in choices
     ]

@@ -47,10 +47,8 @@ class ApplicationTable(tables.Table):
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
     phone = tables.Column(orderable=False)
-    lacking = tables.Column(
-        _("Still missing"), empty_values=(), orderable=False, attrs={"td": {"class": "short-text"}}
-    )
     status = tables.Column()
+    lacking = tables.Column(_("Still missing"), empty_values=(), orderable=False)
     updated_at = tables.DateTimeColumn(format="Y-m-d H:i")
 
     class Meta:

@@ -1,12 +1,16 @@
-"""A list of choices in the reader's words. A lone choice needs no position."""
+"""A student and their choices in the reader's words. A lone choice needs no position."""
 
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from transfer_portal.catalog.models import Major
+from transfer_portal.catalog.models import Major, Student
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.wording import join_all
+
+
+def student_name(student: Student) -> str:
+    return _("%(name)s (%(number)s)") % {"name": student.name, "number": student.number}
 
 
 def choice_name(majors: Sequence[Major], position: int) -> str:
