@@ -16,7 +16,7 @@ from transfer_portal.applications.services import Answers, submit, withdraw_late
 from transfer_portal.audit.models import Access
 from transfer_portal.catalog.models import Student
 from transfer_portal.core import files
-from transfer_portal.jobs.models import PreparedFile
+from transfer_portal.jobs.models import DeferredRequest
 
 UTF_8 = 0x800
 
@@ -85,7 +85,7 @@ def test_a_large_one_is_written_by_the_worker(world, monkeypatch):
     client, url = client_of(world.college), address(world, world.computing)
     assert client.get(url).status_code == 302
     run_jobs()
-    assert len(opened(client.get(url, {"prepared": PreparedFile.objects.get().key}))[1]) == 3
+    assert len(opened(client.get(url, {"deferred": DeferredRequest.objects.get().key}))[1]) == 3
 
 
 def test_an_archived_round_is_closed_to_the_college(world):

@@ -120,7 +120,7 @@ def withdraw(request: SignedInRequest, round_id: int, application_id: int) -> Ht
         intro = _("The student will not be ranked, and is told so.")
     elif application.round.stage == Stage.ANNOUNCED:
         intro = _(
-            "The lists are announced, so the round will need a new run, a new version and a new period."
+            "The lists are announced. The round will need a new run and version, and its period restarts."
         )
     title = _("Withdraw the application of %(student)s") % {"student": student_name(application.student)}
     context = office_context(application.round, title, intro=intro, button=_("Yes, withdraw it"), back=back)
