@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from tests.support.world import run_jobs
 from transfer_portal.audit.models import Entry
+from transfer_portal.catalog.models import Student
 from transfer_portal.desks.demo import people
 from transfer_portal.desks.demo.seeding import seed
 from transfer_portal.desks.management.commands.demo import Command
@@ -68,3 +69,11 @@ def test_a_real_site_is_never_seeded(world):
     with pytest.raises(CommandError, match="real data"):
         Command().prepare(None)
     assert Round.objects.count() == 1
+
+
+def test_the_roster_has_classes_genders_and_phones(db, small_cohorts):
+    seed("draft")
+    classes = Counter(Student.objects.values_list("class_name", flat=True))
+    assert "" not in classes and max(classes.values()) <= people.CLASS_SIZE
+    assert {*Student.objects.values_list("gender", flat=True)} == {"男", "女"}
+    assert not Student.objects.exclude(phone__regex=r"^100\d{8}$").exists()

@@ -19,7 +19,7 @@ from transfer_portal.accounts.models import User
         ("announced", "college", "you can object until"),
         ("final", "student", "to Computer Science is final"),
         ("archived", "student", "See my result"),
-        ("final", "officer", "Get the final list"),
+        ("final", "officer", "Export for the student system"),
     ],
 )
 def test_home_says_what_is_next(world, client, stage, visitor, words):

@@ -107,9 +107,11 @@ def test_a_final_round_keeps_the_marks_that_counted(assessed_world):
     announced = [story(world, index)[:-1] for index in range(5)]
     world.reach("final")
     Student.objects.update(gpa=Decimal(2))
-    assert [story(world, index)[:-1] for index in range(5)] == announced
+    final = [story(world, index) for index in range(5)]
+    assert [events[: len(before)] for events, before in zip(final, announced, strict=True)] == announced
     assert announced[0][-1] == ("Total", "done", "Your mark: 95.14 out of 100")
-    assert story(world, 0)[-1] == ("Result", "done", "The lists are announced.")
+    assert final[0][-2] == final[2][-1] == ("Result", "done", "The lists are final.")
+    assert final[0][-1][:2] == ("Joining your new major", "now")
 
 
 def test_review_is_told_choice_by_choice_and_leads_the_home_page(assessed_world):

@@ -53,6 +53,7 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
         "amendments": edition.amendments(),
         "rule": review_in_words(round) if round.has_only_quotas else rule_in_words(round),
         "choices": choices_in_words(round),
+        "revoked": round.transfers.exclude(revoked_at=None).count() if round.is_closed else 0,
         "asked": asked_in(round),
         "has_schemes": round.has_assessments and round.schemes.exists(),
         "has_applicant_list": public_applicant_list(round) is not None,

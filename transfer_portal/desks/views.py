@@ -20,6 +20,7 @@ from transfer_portal.desks.public_views import public_rounds
 from transfer_portal.notices.services import troubled_mail, unread_count
 from transfer_portal.panels.duties import duties_of
 from transfer_portal.planning.overview import overview_context
+from transfer_portal.reports.counts import final_rounds
 from transfer_portal.rounds import readiness
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers, previous_stage
@@ -53,8 +54,8 @@ def _home_context(user: User) -> dict[str, Any]:
         desks.append((_("My change of major"), [next_steps.for_student(r, student) for r in mine], False))
     if user.is_college:
         # A draft is the office's alone, but for the schemes that must be ready by the opening.
-        theirs = rounds.exclude(stage=Stage.FINAL).exclude(stage=Stage.DRAFT, has_assessments=False)
-        desks.append((_("My college's rankings"), [next_steps.for_college(r, user) for r in theirs], False))
+        theirs = rounds.exclude(stage=Stage.DRAFT, has_assessments=False)
+        desks.append((_("My college's work"), [next_steps.for_college(r, user) for r in theirs], False))
     if user.is_assessor:
         desks.append((_("My sittings"), next_steps.for_assessor(duties_of(user)), False))
     if user.is_office:
@@ -66,6 +67,7 @@ def _home_context(user: User) -> dict[str, Any]:
         "unread": unread_count(user),
         "troubled_mail": troubled_mail().count() if user.is_office else 0,
         "desks": desks,
+        "last_round": final_rounds().last() if user.is_office and not rounds else None,
         "tasks": first_run.checklist() if user.is_office else [],
     }
 

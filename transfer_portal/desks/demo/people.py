@@ -5,6 +5,7 @@ Cheng, Yu and Zheng (2025). The majors' names are ours: the paper gives none.
 """
 
 import csv
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -12,6 +13,8 @@ from random import Random
 SURNAMES = "王王李李张张刘陈杨黄赵吴周徐孙马朱胡郭何林罗高郑梁谢宋唐许韩邓冯曹彭曾肖田董潘袁蔡蒋余杜叶程魏苏"
 GIVEN_FIRST = "子雨思嘉宇浩欣梓俊明佳文若天诗一博晓雅泽书可奕景"
 GIVEN_LAST = ["", "", *"涵轩然怡琪杰桐萱哲宁睿航彤阳悦辰瑶远琳昊婷峰"]
+WOMENS_ENDINGS = "雨思欣佳若诗晓雅可涵怡琪桐萱彤悦瑶琳婷"
+CLASS_SIZE = 35
 STATEMENTS = [
     "入学后我旁听了{major}专业的两门基础课，确认自己对这一方向有持续的兴趣，希望系统学习。",
     "我参加了与{major}相关的学生科研项目，已自学部分先修课程，愿意补修所缺学分。",
@@ -46,6 +49,23 @@ class DemoStudent:
     target: str | None
     route: str = ""
     later_choices: tuple[str, ...] = ()
+
+    @property
+    def seat(self) -> int:
+        """The student's place in their major and cohort, from 0."""
+        return int(self.number[-4:]) - 1
+
+    @property
+    def gender(self) -> str:
+        return "女" if self.name[-1] in WOMENS_ENDINGS else "男"
+
+    @property
+    def phone(self) -> str:
+        """No mobile number begins with 100."""
+        return f"100{self.number[2:]}"
+
+    def class_name(self, major: DemoMajor) -> str:
+        return f"{major.name}{self.cohort[2:]}{self.seat % math.ceil(major.enrolled / CLASS_SIZE) + 1:02}班"
 
     @property
     def choices(self) -> tuple[str, ...]:

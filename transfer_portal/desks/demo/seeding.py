@@ -92,8 +92,12 @@ class Demo:
         majors = [(m.code, m.name, m.college, m.name_en, m.college_en) for m in people.majors()]
         header = ["专业代码", "专业名称", "学院", "英文名称", "学院英文名称"]
         import_file(self.officer, "majors", "专业目录.csv", write_csv(header, majors))
-        roster = [(s.number, s.name, s.major, s.cohort, s.gpa, 0) for s in students]
-        header = ["学号", "姓名", "专业", "年级", "绩点", "不及格门数"]
+        by_code = {major.code: major for major in people.majors()}
+        roster = [
+            (s.number, s.name, s.gender, s.major, s.cohort, s.class_name(by_code[s.major]), s.phone, s.gpa, 0)
+            for s in students
+        ]
+        header = ["学号", "姓名", "性别", "专业", "年级", "班级", "联系电话", "绩点", "不及格门数"]
         import_file(self.officer, "roster", "学生名册.csv", write_csv(header, roster))
         for number, college in enumerate(College.objects.all(), 1):
             is_visitors = college.name == VISITORS_COLLEGE

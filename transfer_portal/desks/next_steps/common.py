@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.reviews.queries import waiting_count
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.transfers.queries import next_step
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,27 @@ class NextStep:
 
 def objection_deadline(round: Round) -> datetime | None:
     latest = round.announcements.first()
-    return latest.closes_at if latest and latest.period_is_running else None
+    return latest.closes_at if latest and latest.period_is_running and not round.is_closed else None
+
+
+def ranking_deadline(round: Round) -> datetime | None:
+    """None once it has passed."""
+    return round.ranking_deadline if timezone.now() < round.ranking_deadline else None
+
+
+def after_final(round: Round, user: User, pages: list[tuple[str, str]]) -> NextStep:
+    """What is left to do for those who transfer. `pages` are further labels and routes."""
+    text, button, route = next_step(round, user)
+    links = [(label, reverse(other, args=[round.pk])) for label, other in pages if other != route]
+    return NextStep(round, text, button, route, links=links)
 
 
 def read_the_lists(round: Round) -> NextStep:
     text, due = _("The lists are announced."), objection_deadline(round)
+    if round.is_closed:
+        text = _("The lists are final.")
+    elif round.stage != Stage.ANNOUNCED:
+        text = _("These lists are being corrected. A new version will follow, with a new objection period.")
     return NextStep(round, text, _("See the announced lists"), "publication:latest", due, for_objections=True)
 
 

@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.applications.checks import timing_obstacle
-from transfer_portal.desks.next_steps.common import NextStep, review_step
+from transfer_portal.core.language import join_names, join_sentences
+from transfer_portal.desks.next_steps.common import NextStep, after_final, ranking_deadline, review_step
+from transfer_portal.jobs.models import Job
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rankings.progress import by_college
+from transfer_portal.reports.counts import year_of
 from transfer_portal.reviews.queries import undecided_cases
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import blockers
@@ -18,6 +22,8 @@ from transfer_portal.rounds.stages import blockers
 
 def for_office(round: Round, user: User) -> NextStep:
     """Where the next step is another role's, it is said without a button."""
+    if round.is_closed:
+        return _final_step(round, user)
     step, is_officers = _office_step(round)
     if reviewing := user.is_officer and review_step(round, user):
         if round.stage == Stage.APPLYING:
@@ -26,7 +32,7 @@ def for_office(round: Round, user: User) -> NextStep:
     if is_officers is None or (user.is_officer if is_officers else user.is_administrator):
         return step
     whose = _("This step is an officer's.") if is_officers else _("This step is an administrator's.")
-    return replace(step, text=f"{step.text} {whose}", button="", route="")
+    return replace(step, text=join_sentences([step.text, whose]), button="", route="")
 
 
 def _office_step(round: Round) -> tuple[NextStep, bool | None]:
@@ -54,23 +60,37 @@ def _office_step(round: Round) -> tuple[NextStep, bool | None]:
         return NextStep(round, text, _("See the objections"), "publication:queue"), True
     if round.stage in (Stage.RANKING, Stage.ALLOCATING):
         return _allocation_step(round)
-    if round.stage == Stage.ANNOUNCED:
-        if found := blockers(round, Stage.FINAL):
-            text = " ".join(
-                [_("The lists are announced, and no objection is waiting."), *(b.text for b in found)]
-            )
-            return NextStep(round, text, _("Go to the announcement"), "publication:manage"), None
-        text = _("The objection period is over and nothing is open. The round can be made final.")
-        return NextStep(round, text, _("Go to the announcement"), "publication:manage"), False
-    text = _("The round is over. The final list for the student information system is ready.")
-    return NextStep(round, text, _("Get the final list"), "publication:manage"), None
+    if found := blockers(round, Stage.FINAL):
+        text = join_sentences(
+            [_("The lists are announced, and no objection is waiting."), *(b.text for b in found)]
+        )
+        return NextStep(round, text, _("Go to the announcement"), "publication:manage"), None
+    text = _("The objection period is over and nothing is open. The round can be made final.")
+    return NextStep(round, text, _("Go to the announcement"), "publication:manage"), False
+
+
+def _final_step(round: Round, user: User) -> NextStep:
+    step = after_final(round, user, [(_("Export for the student system"), "transfers:final_list")])
+    links = [*step.links, (_("Yearly report"), reverse("reports:yearly", query={"year": year_of(round)}))]
+    if user.is_officer:
+        links.append((_("Copy this round"), reverse("assessments:copy_round", args=[round.pk])))
+    return replace(step, links=links)
 
 
 def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
-    if waiting := sum(not one.is_done for one in by_college(round)):
-        text = _("Colleges are ranking. Colleges still to sign off: %(count)s.") % {"count": waiting}
-        due = round.ranking_deadline if round.stage == Stage.RANKING else None
+    if waiting := [one for one in by_college(round) if not one.is_done]:
+        text = _("Colleges are ranking. Colleges still to sign off: %(count)s.") % {"count": len(waiting)}
+        if late := [str(one.college) for one in waiting if any(state.is_late for state in one.waiting)]:
+            text = _(
+                "The ranking deadline has passed, and these colleges are locked out of lists "
+                "that they have not signed off: %(colleges)s. "
+                "An officer can let them hand in late, or act for them."
+            ) % {"colleges": join_names(late)}
+        due = ranking_deadline(round)
         return NextStep(round, text, _("See the colleges' progress"), "rankings:progress", due), None
+    if round.runs.filter(job__status__in=Job.UNFINISHED).exists():
+        text = _("The results are being worked out.")
+        return NextStep(round, text, _("Go to the checklist"), "allocation:runs"), None
     if count := len(undecided_cases(round)):
         text = _("Applications whose review is not finished: %(count)s.") % {"count": count}
         return NextStep(round, text, _("Review"), "reviews:queue"), None
@@ -83,9 +103,7 @@ def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
         )
         return NextStep(round, text, _("Go to the announcement"), "publication:manage"), None
     if round.stage == Stage.RANKING or not any(run.is_verified for run in current_runs(round)):
-        text = _("Every list is signed off. The mechanism can run.")
-        if not round.needs_mechanism:
-            text = _("Every list is signed off. The results can be worked out.")
+        text = _("Every list is signed off. The results can be worked out.")
         return NextStep(round, text, _("Go to the checklist"), "allocation:runs"), True
     text = _("The run is verified and can be announced.")
     return NextStep(round, text, _("Go to the announcement"), "publication:manage"), False

@@ -9,9 +9,10 @@ from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.models import Application
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.language import join_sentences
 from transfer_portal.desks.events import State
 from transfer_portal.desks.next_steps.common import NextStep, objection_deadline, read_the_lists
-from transfer_portal.desks.timeline import events_of
+from transfer_portal.desks.timeline import events_of, transfer_in_words
 from transfer_portal.intake.terms import Leaving
 from transfer_portal.publication.models import ChoiceResult
 from transfer_portal.reviews.queries import has_review
@@ -24,7 +25,7 @@ def for_student(round: Round, student: Student) -> NextStep:
     application = admission.existing.get(student.pk)
     if application and application.is_standing:
         return _with_progress(_applicants_step(round, application), application)
-    stops = timing_obstacle(round) or " ".join(admission.student_obstacles(student))
+    stops = timing_obstacle(round) or join_sentences(admission.student_obstacles(student))
     if not stops:
         text = _("Applications are open. You may apply to one other major.")
         if round.has_several_choices:
@@ -33,7 +34,7 @@ def for_student(round: Round, student: Student) -> NextStep:
             )
             text %= {"most": round.max_choices}
         if not round.has_only_quotas:
-            text = f"{text} {_on_leaving(round, student)}"
+            text = join_sentences([text, _on_leaving(round, student)])
         if application:
             text = _("Your application is withdrawn. You can apply again until the deadline.")
         return NextStep(round, text, _("Choose a major"), "applications:choose", round.apply_deadline)
@@ -85,8 +86,10 @@ def _applicants_step(round: Round, application: Application) -> NextStep:
         )
         return NextStep(round, text, _("My application"), "applications:receipt")
     if round.is_closed:
-        text = _("The result of your application to %(major)s is final.")
-    elif round.objections.open().filter(withdraws=application).exists():
+        text = _("The result of your application to %(major)s is final.") % values
+        text = transfer_in_words(application) or text
+        return NextStep(round, text, _("See my result"), "publication:my_result")
+    if round.objections.open().filter(withdraws=application).exists():
         text = _("You have asked to give up your transfer, and the office has not answered yet.")
     elif round.stage != Stage.ANNOUNCED:
         text = _(
