@@ -24,8 +24,8 @@ from transfer_portal.transfers.tables import TransferTable
 
 EXPORTED = [
     *("number", "name", "gender", "from_college", "from_major", "from_cohort", "from_class"),
-    *("to_college", "to_major", "to_cohort", "to_class", "phone", "email"),
-    *("status", "reported_on", "revoked_on", "cause"),
+    *("to_college", "to_major", "to_cohort", "to_class", "status", "phone", "email"),
+    *("reported_on", "revoked_on", "cause"),
 ]
 # By side: the columns that fit only in the file.
 UNSHOWN = {
