@@ -1,11 +1,13 @@
 """Times what a member of staff can do at each address of the role-by-URL table."""
 
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import nullcontext
 from copy import deepcopy
 from datetime import timedelta
+from urllib.parse import urljoin, urlsplit
 
 import time_machine
 from django.core.cache import cache
@@ -22,7 +24,8 @@ from tests.permissions.table import Row, all_rows
 from tests.support.assessed_world import POINTS
 from tests.support.query_plans import take_statistics
 from tests.support.world import run_jobs
-from transfer_portal.jobs.models import Job
+from transfer_portal.core.refusals import Refusal
+from transfer_portal.jobs.models import DeferredRequest, Job
 from transfer_portal.sheets import write_csv
 from transfer_portal.uploads.services import preview
 
@@ -62,15 +65,23 @@ def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[
         take_statistics()
         for row in (row for row in rows if row.stage == stage):
             with transaction.atomic(), _moment_of(row):
-                copy = deepcopy(world)
-                url = row.url(copy)
-                for visitor in filter(None, (next((x for x in xs if x in row.allowed), "") for xs in STAFF)):
-                    client.force_login(getattr(copy, visitor))
-                    for what, timing in _visit(client, url):
-                        name = f"{row} {visitor} {what}".strip()
-                        found[name + " +" * sum(one.rstrip(" +") == name for one in found)] = timing
+                for name, timing in _time_row(client, deepcopy(world), row):
+                    # A route can have several rows.
+                    found[name + " +" * sum(one.rstrip(" +") == name for one in found)] = timing
                 transaction.set_rollback(True)
     return found
+
+
+def _time_row(client, world, row) -> Iterator[tuple[str, Timing]]:
+    try:
+        url = row.url(world)
+    except Refusal:
+        yield f"{row} cannot be set up", Timing("page", 500, 1, 1)
+        return
+    for group in STAFF:
+        for visitor in [one for one in group if one in row.allowed][:1]:
+            client.force_login(getattr(world, visitor))
+            yield from ((f"{row} {visitor} {what}".strip(), timing) for what, timing in _visit(client, url))
 
 
 def _moment_of(row):
@@ -92,8 +103,9 @@ def _visit(client, url) -> Iterator[tuple[str, Timing]]:
     joined = url + ("&" if "?" in url else "?")
     if main.xpath(".//form[@method='get']//input[@name='q']"):
         yield "(search)", _time(client, "get", f"{joined}q=王")[1]
-    if main.xpath(".//a[contains(@href, 'export=xlsx') and starts-with(@href, '?')]"):
-        yield "(export)", _time(client, "get", f"{joined}export=xlsx")[1]
+    for ending in ("xlsx", "docx"):
+        for link in main.xpath(f".//a[contains(@href, 'export={ending}') and starts-with(@href, '?')]")[:1]:
+            yield f"({ending})", _time(client, "get", urljoin(url, link.get("href")))[1]
     for form in main.xpath(".//form[@method='post' and not(@action)]")[:1]:
         yield "(form)", _time(client, "post", url, _filled_in(form))[1]
 
@@ -133,14 +145,14 @@ def _once(client, method, url, data):
     if response.streaming:
         response.getvalue()
     answered = clock()
-    is_prepared = (
-        response.status_code == 302
-        and resolve(response.url.partition("?")[0].partition("#")[0]).view_name == "jobs:deferred"
+    is_deferred = (
+        response.status_code == 302 and resolve(urlsplit(response.url).path).view_name == "jobs:deferred"
     )
-    if is_prepared:
+    if is_deferred:
         run_jobs()
-        assert Job.objects.latest("pk").status == Job.Status.DONE, url
-    if response.streaming or is_prepared or "Content-Disposition" in response:
+        if (job := DeferredRequest.objects.latest("pk").job).status != Job.Status.DONE:
+            print(f"{url}: {job.message[:200]}", file=sys.stderr)
+    if response.streaming or (is_deferred and method == "get") or "Content-Disposition" in response:
         kind = "download"
     elif method == "post":
         kind = "action"

@@ -63,7 +63,7 @@ IMPERSONAL = {
     "auth.Permission": "name codename",
     "catalog.College": "name name_en",
     "catalog.Major": "code name name_en",
-    "catalog.RosterColumn": "name blank_means",
+    "catalog.RosterColumn": "name blank_means field",
     "contenttypes.ContentType": "app_label model",
     "core.University": "name name_en logo",
     "desks.DemoLogin": "part password",
@@ -83,6 +83,7 @@ IMPERSONAL = {
     "rounds.Amendment": "plan_name before after reason",
     "rounds.EligibilityRule": "barred_categories required_subjects conditions note",
     "rounds.Round": "name name_en notice cohorts lottery_seed",
+    "transfers.ExportColumn": "key header",
     "uploads.Upload": "kind scope state_digest",
 }
 TEXTUAL = (models.CharField, models.TextField, models.JSONField, models.BinaryField, models.FileField)

@@ -21,6 +21,7 @@ PERSONAL_KEYS = {
     "applications.application": {"statement"},
     "reviews.review": {"Evidence", "judged"},
     "publication.objection": {"text"},
+    "publication.transfer": set(),
     "rounds.exemption": {"reason", "waived"},
     STUDENT: {"email", "phone", "gender", "gpa", "category", "failed_courses", "subjects", "facts", "status"},
     ACCOUNT: {"email"},
@@ -33,8 +34,8 @@ SHARED = Q(action=MOVED.code) | Q(
         *(f"assessments.{name}" for name in ("step", "shortlist", "sitting")),
     ]
 )
-# An entry names a student as "name (number)".
-NUMBER = re.compile(r" \(([^()]+)\)")
+# An entry names a student as "name (number)", with full-width brackets if it was written in Chinese.
+NUMBER = re.compile(r"(?: \(|（)([^()（）]+)[)）]")
 FIELDS = ["subject", "before", "after", "reason"]
 
 
@@ -44,7 +45,8 @@ def own_entries(scope: Scope) -> QuerySet[Entry]:
     own = _about(STUDENT, scope.students) | _about(ACCOUNT, accounts)
     if scope.student:
         # By number, because an exemption that was ended, or a student entered twice, has no row left.
-        own |= Q(subject_type__in=PERSONAL_KEYS, subject__endswith=f" ({scope.student.number})")
+        for ending in (f" ({scope.student.number})", f"（{scope.student.number}）"):
+            own |= Q(subject_type__in=PERSONAL_KEYS, subject__endswith=ending)
         own |= _about("publication.objection", scope.objections)
     else:
         own |= Q(subject_type__in=PERSONAL_KEYS, round_id__in=scope.round_ids)
