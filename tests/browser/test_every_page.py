@@ -33,7 +33,7 @@ NO_PAGE = {
     "accounts": "campus sign_out staff_code staff_unlock clear_two_step student_code student_unlock "
     "campus_return test_campus deactivate_student reactivate_student time_left keep_unsent discard_unsent",
     "allocation": "start repeat file",
-    "applications": "evidence",
+    "applications": "evidence archive left_out",
     "core": "language logo",
     "desks": "demo_rank",
     "jobs": "progress cancel retry",
@@ -43,7 +43,7 @@ NO_PAGE = {
     "panels": "seat",
     "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
     "privacy": "export",
-    "publication": "problem outcome notice workbook evidence compare",
+    "publication": "problem outcome notice workbook evidence compare decision full_decision",
     "rankings": "remind plan_assess",
     "rounds": "open end_exemption",
     "sittings": "place_all clear calendar",

@@ -1,4 +1,5 @@
 import re
+from unittest.mock import patch
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -13,6 +14,7 @@ from tests.reviews.steps import (
     set_reviewer,
     states,
 )
+from tests.support.crowd import Crowd
 from tests.support.sign_in import signed_in
 from transfer_portal.core.evidence import field_name
 from transfer_portal.reviews.models import Review
@@ -124,3 +126,27 @@ def test_a_supplied_material_reaches_only_the_college_that_asks_for_it(choice_wo
     page = signed_in(w.other_college).get(history.get_absolute_url())
     assert (len(page.context["summary"].evidence), page.context["summary"].lacking) == (1, [])
     assert "论文" not in signed_in(w.college).get(computing.get_absolute_url()).text
+
+
+def test_a_long_queue_is_read_only_as_far_as_its_page(db, monkeypatch):
+    crowd = Crowd("2025", 60)
+    numbers = [student.number for student in crowd.students]
+    Review.objects.filter(application__student__number__in=[numbers[1], numbers[57]]).delete()
+    for name, value in {"views.MAX_READ_WHOLE": 20, "views.CASES_PER_PAGE": 5, "queue.FIRST_BATCH": 8}.items():
+        monkeypatch.setattr(f"transfer_portal.reviews.{name}", value)
+    client = signed_in(crowd.office)
+
+    def shown(**query):
+        rows = client.get(queue(crowd, **query)).context["table"].paginated_rows
+        return [row.record.application.student.number for row in rows]
+
+    with patch("transfer_portal.reviews.queue.cases_for", wraps=cases_for) as built:
+        assert shown() == numbers[:5]
+    assert [len(call.args[2]) for call in built.call_args_list] == [8]
+    assert (shown(page=2), shown(page=99), shown(page="x")) == (numbers[5:10], numbers[55:], numbers[:5])
+    assert shown(state="waiting") == [numbers[1], numbers[57]]
+    assert shown(state="refused", home=crowd.majors[0].code) == numbers[::20]
+    assert "Rows:" not in client.get(queue(crowd)).text
+    counts = dict(client.get(queue(crowd, whole=1, state="refused")).context["counts"])
+    assert (counts["waiting"], counts["refused"], counts["accepted"]) == (2, 6, 52)
+    assert len(client.get(queue(crowd, export="csv")).getvalue().splitlines()) == 61
