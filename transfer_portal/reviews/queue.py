@@ -1,6 +1,6 @@
 """A reviewer's queue. Cases are not stored, so it works them out in batches, as far as it is read."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from typing import cast
 
@@ -52,6 +52,8 @@ class Queue(SearchForm):
         super().__init__(query)
         self.round, self.reader = round, reader
         self.applications = visible_to(reader).standing().filter(round=round)  # type: ignore[attr-defined]
+        if not reader.is_office:
+            self.applications = self._of_colleges(self.applications, reader.college_ids)
         for name, options in self._options().items():
             if len(options) > 1 or query.get(name) in options:
                 choices = [("", gettext("All")), *sorted(options.items())]
@@ -115,12 +117,13 @@ class Queue(SearchForm):
         if decision := DECISIONS.get(cast(State, wanted.get("state"))):
             found = _among(found, Review.objects.filter(is_latest=True, decision=decision))
         if (college := wanted.get("reviewer", OFFICE)) != OFFICE:
-            if self.round.reviewer == Reviewer.HOME:
-                found = found.filter(home_major__in=list(Major.objects.filter(college=college)))
-            else:
-                plans = list(self.round.plans.of_colleges([int(college)]))
-                found = _among(found, Choice.objects.filter(plan__in=plans))
+            found = self._of_colleges(found, [int(college)])
         return found
+
+    def _of_colleges(self, found: QuerySet[Application], ids: Collection[int]) -> QuerySet[Application]:
+        if self.round.reviewer == Reviewer.HOME:
+            return found.filter(home_major__in=list(Major.objects.filter(college__in=ids)))
+        return _among(found, Choice.objects.filter(plan__in=list(self.round.plans.of_colleges(ids))))
 
     def _matches(self, case: Case) -> bool:
         tests = {
