@@ -1,6 +1,7 @@
 import re
 from unittest.mock import patch
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
@@ -15,6 +16,7 @@ from tests.reviews.steps import (
     states,
 )
 from tests.support.crowd import Crowd
+from tests.support.query_plans import plans_as_run, rows_handled, take_statistics
 from tests.support.sign_in import signed_in
 from transfer_portal.core.evidence import field_name
 from transfer_portal.reviews.models import Review
@@ -132,7 +134,11 @@ def test_a_long_queue_is_read_only_as_far_as_its_page(db, monkeypatch):
     crowd = Crowd("2025", 60)
     numbers = [student.number for student in crowd.students]
     Review.objects.filter(application__student__number__in=[numbers[1], numbers[57]]).delete()
-    for name, value in {"views.MAX_READ_WHOLE": 20, "views.CASES_PER_PAGE": 5, "queue.FIRST_BATCH": 8}.items():
+    for name, value in {
+        "views.MAX_READ_WHOLE": 20,
+        "views.CASES_PER_PAGE": 5,
+        "queue.FIRST_BATCH": 8,
+    }.items():
         monkeypatch.setattr(f"transfer_portal.reviews.{name}", value)
     client = signed_in(crowd.office)
 
@@ -150,3 +156,13 @@ def test_a_long_queue_is_read_only_as_far_as_its_page(db, monkeypatch):
     counts = dict(client.get(queue(crowd, whole=1, state="refused")).context["counts"])
     assert (counts["waiting"], counts["refused"], counts["accepted"]) == (2, 6, 52)
     assert len(client.get(queue(crowd, export="csv")).getvalue().splitlines()) == 61
+
+
+@pytest.mark.postgresql
+def test_the_queue_stays_linear_on_stale_statistics(db):
+    Crowd("2024", 20)
+    take_statistics()
+    crowd = Crowd("2025", 600)
+    with plans_as_run() as plans:
+        assert signed_in(crowd.office).get(queue(crowd, whole=1)).status_code == 200
+    assert 300 < max(rows_handled(plan["Plan"]) for plan in plans) < 50 * 600

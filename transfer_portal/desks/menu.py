@@ -175,8 +175,13 @@ def _phases(user: User, round: Round) -> list[Group]:
     result = _shown(
         (officer, Item(_("Planning"), "planning:desk", "planning:*")),
         (reads, Item(_("Runs"), "allocation:runs", "allocation:* planning:report")),
-        (reads, Item(_("Announcement"), "publication:manage", "publication:* rounds:disclosure transfers:*")),
+        (reads, Item(_("Announcement"), "publication:manage", "publication:* rounds:disclosure")),
         (office, Item(_("Objections"), "publication:queue", "publication:*objection*")),
+    )
+    after = _shown(
+        (office or college, Item(_("Classes and reporting"), "transfers:list", "transfers:*")),
+        (office or college, Item(_("List of leavers"), "transfers:leavers")),
+        (office, Item(_("Final list"), "transfers:final_list", "transfers:columns transfers:slips")),
     )
     groups = _groups(
         [
@@ -185,6 +190,7 @@ def _phases(user: User, round: Round) -> list[Group]:
             Group(pgettext("phase", "Applying"), applications),
             Group(pgettext("phase", "Ranking"), ranking),
             Group(pgettext("phase", "Result"), result),
+            Group(pgettext("phase", "After the list"), after if round.is_closed else []),
         ]
     )
     for group in groups:

@@ -33,9 +33,10 @@ def cases_in(round: Round, applications: QuerySet[Application] | None = None) ->
     """All the round's cases, or those of some applications, by student number."""
     if not has_review(round):
         return []
-    choices = Choice.objects.standing().filter(application__round=round)
-    if applications is not None:
-        choices = choices.filter(application__in=applications)
+    applications = Application.objects.all() if applications is None else applications
+    # Read apart, as a join of the two filters is quadratic on stale statistics.
+    ids = applications.filter(round=round, status=Application.Status.SUBMITTED).values_list("pk", flat=True)
+    choices = Choice.objects.filter(application__in=list(ids))
     found = list(
         choices.select_related("application__student", "application__home_major__college", "major")
         .prefetch_related(Prefetch("plan", AdmissionPlan.objects.with_terms()))
