@@ -323,8 +323,9 @@ class NewRoster:
 
     def _keep_transfer(self, row: RosterRow, student: Student, record: dict[str, Any]) -> None:
         given = record.get("class_name", student.class_name)
+        is_older = student.major_id != record["major_id"] or is_lower(student.cohort, record["cohort"])
         if given != student.class_name and (
-            not given or student.major_id != record["major_id"] or (student.pk, given) in self.classes_left
+            is_older or not given or (student.pk, given) in self.classes_left
         ):
             text = gettext(
                 "This student has changed major, and the file does not have their new class. "

@@ -124,8 +124,8 @@ class KeptColumnTable(tables.Table):
 
 
 class WordsFilter(django_filters.CharFilter):
-    def __init__(self, label: Any, *fields: str, size: int = 18) -> None:
-        super().__init__(label=label, widget=forms.SearchInput({"size": size}))
+    def __init__(self, label: Any, *fields: str, **attrs: Any) -> None:
+        super().__init__(label=label, widget=forms.SearchInput(attrs))
         self.searched = fields
 
     def filter(self, rows: QuerySet[Any], words: str) -> QuerySet[Any]:
@@ -156,12 +156,20 @@ class MajorFilter(django_filters.FilterSet):
 
 
 class StudentFilter(django_filters.FilterSet):
-    q = WordsFilter(_("Number, name or phone"), "number", "name", "login_name", "phone")
+    q = WordsFilter(
+        _("Search for"),
+        "number",
+        "name",
+        "login_name",
+        "phone",
+        placeholder=_("Number, name or phone"),
+        size=16,
+    )
     college = _choice("major__college", _("College"), College)
     major = _choice("major", _("Major"), Major)
     cohort = django_filters.ChoiceFilter(label=_("Cohort"), choices=cohort_choices, empty_label=_("All"))
     # Typed, since a university has over a thousand.
-    class_name = WordsFilter(_("Class"), "class_name", size=10)
+    class_name = WordsFilter(_("Class"), "class_name", size=8)
 
 
 class RosterFilter(StudentFilter):
