@@ -153,7 +153,8 @@ def _phases(user: User, round: Round) -> list[Group]:
             Item(_("Eligibility rules"), "rounds:rules", "rounds:*_rule rounds:*_condition rounds:exempt"),
         ),
         (
-            officer or (college and (reviews or round.has_assessments)),
+            (officer and round.stage in (Stage.DRAFT, Stage.APPLYING))
+            or ((officer or college) and (reviews or round.has_assessments)),
             Item(_("Materials and questions"), "applications:materials"),
         ),
     )
