@@ -6,9 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import OperationalError, connection
 from django.urls import reverse
 
+from tests.publication.steps import url, visitor
 from transfer_portal.audit.models import Entry
 from transfer_portal.core import files, university
 from transfer_portal.core.error_pages import server_error
+from transfer_portal.core.file_references import named_files
 from transfer_portal.core.language import university_name
 from transfer_portal.core.models import Claim, University
 
@@ -55,8 +57,17 @@ def test_a_new_logo_has_a_new_address_and_replaces_the_old_file(save, client):
     assert (answer.getvalue(), answer["Content-Type"]) == (second, "image/png")
     assert university.logo_url() != address
     assert files.read(files.fingerprint(first)) is None and not Claim.objects.exists()
+    assert [*named_files()] == [files.fingerprint(second)]
     save(remove_logo="on")
     assert client.get(university.logo_url())["Content-Type"] == "image/svg+xml"
+
+
+def test_a_cached_public_page_follows(world, save):
+    address = url(world.reach("announced"), "version", 1)
+    assert "某某大学" not in visitor().get(address).text
+    save(png())
+    page = visitor().get(address).text
+    assert "某某大学" in page and university.logo_url() in page
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from docx import Document
 from openpyxl import load_workbook
 
 from tests.support.crowd import Crowd
+from tests.support.plan_world import terms
 from tests.support.query_plans import plans_as_run, rows_handled, take_statistics
 from tests.support.sign_in import signed_in
 from transfer_portal.applications.services import withdraw_late
@@ -22,6 +23,8 @@ from transfer_portal.publication.models import Transfer
 from transfer_portal.reports import tables, wording
 from transfer_portal.reports.counts import Report, Totals
 from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.plans import Wanted
+from transfer_portal.rounds.services import open_round
 
 URL = reverse("reports:yearly")
 ZONE = timezone.get_default_timezone()
@@ -158,6 +161,19 @@ def test_a_year_adds_its_rounds_up_and_looks_back(db):
     assert "Of 50 applicants" in client.get(URL, {"rounds": [one.round.pk for one in crowds[:2]]}).text
     for query in ({"year": 1999}, {"year": "x"}, {"rounds": unfinished.pk, "export": "docx"}):
         assert "There is no final round for this choice" in client.get(URL, query).text
+
+
+def test_a_student_who_applies_again_counts_in_both_rounds(plan_world):
+    world, first = plan_world, plan_world.reach("final").round
+    world.create_round(name="第二批")
+    world.set_table(Wanted(None, terms(world.software, seats=1)))
+    open_round(world.officer, world.round)
+    world.application_of(world.other_application.student, world.software)
+    Major.objects.filter(pk=world.software.pk).update(name_en="Software")
+    report = Report([first, world.reach("final").round])
+    assert (report.total.applicants, report.total.transfers) == (10, 7)
+    assert "the applicants are 9 different students" in wording.sections(report)[0].text
+    assert by_major(report)["Software"] == [2, 1, 50, 2, 2, 100, 1]
 
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])

@@ -1,5 +1,6 @@
 """The report as a Word document and as an Excel workbook."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -107,7 +108,7 @@ def excel_report(report: Report) -> bytes:
 
 def _summary(report: Report) -> Sheet:
     total = report.total
-    rows: list[list[object]] = [
+    rows: list[Sequence[object]] = [
         [pgettext("report", "Applicants"), total.applicants],
         [pgettext("report", "Of them, refused or not ranked"), total.excluded],
         [pgettext("report", "Withdrew (not among the applicants)"), total.withdrawn],
