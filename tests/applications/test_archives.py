@@ -28,7 +28,8 @@ def address(world, major):
 def opened(response):
     """The archive, and its index by student number."""
     archive = zipfile.ZipFile(io.BytesIO(response.getvalue()))
-    book = openpyxl.load_workbook(io.BytesIO(archive.read("Index of applicants.xlsx")))
+    (name,) = (name for name in archive.namelist() if "/" not in name)
+    book = openpyxl.load_workbook(io.BytesIO(archive.read(name)))
     _title, header, *rows = book.active.values
     return archive, {row[0]: dict(zip(header, row, strict=True)) for row in rows}
 

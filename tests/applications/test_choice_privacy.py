@@ -6,6 +6,7 @@ import io
 import pytest
 from django.urls import reverse
 
+from tests.applications.test_archives import opened
 from tests.applications.test_choice_pages import facts
 from tests.applications.test_plans import client_of
 from tests.support.choice_world import ChoiceWorld
@@ -28,14 +29,21 @@ def applied(rule):
     return world
 
 
+def about_the_student(response, world):
+    if "zip" in response["Content-Type"]:
+        return str(opened(response)[1].get(world.application.student.number, ""))
+    return response.getvalue().decode()
+
+
 def everything_read_by(user, world):
     """The text of every page and file of this app that opens for the user, in both languages."""
     ids = {"round_id": world.round.pk, "application_id": world.application.pk, "major_id": world.history.pk}
+    ids |= {"student_id": world.application.student_id, "upload_id": 1}
     client, found = client_of(user), {}
     # The page of materials lists the college's own plans, and reads no application.
     for pattern in (pattern for pattern in urlpatterns if pattern.name != "materials"):
-        for version in (1, 2):
-            values = {**ids, "version": version, "index": 0}
+        for version, major in ((1, world.history), (2, world.computing)):
+            values = {**ids, "version": version, "index": 0, "plan_id": world.plan_of(major).pk}
             url = reverse(
                 f"applications:{pattern.name}",
                 kwargs={name: values[name] for name in pattern.pattern.converters},
@@ -43,8 +51,8 @@ def everything_read_by(user, world):
             for language in ("en", "zh-hans"):
                 for query in ({}, {"export": "csv"}):
                     response = client.get(url, query, headers={"Accept-Language": language})
-                    if response.status_code == 200:
-                        found[pattern.name] = found.get(pattern.name, "") + response.getvalue().decode()
+                    if response.status_code == 200 and (text := about_the_student(response, world)):
+                        found[pattern.name] = found.get(pattern.name, "") + text
     return found
 
 
@@ -61,7 +69,7 @@ def test_a_college_reads_the_application_and_only_its_own_choices(db, rule):
         (world.home_college, [], set()),
     ]:
         pages = everything_read_by(user, world)
-        assert pages.keys() == {"detail", "evidence"}
+        assert pages.keys() == {"detail", "evidence", *(["archive"] if own else [])}
         text = "".join(pages.values())
         for major in (world.history, world.software, world.computing):
             assert (major.name in text, major.name_en in text) == (major in own, major in own)
