@@ -27,6 +27,7 @@ from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
 from transfer_portal.uploads.models import Upload
+from transfer_portal.uploads.showing import shown_plan
 
 
 @allow(Role.OFFICER)
@@ -90,7 +91,7 @@ def paper_form(request: SignedInRequest, round_id: int, student_id: int) -> Http
 def rows_left_out(request: SignedInRequest, round_id: int, upload_id: int) -> HttpResponseBase:
     kept = Upload.objects.filter(kind=PaperApplicationsImporter.kind).exclude(plan_digest="")
     upload = get_object_or_404(kept, round_id=round_id, pk=upload_id)
-    if not (rows := left_out.of(upload.load_plan())):
+    if not (rows := left_out.of(shown_plan(upload.plan_digest).plan)):
         raise Http404
     title = _("Rows left out")
     file = files.download(left_out.workbook(title, rows), f"{title}.xlsx")
