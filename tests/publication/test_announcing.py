@@ -15,6 +15,7 @@ from transfer_portal.audit.models import Entry
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.notices.models import Notice
+from transfer_portal.publication import sizes
 from transfer_portal.publication.models import Announcement, ChoiceResult, MajorResult, Result
 from transfer_portal.publication.services import announce
 
@@ -129,6 +130,25 @@ def test_a_correction_with_a_shorter_period_needs_both_reasons_and_is_offered_th
     assert "联系方式：王老师 010-1234" in text_of(client.get(url(world, "notice", 1)))
     for route in ("latest", "object", "my_result"):
         assert "李老师" in client.get(url(world, route)).text
+
+
+def test_a_large_round_is_checked_and_announced_by_the_worker(world, monkeypatch):
+    monkeypatch.setattr(sizes, "MAX_APPLICATIONS_IN_REQUEST", 0)
+    monkeypatch.setattr(sizes, "MAX_APPLICATIONS_CHECKED_AHEAD", 0)
+    leaver = Student.objects.filter(pk=world.reach("allocating").application.student_id)
+    leaver.update(is_enrolled=False)
+    client = visitor(world.administrator)
+    assert "checked only when you take the step" in client.get(url(world, "manage")).text
+    progress = submit(world).url
+    run_jobs()
+    assert "have left the roster" in client.get(progress, follow=True).text
+
+    leaver.update(is_enrolled=True)
+    submit(world, contact="王老师")
+    assert not Announcement.objects.exists()
+    run_jobs()
+    assert Announcement.objects.get().contact == "王老师"
+    assert "The objection period runs until" in client.get(url(world, "manage")).text
 
 
 def test_one_reason_serves_for_both_and_is_shown_once(world):

@@ -91,7 +91,7 @@ def test_only_the_version_that_the_administrator_saw_becomes_final(world):
 def test_the_final_export_and_the_slips(world):
     officer = visitor(world.reach("final").officer, "zh-hans")
     export = officer.get(url(world, "final_list"), {"export": "xlsx"}).getvalue()
-    table = [" ".join(row) for row in openpyxl.load_workbook(io.BytesIO(export)).active.values if all(row)]
+    table = [" ".join(row[:10]) for row in openpyxl.load_workbook(io.BytesIO(export)).active.values]
     assert len(table) == 5
     assert table[0] == "学号 姓名 年级 原学院 原专业代码 原专业 转入学院 转入专业代码 转入专业 同意降级转入"
     assert table[1] == "0251007919 李雨桐 2025 经济学院 020301K 金融学 信息学院 080901 计算机科学与技术 否"
@@ -99,7 +99,7 @@ def test_the_final_export_and_the_slips(world):
     assert slips.count('class="card narrow slip"') == 3
     mine = visitor(world.student).get(url(world, "my_slip")).text
     assert mine.count('class="card narrow slip"') == 1
-    assert "李雨桐 (0251007919)" in mine
+    assert "<td>0251007919</td>" in mine
 
 
 @pytest.mark.parametrize("route", [("final_list",), ("slips",), ("record", 1)], ids=lambda route: route[0])

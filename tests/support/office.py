@@ -142,7 +142,9 @@ class Office:
         admin = self.administrator
         end = datetime.now(ZoneInfo("Asia/Shanghai")) + timedelta(seconds=20)
         admin.get_by_label("End of the objection period").fill(f"{end:%Y-%m-%dT%H:%M}:{end.second or 1:02}")
-        admin.get_by_label("Reason").fill(reason)
+        admin.get_by_label("Why the period is shorter").fill(reason)
+        for field in admin.get_by_label("Reason for the new version").all():
+            field.fill(reason)
         press(admin, "Announce the lists")
 
     def finalise(self):

@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import leave_to_worker
 from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
@@ -23,6 +24,7 @@ from transfer_portal.publication.applicants import Draft, PublicApplicant
 from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.lists import searchable
 from transfer_portal.publication.models import ApplicantList
+from transfer_portal.publication.sizes import needs_worker
 from transfer_portal.reviews.queries import has_review
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
@@ -120,6 +122,7 @@ def announce_applicants(request: SignedInRequest, round_id: int) -> HttpResponse
         return render(request, "publication/applicants_terms.html", context)
 
     def save(data: dict[str, Any]) -> str:
+        leave_to_worker(request, context["title"], is_large=needs_worker(round))
         applicants.announce_applicants(request.user, draft.terms, data["previewed"])
         return request.path
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application, Choice
+from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.models import Announcement, Result
 from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rounds.models import AdmissionPlan, Mechanism
@@ -35,6 +36,10 @@ class Change:
     # The cohort that they would join.
     cohort: str = ""
 
+    @property
+    def student(self) -> str:
+        return student_label(self.application)
+
     def __str__(self) -> str:
         texts = {
             Kind.WITHDRAWN: _("%(student)s withdraws from %(old)s."),
@@ -45,7 +50,7 @@ class Change:
             Kind.REDIRECTED: _("%(student)s keeps the seat, and joins %(new)s in the cohort %(cohort)s."),
         }
         return texts[self.kind] % {
-            "student": self.application,
+            "student": self.student,
             "home": self.application.home_major,
             "old": self.old and self.old.to_major,
             "new": self.new,
@@ -96,8 +101,11 @@ class Effect:
     def summary(self) -> str:
         if not self.changes:
             return _("Nobody's transfer would change.")
-        text = _("Announced transfers that stand: %(kept)s. Lost: %(lost)s. New: %(gained)s.")
-        return text % {"kept": self.kept, "lost": len(self.lost), "gained": len(self.gained)}
+        changed, worse = (
+            {one.application for one in own} for own in (self.changes, self.lost + self.moved_down)
+        )
+        text = _("Students whose result would change: %(count)s. Worse off against their will: %(worse)s.")
+        return text % {"count": len(changed), "worse": len(worse)}
 
     @property
     def unchained(self) -> list[Change]:

@@ -9,11 +9,7 @@ from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import Blocker, guard
 
 
-@guard
-def objections_settled(round: Round) -> list[Blocker]:
-    latest = round.announcements.select_related("run").first()
-    if latest is None:
-        return [Blocker(_("Nothing has been announced yet."))]
+def objection_blockers(round: Round, latest: Announcement) -> list[Blocker]:
     found = []
     queue = reverse("publication:queue", args=[round.pk])
     if latest.period_is_running:
@@ -25,6 +21,15 @@ def objections_settled(round: Round) -> list[Blocker]:
     upheld = round.objections.filter(status=Objection.Status.UPHELD, withdraws=None)
     if upheld.filter(answered_in__gte=latest.version).exists():
         found.append(Blocker(_("An objection was upheld, and no new version has followed it."), queue))
+    return found
+
+
+@guard
+def objections_settled(round: Round) -> list[Blocker]:
+    latest = round.announcements.select_related("run").first()
+    if latest is None:
+        return [Blocker(_("Nothing has been announced yet."))]
+    found = objection_blockers(round, latest)
     if latest.run not in current_runs(round):
         if round.has_plan_table:
             text = _("The rankings or plans have changed since the announcement. A new version is needed.")

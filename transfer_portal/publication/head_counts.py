@@ -1,6 +1,6 @@
 """A round's floors and ceilings, held against today's roster and what other rounds have announced."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.language import join_names
 from transfer_portal.intake.labels import cohorts_label
 from transfer_portal.intake.terms import Leaving, Limit
-from transfer_portal.publication.models import Announcement
+from transfer_portal.publication.models import Announcement, Transfer
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round
 
 # Students, or a change in their number, by the major's id and the cohort.
@@ -38,6 +38,11 @@ def tally_of(moves: Iterable[Move]) -> Tally:
         tally[move.home, move.cohort] -= 1
         tally[move.target, move.to_cohort] += 1
     return tally
+
+
+def moves_of(transfers: QuerySet[Transfer]) -> list[Move]:
+    fields = ("from_major", "from_cohort", "to_major", "to_cohort", "result__plan__number", "result__student")
+    return list(map(Move._make, transfers.values_list(*fields)))
 
 
 def newest_versions() -> QuerySet[Announcement]:
@@ -226,10 +231,9 @@ class Census:
     def _earlier_rosters(self) -> list[Tally]:
         """The roster with the last final round undone, the last two, and so on."""
         rosters = [self.roster]
-        for one in newest_versions().exclude(round__finalised_at=None).order_by("-round__finalised_at"):
-            fields = ("home_major", "cohort", "to_major", "to_cohort", "plan__number", "student")
+        for round in Round.objects.exclude(finalised_at=None).order_by("-finalised_at"):
             rosters.append(rosters[-1].copy())
-            rosters[-1].subtract(tally_of(map(Move._make, one.results.winners().values_list(*fields))))
+            rosters[-1].subtract(tally_of(moves_of(round.transfers.in_force())))
         return rosters[1:]
 
     @cached_property
@@ -266,8 +270,12 @@ class Census:
         self, round: Round, moves: Collection[Move], others: dict[Round, Tally], *, is_outcome: bool = True
     ) -> Iterator[Breach]:
         """The limits that these moves would pass. Unless they are an outcome, any of them may happen."""
+        by_major = defaultdict(list)
+        for move in moves:
+            for major in {move.home, move.target}:
+                by_major[major].append(move)
         for bound in bounds_of(round):
-            arriving, leaving = bound.traffic(moves)
+            arriving, leaving = bound.traffic(by_major[bound.major.pk])
             changes = [arriving - leaving]
             if not is_outcome:
                 room_in, room_out = (bound.ceiling or 0) - bound.enrolled, bound.enrolled - (bound.floor or 0)

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.downloads import described, rows_in_words
+from transfer_portal.core.downloads import described, leave_to_worker, rows_in_words
 from transfer_portal.core.files import download
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
@@ -23,9 +23,11 @@ from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.effects import Effect, effect_of
 from transfer_portal.publication.exposure import count_exposed
 from transfer_portal.publication.forms import AffectedSearch, AnnounceForm, FinaliseForm, TransferSearch
+from transfer_portal.publication.guards import objection_blockers
 from transfer_portal.publication.lists import lists_of
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
+from transfer_portal.publication.sizes import is_checked_ahead, needs_worker
 from transfer_portal.publication.tables import AffectedTable, RecordTable
 from transfer_portal.publication.word_decision import word_decision
 from transfer_portal.rounds.models import Round, Stage
@@ -57,25 +59,38 @@ def manage(request: SignedInRequest, round_id: int) -> HttpResponse:
         names_leave_at=names_leave_at(round),
         open_count=round.objections.open().count(),
     )
-    if round.stage == Stage.ANNOUNCED:
-        context["blockers"] = blockers(round, Stage.FINAL)
-    elif round.stage in (Stage.RANKING, Stage.ALLOCATING):
+    if request.user.is_office and round.stage == Stage.ANNOUNCED:
+        context |= _obstacles(round)
+    elif request.user.is_office and round.stage in (Stage.RANKING, Stage.ALLOCATING):
         context |= _preparation(round, edition.latest)
     return render(request, "publication/manage.html", context)
 
 
+def _obstacles(round: Round) -> dict[str, Any]:
+    """What stands in the way of announcing or, once announced, of finalising."""
+    is_checked = is_checked_ahead(round)
+    if round.stage != Stage.ANNOUNCED:
+        found = run_blockers(round) if is_checked else []
+    elif is_checked:
+        found = blockers(round, Stage.FINAL)
+    else:
+        found = objection_blockers(round, round.announcements.latest("version"))
+    return {"blockers": found, "is_checked_ahead": is_checked}
+
+
 def _preparation(round: Round, latest: Announcement | None) -> dict[str, Any]:
     runs = corrections.candidate_runs(round) if round.stage == Stage.ALLOCATING else []
-    found = {
-        "options": [(run, _effect(run, latest)) for run in runs],
-        "blockers": run_blockers(round) if runs or latest else [],
-    }
+    found: dict[str, Any] = {"options": [(run, _effect(run, latest)) for run in runs]}
+    if runs or latest:
+        found |= _obstacles(round)
     if latest is None:
         return found
     upheld = round.objections.filter(status=Objection.Status.UPHELD, answered_in=latest.version)
     wanted = {None, latest.run_id} if round.needs_mechanism else {None}
     return found | {
         "upheld": upheld.select_related("raised_by"),
+        "runs_agree": len(runs) > 1
+        and all(run.is_verified and run.placements == runs[0].placements for run in runs),
         "has_all_runs": {run.keeps_winners_of_id for run in runs} >= wanted,
     }
 
@@ -88,7 +103,12 @@ def _effect(run: Run, latest: Announcement | None) -> Effect | None:
 @allow(Role.OFFICER)
 def compare(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
-    return act(request, lambda: corrections.start_both_runs(request.user, round), then=_manage_url(round_id))
+
+    def start() -> None:
+        leave_to_worker(request, _("Run it again"), is_large=needs_worker(round))
+        corrections.start_both_runs(request.user, round)
+
+    return act(request, start, then=_manage_url(round_id))
 
 
 @allow(Role.ADMINISTRATOR)
@@ -101,6 +121,7 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         return _back_with(request, round_id, text % {"stage": round.get_stage_display()})
 
     def save(data: dict[str, Any]) -> str:
+        leave_to_worker(request, _("Announce the lists"), is_large=needs_worker(round))
         services.announce(request.user, round, run, **data)
         return _manage_url(round_id)
 
@@ -123,10 +144,11 @@ def announce(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         effect=_effect(run, latest),
         exposed=count_exposed(run),
         has_listed_applicants=public_applicant_list(round) is not None,
-        blockers=run_blockers(round) if not form.is_bound else [],
         button=_("Announce the lists"),
         back=_manage_url(round_id),
     )
+    if not form.is_bound:
+        context |= _obstacles(round)
     done = _("The lists are announced.")
     return form_page(request, form, save, context, template="publication/announce.html", done=done)
 
@@ -140,7 +162,7 @@ def affected(request: SignedInRequest, round_id: int, number: int) -> HttpRespon
         return _back_with(request, round_id, _("This run is not waiting to be announced as a correction."))
     effect, search = effect_of(run, latest), AffectedSearch(request.GET)
     words, kind = search.words(), search.cleaned_data.get("kind")
-    found = [one for one in effect.changes if words in str(one.application) and kind in ("", None, one.kind)]
+    found = [one for one in effect.changes if words in one.student and kind in ("", None, one.kind)]
     unused = [
         name for name, is_used in (("cohort", effect.redirected), ("chain", effect.chains)) if not is_used
     ]
@@ -162,12 +184,14 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
         return _back_with(request, round_id, text)
 
     def save(data: dict[str, Any]) -> str:
+        leave_to_worker(request, _("Make the round final"), is_large=needs_worker(round))
         services.finalise(request.user, round, version=data["version"])
         return _manage_url(round_id)
 
     intro = _(
         "Version %(version)s becomes final, and the roster moves its students (%(count)s) to their "
-        "new majors. After that the lists cannot be corrected, and no paper objection can be keyed in."
+        "new majors. After that the lists cannot be corrected, and no paper objection can be keyed in. "
+        "A single transfer can still be revoked."
     ) % {"version": latest.version, "count": latest.run.transfer_count}
     if count := latest.results.filter(changes_cohort=True).count():
         text = _("Students who also join another cohort on the roster: %(count)s.")
@@ -176,11 +200,12 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
         round,
         _("Make the round final"),
         intro=intro,
-        blockers=blockers(round, Stage.FINAL) if request.method != "POST" else [],
         button=_("Yes, make it final"),
         back=_manage_url(round_id),
     )
     form = bind(FinaliseForm, request, initial={"version": latest.version})
+    if not form.is_bound:
+        context |= _obstacles(round)
     done = _("The round is final, and the roster has moved.")
     return form_page(request, form, save, context, template="publication/finalise.html", done=done)
 

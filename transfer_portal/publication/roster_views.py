@@ -10,13 +10,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from transfer_portal.core.access import SignedInRequest, allow
+from transfer_portal.core.downloads import leave_to_worker
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication import roster_services
 from transfer_portal.publication.forms import RosterCheckForm
+from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.roster_check import RosterCheck
+from transfer_portal.publication.sizes import needs_worker
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.views import office_context
 
@@ -40,6 +43,7 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
         ticked = data[field]
         if not ticked:
             raise Refusal(_("Tick at least one row of the table that this button belongs to."))
+        leave_to_worker(request, _("Check against the roster"), is_large=needs_worker(round))
         service(request.user, round, ticked, data["reason"])
         return request.path
 
@@ -53,7 +57,7 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
     form = bind(RosterCheckForm, request, check=check, ticks_all="all" in request.GET)
     search = SearchForm(request.GET)
     words = search.words()
-    rows = [row for row in form.conflict_rows() if words in str(row[0].application)]
+    rows = [row for row in form.conflict_rows() if words in student_label(row[0].application)]
     page = Paginator(rows, CONFLICTS_PER_PAGE).get_page(request.GET.get("page"))
     context |= {"search": search, "typed": words, "page": page}
     return form_page(request, form, save, context, template="publication/roster_check.html", done=_("Saved."))

@@ -1,10 +1,9 @@
 """Announcing, finalising and archiving."""
 
-from collections import defaultdict
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
@@ -20,8 +19,9 @@ from transfer_portal.publication import result_notices
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.free_text import TextMask
 from transfer_portal.publication.masking import named_codes, names_are_public
-from transfer_portal.publication.models import Announcement, Result, Transfer
+from transfer_portal.publication.models import Announcement
 from transfer_portal.publication.snapshots import write_snapshot
+from transfer_portal.publication.transfers import make_transfers
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.readiness import Room
@@ -128,8 +128,7 @@ def finalise(actor: User, round: Round, *, version: int | None = None) -> None:
     winners = list(latest.results.winners())
     students = Student.objects.filter(pk__in=[one.student_id for one in winners])
     before = _on_roster(round, students)
-    _note_transfers(round, winners, students)
-    _move_on_roster(winners)
+    make_transfers(round, winners)
     round.applications.update(is_live=False)
     result_notices.send_final(latest)
     round.finalised_at = timezone.now()
@@ -146,38 +145,6 @@ def archive(actor: User | None, round: Round) -> None:
     round = lock_round(round.pk)
     if round.stage != Stage.ARCHIVED and (actor or not names_are_public(round)):
         move(actor, round, Stage.ARCHIVED)
-
-
-def _note_transfers(round: Round, winners: list[Result], students: QuerySet[Student]) -> None:
-    by_id = students.in_bulk()
-    transfers = []
-    for one in winners:
-        student, (major_id, cohort) = by_id[one.student_id], one.destination
-        transfers.append(
-            Transfer(
-                round=round,
-                result=one,
-                from_major_id=student.major_id,
-                from_cohort=student.cohort,
-                from_class=student.class_name,
-                had_transferred=student.has_transferred,
-                to_major_id=major_id,
-                to_cohort=cohort or student.cohort,
-            )
-        )
-    Transfer.objects.bulk_create(transfers, batch_size=500)
-
-
-def _move_on_roster(winners: list[Result]) -> None:
-    """Write one update for each destination. A subquery for each student is quadratic on stale statistics."""
-    groups = defaultdict(list)
-    for one in winners:
-        groups[one.destination].append(one.student_id)
-    for (major, cohort), ids in groups.items():
-        # Whoever keeps their own cohort keeps the one that the roster now gives.
-        Student.objects.filter(pk__in=ids).update(
-            major=major, cohort=cohort or F("cohort"), class_name="", has_transferred=True
-        )
 
 
 def _on_roster(round: Round, students: QuerySet[Student]) -> dict[str, object]:

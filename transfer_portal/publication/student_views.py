@@ -46,6 +46,7 @@ def my_result(request: SignedInRequest, round_id: int) -> HttpResponse:
         "status": edition.status(own.announcement),
         "own": own,
         "transfers": result.transfers,
+        "transfer": transfer_of(round_id, student_id) if edition.round.is_closed else None,
         "asks_to_withdraw": has_won and _asks_to_withdraw(request.user, edition.round),
         "cohort": cohort_sentence(result) if result.transfers and edition.round.has_plan_table else "",
         "earlier": [(one.announcement, _summary(edition.round, one)) for one in versions[1:]],

@@ -99,9 +99,13 @@ class RecordTable(StudentsTable):
     def render_plan(self, value: int) -> str:
         return str(self.plans[value])
 
+    def value_out_eligible(self, record: ChoiceResult) -> str:
+        if not self.majors[record.result.home_major_id].ranks_leavers:
+            return ""
+        return str(_("Yes") if record.result.out_eligible else _("No"))
+
     def render_out_eligible(self, record: ChoiceResult) -> str:
-        ranks_leavers = self.majors[record.result.home_major_id].ranks_leavers
-        return str(_("Yes") if record.result.out_eligible else _("No")) if ranks_leavers else "—"
+        return self.value_out_eligible(record) or self.default
 
 
 class AffectedTable(tables.Table):
