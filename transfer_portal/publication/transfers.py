@@ -40,7 +40,7 @@ def make_transfers(round: Round, winners: list[Result]) -> None:
 
 
 def _transfer(round: Round, result: Result, student: Student, applied_in: str) -> Transfer:
-    major_id, cohort = result.destination
+    major_id, cohort = result.target_major_id, result.destination[1]
     # A roster may show a transfer before it is final. Its cohort and class are then the new ones.
     is_shown = student.major_id == major_id
     return Transfer(
