@@ -1,8 +1,9 @@
-// A search, another page or filling in loads the grid again, which would drop what was typed.
+// Another page or filling in loads the grid again, which would drop what was typed.
 {
   const form = document.getElementById("grid");
   const askBeforeLeaving = (event) => event.preventDefault();
   form.addEventListener("input", () => addEventListener("beforeunload", askBeforeLeaving));
+  if ("unsaved" in form.dataset) addEventListener("beforeunload", askBeforeLeaving);
   for (const name of ["submit", "timedout"]) {
     form.addEventListener(name, () => removeEventListener("beforeunload", askBeforeLeaving));
   }

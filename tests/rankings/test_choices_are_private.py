@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -40,7 +41,10 @@ def business(db, request):
 
 def text_of(response):
     content = response.getvalue()
-    if "spreadsheetml" not in response["Content-Type"]:
+    if "zip" in response["Content-Type"]:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        content = archive.read(next(name for name in archive.namelist() if name.endswith(".xlsx")))
+    elif "spreadsheetml" not in response["Content-Type"]:
         return html.unescape(content.decode())
     book = openpyxl.load_workbook(io.BytesIO(content))
     return repr([(sheet.title, list(sheet.values)) for sheet in book])

@@ -143,3 +143,31 @@ def test_a_damaged_grid_changes_nothing(plan_world, officer, rows, more):
     before = plan_world.table()
     assert submit(officer, plan_world.round, rows, reason="调整", **more).status_code == 200
     assert plan_world.table() == before
+
+
+def test_a_search_in_the_grid_keeps_changed_and_new_rows_until_they_are_saved(plan_world, officer):
+    round, url = plan_world.round, reverse("rounds:edit_plans", args=[plan_world.round.pk])
+    before, rows = (
+        terms_of(round),
+        {2: {"seats": "7"}, 6: {"majors": "软件工程", "seats": "x", "route": "专长"}},
+    )
+    page = submit(officer, round, rows, q="历史", find="")
+    grid = page.context["grid"]
+    assert [row["seats"].value() for row in grid.initial_forms] == ["7", "x", "1"]
+    assert terms_of(round) == before
+    officer.post(
+        url,
+        as_posted(page.context["form"], grid.management_form, *grid)
+        | {"plan-1-seats": "4", "reason": "调整"},
+    )
+    assert [one.seats for one in terms_of(round)] == [2, 7, 1, 1, None, 4]
+
+
+def test_the_rules_page_searches_majors_and_exemptions(plan_world, officer):
+    students = [one.student for one in plan_world.applications]
+    for student in students:
+        plan_world.round.exemptions.create(student=student, reason="退役")
+    url = reverse("rounds:rules", args=[plan_world.round.pk])
+    found = officer.get(url, {"q": "文学院", "exempt-q": students[2].number}).context
+    assert [major for major, _rule, _lines in found["majors"]] == [plan_world.history]
+    assert [one.student for one in found["exemptions"]] == [students[2]]

@@ -39,7 +39,6 @@ def page_context(user: User, scheme: Scheme, title: str) -> dict[str, object]:
     """For a template that extends assessments/page.html, or a form page with that as its `layout`."""
     return {
         "layout": "assessments/page.html",
-        "frame": "rounds/office.html" if user.is_office else "base.html",
         "round": scheme.round,
         "scheme": scheme,
         "may_manage": may_manage(user, scheme),

@@ -24,6 +24,8 @@ OPEN_STAGES = (Stage.DRAFT, Stage.APPLYING, Stage.RANKING, Stage.ALLOCATING)
 
 def obstacle(actor: User, round: Round, plans: Sequence[AdmissionPlan]) -> str:
     """Why this person cannot change how these plans are assessed just now, if so."""
+    if round.is_closed:
+        return _("The round is final, so its schemes cannot change.")
     if round.stage not in OPEN_STAGES:
         return _("The lists have been announced, so a scheme can no longer change.")
     applied_to = Choice.objects.standing().filter(plan__in=plans).values("plan")
@@ -34,10 +36,13 @@ def obstacle(actor: User, round: Round, plans: Sequence[AdmissionPlan]) -> str:
             "An officer can reopen them."
         )
         return text % {"plans": _names(signed)}
-    is_late = round.stage != Stage.DRAFT and timezone.now() >= round.ranking_deadline
-    if is_late and not actor.is_officer and (shut := lists.exclude(ranking_list__reopening_reason__gt="")):
-        text = _("The ranking deadline has passed. Ask the office to reopen these lists: %(plans)s.")
-        return text % {"plans": _names(shut)}
+    now = timezone.now()
+    late = lists.filter(ranking_list__reopened_until__lte=now)
+    if round.stage != Stage.DRAFT and now >= round.ranking_deadline:
+        late |= lists.exclude(ranking_list__reopening_reason__gt="")
+    if not actor.is_officer and late:
+        text = _("The ranking deadline has passed. Ask the office to allow a late submission of: %(plans)s.")
+        return text % {"plans": _names(late)}
     return ""
 
 

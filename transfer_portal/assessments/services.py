@@ -22,6 +22,7 @@ from transfer_portal.assessments.shortlists import MEMBERS
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
+from transfer_portal.intake.wording import about
 from transfer_portal.notices.services import notify
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Round, Stage
@@ -124,7 +125,7 @@ def _save(actor: User, scheme: Scheme, effects: Effects, reason: str, confirmed:
     old, new = effects.old, effects.new
     if cause := obstacle(actor, scheme.round, [*new.plans, *effects.leaving]):
         raise Refusal(cause)
-    found = [f"{new.steps[step]}: {text}" if step else text for step, _field, text in faults(new, old)]
+    found = [about(new.steps[step], text) if step else text for step, _field, text in faults(new, old)]
     if found := found or list(effects.refusals()):
         raise Refusal(*found)
     if scheme.round.stage != Stage.DRAFT:

@@ -28,9 +28,12 @@ from transfer_portal.catalog.models import College
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
+from transfer_portal.core.tables import SearchForm
+from transfer_portal.intake.wording import matches
 from transfer_portal.rounds.access import require_open_to
 from transfer_portal.rounds.models import AdmissionPlan, Round, Stage
 from transfer_portal.rounds.names import Names
+from transfer_portal.rounds.tables import ROWS_ON_A_SCREEN
 
 
 def _round(round_id: int) -> Round:
@@ -45,9 +48,8 @@ def _url(scheme: Scheme) -> str:
     return reverse("assessments:scheme", args=[scheme.round_id, scheme.pk])
 
 
-def _frame(request: SignedInRequest, round: Round, title: str) -> dict[str, Any]:
-    frame = "rounds/office.html" if request.user.is_office else "base.html"
-    return {"layout": "assessments/round.html", "frame": frame, "round": round, "title": title}
+def _frame(round: Round, title: str) -> dict[str, Any]:
+    return {"layout": "rounds/office.html", "round": round, "title": title}
 
 
 def _plans_by_scheme(round: Round) -> dict[int | None, list[AdmissionPlan]]:
@@ -75,7 +77,15 @@ def schemes(request: SignedInRequest, round_id: int) -> HttpResponse:
         (college, its, round.stage in OPEN_STAGES and may_manage(user, Scheme(college=college)))
         for college, its in sorted(free.items(), key=lambda pair: pair[0].pk)
     ]
-    context = _frame(request, round, _("Assessment schemes")) | {"rows": rows, "without": without}
+    search = SearchForm(request.GET)
+    words = search.words()
+    context = _frame(round, _("Assessment schemes")) | {
+        "search": search if words or len(rows) + len(without) > ROWS_ON_A_SCREEN else None,
+        "rows": [row for row in rows if matches(words, row[0], row[0].college, *row[1])],
+        "without": [row for row in without if matches(words, row[0], *row[1])],
+        "may_create_any": any(may_create for _college, _plans, may_create in without),
+        "is_all_assessed": not without and round.stage in OPEN_STAGES,
+    }
     return render(request, "assessments/schemes.html", context)
 
 
@@ -108,7 +118,7 @@ def create(request: SignedInRequest, round_id: int, college_id: int) -> HttpResp
         return made
 
     title = _("New assessment scheme: %(college)s") % {"college": new.college}
-    return _form(request, _suggestion(new), save, _frame(request, round, title) | {"back": back})
+    return _form(request, _suggestion(new), save, _frame(round, title) | {"back": back})
 
 
 @allow(Role.COLLEGE, Role.OFFICER)

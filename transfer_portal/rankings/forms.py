@@ -11,10 +11,15 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal import sheets
 from transfer_portal.assessments.causes import worded
 from transfer_portal.core.decimals import as_text
+from transfer_portal.core.forms import ReasonField
+from transfer_portal.intake.labels import cohort_label
+from transfer_portal.intake.wording import about
 from transfer_portal.rankings.cohorts import lower_cohorts
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.questions import Question
+from transfer_portal.rankings.states import ListState
+from transfer_portal.rounds.forms import MomentField
 from transfer_portal.sheets import cells, fields, verdicts
 from transfer_portal.uploads.forms import CellField
 
@@ -56,7 +61,7 @@ class LinesForm(RevisionForm):
         for line in lines:
             for column, heading in self.columns.items():
                 field = self._field(column, line)
-                field.label = f"{line.application}: {heading}"
+                field.label = about(line.application, heading)
                 self.fields[f"{column}-{line.application.pk}"] = field
 
     def _columns(self) -> dict[str, str]:
@@ -108,9 +113,9 @@ class CohortsForm(LinesForm):
         """It takes any text, so that the service words the refusal."""
         application = line.application
         lower = lower_cohorts(self.full.state.round, application.cohort)
-        choices = {"": gettext("%(cohort)s (their own)") % {"cohort": application.cohort}}
+        choices = {"": gettext("%(cohort)s (their own)") % {"cohort": cohort_label(application.cohort)}}
         for cohort in filter(None, [*(lower if application.accepts_lower_year else []), line.to_cohort]):
-            choices[cohort] = gettext("%(cohort)s (drops a year)") % {"cohort": cohort}
+            choices[cohort] = gettext("%(cohort)s (drops a year)") % {"cohort": cohort_label(cohort)}
         return forms.CharField(
             required=False,
             max_length=20,
@@ -258,6 +263,41 @@ class ScoringForm(RevisionForm):
             )
             for pk, marks in self.full.marks.items()
         }
+
+
+class ReopenForm(forms.Form):
+    """Of several lists the officer ticks some, those never submitted apart from those that were."""
+
+    until = MomentField(
+        label=_("New deadline"),
+        required=False,
+        help_text=_("For these lists only. With none, they stay open until they are signed off."),
+    )
+    reason = ReasonField(help_text=_("The college is told it."))
+
+    def __init__(self, states: Sequence[ListState], **options: Any) -> None:
+        super().__init__(**options)
+        self.states = states
+        groups = [
+            ("late", gettext("Not submitted: allow a late submission"), False),
+            ("signed", gettext("Submitted: reopen"), True),
+        ]
+        for name, label, was_submitted in groups if len(states) > 1 else ():
+            if group := [state for state in states if state.was_submitted == was_submitted]:
+                self.fields[name] = forms.MultipleChoiceField(
+                    label=label,
+                    choices=[(state.slug, str(state)) for state in group],
+                    initial=[state.slug for state in group if not state.is_done],
+                    required=False,
+                    widget=forms.CheckboxSelectMultiple,
+                )
+        self.order_fields(["late", "signed", "reason", "until"])
+
+    def clean(self) -> None:
+        ticked = {*self.cleaned_data.get("late", ()), *self.cleaned_data.get("signed", ())}
+        self.chosen = [state for state in self.states if state.slug in ticked or len(self.states) == 1]
+        if not self.chosen:
+            self.add_error(None, _("Tick at least one list."))
 
 
 def _reads_back(name: str) -> bool:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from transfer_portal import sheets
 from transfer_portal.accounts.models import User
 from transfer_portal.core.decimals import as_text
+from transfer_portal.intake.wording import about
 from transfer_portal.rankings.cohorts import cohort_fault
 from transfer_portal.rankings.following import revised
 from transfer_portal.rankings.lines import FullList
@@ -144,7 +145,7 @@ def _followed(
                 row = by_number[line.number].mark
                 changes[row.origin, row.row][name] = new
                 messages.warning(
-                    text, row, name, f"{line.application}: {as_text(old)} → {as_text(new) or '—'}"
+                    text, row, name, about(line.application, f"{as_text(old)} → {as_text(new) or '—'}")
                 )
     return [
         replace(row, **changes[row.origin, row.row]) if (row.origin, row.row) in changes else row

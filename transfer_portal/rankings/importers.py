@@ -108,7 +108,7 @@ class RankingImporter(Importer):
         return gettext("None of these lists is open for ranking.")
 
     def page_context(self) -> dict[str, Any]:
-        return {"round": self.round, "layout": "rounds/office.html" if self.actor.is_office else "base.html"}
+        return {"round": self.round, "layout": "rounds/office.html"}
 
     def back_url(self) -> str:
         if self.direction:

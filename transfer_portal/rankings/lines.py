@@ -5,21 +5,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from transfer_portal.applications.models import Application, Choice
 from transfer_portal.assessments.causes import worded
-from transfer_portal.catalog.models import Major
+from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.decimals import as_text
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.terms import Leaving, is_lower
+from transfer_portal.intake.wording import matches
 from transfer_portal.rankings.disagreements import Disagreement, disagreements
 from transfer_portal.rankings.marks import Marks, Scoring
 from transfer_portal.rankings.models import Direction, RankingEntry
-from transfer_portal.rankings.standings import ListKey, marked, on_lists
+from transfer_portal.rankings.standings import STORED_MARKS, ListKey, marked, of_applications
 from transfer_portal.rankings.states import ListState
 
 
@@ -146,11 +149,27 @@ class FullList:
 
     @cached_property
     def disagreements(self) -> list[Disagreement]:
+        stored = attrgetter(*STORED_MARKS)
         everyone = [
-            marked(line.entry, line.application.student.gpa, line.excluded_elsewhere, line.turn)
-            for line in self.lines
+            marked(
+                one.application.pk,
+                stored(one.entry),
+                one.application.student.gpa,
+                one.excluded_elsewhere,
+                one.turn,
+            )
+            for one in self.lines
         ]
         return disagreements(self.scoring, everyone)
+
+    def found(self, words: str) -> list[Line]:
+        """The lines that a search finds, by student number, name or current major."""
+        return [
+            line
+            for line in self.lines
+            if not words
+            or matches(words, line.number, line.application.student.name, line.application.home_major)
+        ]
 
     def with_entries(self, scoring: Scoring, entries: Mapping[int, RankingEntry]) -> "FullList":
         lines = (replace(line, entry=entries[line.application.pk]) for line in self.lines)
@@ -231,15 +250,29 @@ def _how_it_fell(line: Line, group: Sequence[Line]) -> str:
     return _("By GPA (%(gpa)s)") % {"gpa": gpa}
 
 
+def _with_applicants(choices: list[Choice]) -> list[Choice]:
+    """Read table by table, since a join goes quadratic on stale statistics."""
+    ids = {choice.application_id for choice in choices}
+    applications = Application.objects.defer("statement").order_by().in_bulk(ids)
+    students = Student.objects.order_by().in_bulk({one.student_id for one in applications.values()})
+    majors = Major.objects.in_bulk()
+    for choice in choices:
+        one = choice.application = applications[choice.application_id]
+        one.student, one.home_major = students[one.student_id], majors[one.home_major_id]
+        choice.major = majors[choice.major_id]
+    return choices
+
+
 def full_lists(states: Sequence[ListState]) -> list[FullList]:
-    """Lists of one round, in three queries."""
+    """Lists of one round, with no query for each."""
     if not states:
         return []
     round = states[0].round
-    choices = Choice.objects.standing().filter(on_lists([state.key for state in states]))
-    choices = choices.filter(application__round=round).defer("application__statement")
+    leavers = {pk for state in states if not state.plan for pk in state.standing.members}
+    plans = [state.plan for state in states if state.plan]
+    choices = Choice.objects.filter(Q(plan__in=plans) | of_applications(round, leavers))
     listed: dict[ListKey, dict[int, Choice]] = defaultdict(dict)
-    for choice in choices.select_related("major", "application__student", "application__home_major"):
+    for choice in _with_applicants(list(choices)):
         listed[choice.plan_id, Direction.IN.value][choice.application_id] = choice
         listed[choice.application.home_major_id, Direction.OUT.value][choice.application_id] = choice
     stored = RankingEntry.objects.filter(
@@ -249,8 +282,8 @@ def full_lists(states: Sequence[ListState]) -> list[FullList]:
     found, leaving = [], round.leaving_by_major()
     for state in states:
         standing, by_id, lines = state.standing, listed[state.key], []
-        # A page holds no lock, so somebody may have withdrawn since the standing was read.
-        for pk in by_id.keys() & {*standing.ranked, *standing.unranked, *standing.excluded}:
+        # A page holds no lock, so somebody may have changed their choices since the standing was read.
+        for pk in by_id.keys() & standing.members:
             entry = entries.get((state.stored.pk, pk)) or RankingEntry(application_id=pk)
             if entry.marks.get("approved") and not state.by_approval:
                 # Given under an earlier rule on leaving, and no rank.

@@ -1,8 +1,9 @@
 """One list: reading it, changing it on the page, and reopening it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -11,19 +12,18 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from transfer_portal.applications.models import Choice
+from transfer_portal.applications.models import Application
 from transfer_portal.applications.wording import choice_names
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.decimals import as_text
-from transfer_portal.core.forms import ReasonForm
 from transfer_portal.core.language import join_names
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
-from transfer_portal.core.tables import table_page
+from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.rankings import scopes, services
-from transfer_portal.rankings.desk_views import desk_url, page_context
+from transfer_portal.rankings.desk_views import desk_url, page_context, reopening_page
 from transfer_portal.rankings.forms import (
     ChoicesForm,
     CohortsForm,
@@ -32,21 +32,20 @@ from transfer_portal.rankings.forms import (
     RevisionForm,
     ScoringForm,
 )
-from transfer_portal.rankings.lines import FullList, full_list
+from transfer_portal.rankings.lines import FullList, Line, full_list
 from transfer_portal.rankings.marks import Marks
 from transfer_portal.rankings.models import Direction
 from transfer_portal.rankings.ordering import doubts
 from transfer_portal.rankings.questions import questions
 from transfer_portal.rankings.seats import plan_facts, seat_line
-from transfer_portal.rankings.standings import on_lists
 from transfer_portal.rankings.states import ListState, Status, college_of, find_subject, list_states, serves
 from transfer_portal.rankings.tables import LineTable
 from transfer_portal.rankings.tickets import ticket
 from transfer_portal.rounds.access import visible_round
-from transfer_portal.rounds.models import Stage
+from transfer_portal.rounds.models import Round
 from transfer_portal.uploads.models import Upload
 
-LINES_PER_PAGE = 200
+QUESTIONS_PER_PAGE = 200
 # Django takes at most 1,000 fields in one form.
 FIELDS_PER_PAGE = 900
 ROWS_PER_FORM = 60
@@ -74,7 +73,7 @@ def _state(
 
 
 def _context(request: SignedInRequest, state: ListState, title: str, **more: Any) -> dict[str, Any]:
-    context = page_context(request.user, state.round, title % {"list": state})
+    context = page_context(state.round, title % {"list": state})
     return {**context, "state": state, "back": state.get_absolute_url(), **more}
 
 
@@ -96,37 +95,39 @@ def one_list(request: SignedInRequest, round_id: int, **which: Any) -> HttpRespo
     user, state = request.user, _state(request, round_id, **which)
     full, obstacle = full_list(state), state.obstacle(user)
     has_workbook = serves(user, state.college) and state.status != Status.EMPTY and state.takes_marks
-    line = seat_line(full)
+    line, search = seat_line(full), SearchForm(request.GET)
+    found = full.found(search.words())
     context = _context(
         request,
         state,
         "%(list)s",
         back=desk_url(user, state.round, state.college.pk),
         full=full,
+        search=search if full.lines else None,
         facts=plan_facts(state.plan.terms_in_force) if state.plan and state.round.has_plan_table else [],
         seat_line=line,
         ties=[] if state.by_approval else full.ties,
         obstacle=obstacle,
         # They would say that the total or the rank decides, which the college has yet to choose.
-        doubts=doubts(full) if full.lines and not state.standing.disagreements else [],
+        doubts=doubts(full)
+        if full.lines and not (state.standing.disagreements or state.round.is_closed)
+        else [],
         mixes_marks=any(line.marks.rank for line in full.lines if line.place)
         and any(line.entry.total and not line.marks.rank for line in full.lines if line.is_unranked),
         ticket=ticket(state),
         upload_url=scopes.upload_url(state.round, state.slug) if has_workbook else "",
         uploads=_uploads(request, state) if has_workbook else [],
     )
-    table = LineTable(full, line, _whole_forms(full) if user.is_office else {})
-    return table_page(request, table, context, template="rankings/list.html", per_page=LINES_PER_PAGE)
+    table = LineTable(full, found, line, _whole_forms(state.round, found) if user.is_office else {})
+    return table_page(request, table, context, template="rankings/list.html")
 
 
-def _whole_forms(full: FullList) -> dict[int, str]:
-    """For the office alone: every applicant's choices in words, in a round with several."""
-    round = full.state.round
+def _whole_forms(round: Round, lines: Sequence[Line]) -> dict[int, str]:
+    """For the office alone: these applicants' choices in words, in a round with several."""
     if not round.has_several_choices:
         return {}
-    listed = Choice.objects.filter(on_lists([full.state.key])).values("application")
-    applications = round.applications.filter(pk__in=listed).only("round").with_choices()
-    return {one.pk: choice_names(one.majors) for one in applications}
+    applications = Application.objects.filter(pk__in=[line.application.pk for line in lines])
+    return {one.pk: choice_names(one.majors) for one in applications.only("round").with_choices()}
 
 
 def _uploads(request: SignedInRequest, state: ListState) -> list[Upload]:
@@ -155,9 +156,17 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
     per_page = min(ROWS_PER_FORM, FIELDS_PER_PAGE // (len(full.scoring.weights) + 4 + state.sets_cohort))
     # Saving changes the ranking, which must not move anyone to another page.
     lines = full.lines if len(full.lines) <= per_page else sorted(full.lines, key=lambda line: line.number)
-    page = Paginator(lines, per_page).get_page(request.GET.get("page"))
+    words = SearchForm(request.GET).words()
+    found = {line.application.pk for line in full.found(words)}
+    page = Paginator([line for line in lines if line.application.pk in found], per_page).get_page(
+        request.GET.get("page")
+    )
     posted = [line for line in lines if f"{form_class.marker}-{line.application.pk}" in request.POST]
     form = bind(form_class, request, full=full, lines=posted if request.method == "POST" else list(page))
+
+    # The search box is part of the form, so that searching saves what was typed.
+    search = SearchForm(request.POST if "q" in request.POST else request.GET)
+    is_searching = "find" in request.POST or search.words() != words
 
     def save(data: dict[str, Any]) -> str:
         if sum(name.startswith(f"{form.marker}-") for name in request.POST) > len(posted):
@@ -173,9 +182,15 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
             services.set_cohorts(*key, form.cohorts(), revision=revision)
         elif isinstance(form, DecisionsForm):
             services.decide_leavers(*key, form.decisions, revision=revision)
-        return (
-            f"{request.path}?page={page.next_page_number()}" if page.has_next() else state.get_absolute_url()
-        )
+        if form.has_changed() or not is_searching:
+            messages.success(request, done)
+        if is_searching:
+            return f"{request.path}?{urlencode({'q': search.words()})}"
+        if page.has_next():
+            query = request.GET.copy()
+            query["page"] = str(page.next_page_number())
+            return f"{request.path}?{query.urlencode()}"
+        return state.get_absolute_url()
 
     if state.by_approval:
         title, done = _("Decide one by one: %(list)s"), _("The decisions are saved.")
@@ -183,8 +198,10 @@ def edit(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
         title, done = _("Set the cohorts joined: %(list)s"), _("The decisions are saved.")
     else:
         title, done = _("Enter marks: %(list)s"), _("The marks are saved.")
-    context = _context(request, state, title, page=page)
-    return form_page(request, form, save, context, template="rankings/edit.html", done=done)
+    context = _context(
+        request, state, title, page=page, search=search if words or page.has_other_pages() else None
+    )
+    return form_page(request, form, save, context, template="rankings/edit.html")
 
 
 @require_POST
@@ -223,7 +240,7 @@ def check(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse
     if not (asked := questions(full)):
         messages.info(request, _("No marks on this list disagree."))
         return redirect(state)
-    form = bind(ChoicesForm, request, full=full, questions=dict(islice(asked.items(), LINES_PER_PAGE)))
+    form = bind(ChoicesForm, request, full=full, questions=dict(islice(asked.items(), QUESTIONS_PER_PAGE)))
 
     def save(data: dict[str, Any]) -> str:
         key = (state.round, state.subject, state.direction)
@@ -310,18 +327,4 @@ def fill(request: SignedInRequest, round_id: int, major_id: int) -> HttpResponse
 @allow(Role.OFFICER)
 def reopen(request: SignedInRequest, round_id: int, **which: Any) -> HttpResponse:
     state = _state(request, round_id, **which)
-
-    def save(data: dict[str, Any]) -> str:
-        services.reopen(request.user, state.round, state.subject, state.direction, data["reason"])
-        return state.get_absolute_url()
-
-    intro = _(
-        "The college is told your reason. "
-        "It can then change the list and sign it off, even after the deadline."
-    )
-    if state.round.stage == Stage.ANNOUNCED:
-        intro += " " + _(
-            "The lists are announced, so the round will need a new run, a new version and a new period."
-        )
-    context = _context(request, state, _("Reopen %(list)s"), intro=intro, button=_("Reopen"))
-    return form_page(request, bind(ReasonForm, request), save, context, done=_("The list is reopened."))
+    return reopening_page(request, state.round, [state], state, back=state.get_absolute_url())

@@ -30,8 +30,11 @@ class RankingList(models.Model):
     scoring = models.JSONField(default=dict)
     signed_off_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     signed_off_at = models.DateTimeField(_("Signed off"), null=True, blank=True)
-    # Set from a reopening to the next signature. Meanwhile the deadline does not bind the college.
+    # Set from a reopening to the next signature. Meanwhile only the new deadline, if any, binds the college.
     reopening_reason = models.TextField(_("Reason for reopening"), blank=True)
+    reopened_until = models.DateTimeField(_("New deadline"), null=True, blank=True)
+    # Whether it was reopened without having been signed off.
+    is_late_submission = models.BooleanField(_("Late submission"), default=False)
 
     class Meta:
         constraints = [

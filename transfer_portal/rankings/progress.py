@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from transfer_portal.catalog.models import College
+from transfer_portal.rankings.standings import standings
 from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of
 from transfer_portal.rounds.models import Round
 
@@ -44,7 +45,8 @@ class CollegeProgress:
 
 def by_college(round: Round, college_ids: Iterable[int] | None = None) -> list[CollegeProgress]:
     """Each college that has a list in the round, in a fixed number of queries."""
-    states = list_states(round, subjects_of(round, college_ids))
+    read = standings(round) if college_ids is None else None
+    states = list_states(round, subjects_of(round, college_ids), read)
     return [
         CollegeProgress(college, [state for state in own if state.status != Status.EMPTY])
         for college, own in groupby(states, lambda state: state.college)

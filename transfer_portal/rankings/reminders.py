@@ -6,19 +6,29 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.urls import reverse
-from django.utils import formats, timezone
+from django.utils import timezone
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.audit.log import Action
+from transfer_portal.core.language import join_sentences
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
+from transfer_portal.intake.wording import join_all
 from transfer_portal.notices.services import notify
 from transfer_portal.rankings.models import Reminder
 from transfer_portal.rankings.progress import CollegeProgress, by_college
 from transfer_portal.rankings.standings import OPEN_STAGES
-from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of, work_in
+from transfer_portal.rankings.states import (
+    ListState,
+    Status,
+    in_words,
+    list_states,
+    new_deadline_notice,
+    subjects_of,
+    work_in,
+)
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import require_stage
@@ -65,14 +75,28 @@ def send_due_reminders() -> None:
                 _remind(None, round, [each for each in by_college(round) if not each.is_done], max(begun))
 
 
-def tell_of_reopening(state: ListState, reason: str) -> None:
-    def write(_recipient: User) -> tuple[str, str]:
-        body = gettext(
-            "The office has reopened this list. Check it and sign it off again. The reason: %(reason)s"
-        )
-        return gettext("Reopened: %(list)s") % {"list": state}, body % {"reason": reason}
+def tell_of_reopening(states: Sequence[ListState], reason: str, until: datetime | None) -> None:
+    """One notice for all of these lists, which are one college's."""
+    first, is_alone = states[0], len(states) == 1
 
-    notify(_staff(state.college.pk), write, link=state.get_absolute_url())
+    def write(_recipient: User) -> tuple[str, str]:
+        late = [str(state) for state in states if state.stored.is_late_submission]
+        returned = [str(state) for state in states if not state.stored.is_late_submission]
+        groups = [
+            (gettext("The office lets you complete and sign off these lists late: %(lists)s."), late),
+            (
+                gettext("The office has reopened these lists. Check and sign them off again: %(lists)s."),
+                returned,
+            ),
+        ]
+        sentences = [text % {"lists": join_all(names)} for text, names in groups if names]
+        # Erasure finds a notice by the reason at its end.
+        sentences += [new_deadline_notice(until), gettext("The reason: %(reason)s") % {"reason": reason}]
+        title = gettext("Late submission allowed: %(list)s") if late else gettext("Reopened: %(list)s")
+        return title % {"list": first if is_alone else first.round}, join_sentences(sentences)
+
+    link = first.get_absolute_url() if is_alone else reverse("rankings:desk", args=[first.round.pk])
+    notify(_staff(first.college.pk), write, link=link)
 
 
 def tell_of_lapses() -> None:
@@ -90,7 +114,7 @@ def _lapsed(round: Round) -> list[ListState]:
 
 def _tell_of_lapse(state: ListState) -> None:
     def write(_recipient: User) -> tuple[str, str]:
-        body = f"{state.lapse_notice} {state.late_notice}" if state.is_late else state.lapse_notice
+        body = join_sentences([state.lapse_cause, state.late_notice]) if state.is_late else state.lapse_notice
         return gettext("Sign off again: %(list)s") % {"list": state}, body
 
     last = max(state.standing.unranked or (each.pk for each in state.standing.disagreements))
@@ -110,18 +134,20 @@ def _remind(actor: User | None, round: Round, waiting: Sequence[CollegeProgress]
 
 
 def _tell(round: Round, progress: CollegeProgress) -> int:
+    deadlines = [state.deadline for state in progress.waiting if state.deadline]
+
     def write(_recipient: User) -> tuple[str, str]:
         work, is_late = work_in(progress.waiting), any(state.is_late for state in progress.waiting)
         if is_late and work != "ranking":
             text = gettext("These lists were due by %(deadline)s. Contact the office about them: %(lists)s")
         elif is_late:
             text = gettext("The deadline was %(deadline)s. Contact the office about these lists: %(lists)s")
-        elif round.ranking_deadline <= timezone.now():
-            text = gettext("The office is waiting for you to sign off these reopened lists: %(lists)s")
+        elif not deadlines:
+            text = gettext("The office is waiting for you to sign off these lists: %(lists)s")
         else:
             text = gettext("Please sign off these lists by %(deadline)s: %(lists)s")
-        deadline = formats.date_format(timezone.localtime(round.ranking_deadline), "DATETIME_FORMAT")
-        body = text % {"deadline": deadline, "lists": "; ".join(map(str, progress.waiting))}
+        deadline = in_words(min(deadlines, default=round.ranking_deadline))
+        body = text % {"deadline": deadline, "lists": join_all(map(str, progress.waiting))}
         return SUBJECT_LINES[work] % {"round": round}, body
 
     return notify(_staff(progress.college.pk), write, link=reverse("rankings:desk", args=[round.pk]))

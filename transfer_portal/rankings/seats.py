@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.intake.labels import cohorts_label, receiving_label, seats_label
 from transfer_portal.intake.terms import Limit, OpenTo, Terms
 from transfer_portal.rankings.lines import FullList
+from transfer_portal.rounds.models import Stage
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,10 @@ def plan_facts(terms: Terms) -> list[tuple[str, str]]:
 
 
 def seat_line(full: FullList) -> SeatLine | None:
-    """None where a mechanism decides, since a rank alone then admits nobody."""
+    """None where a mechanism decides, since a rank alone then admits nobody, and once results are out."""
     plan = full.state.plan
-    if plan is None or full.state.round.needs_mechanism:
+    round = full.state.round
+    if plan is None or round.stage == Stage.ANNOUNCED or round.is_closed or round.needs_mechanism:
         return None
     seats = plan.seats if plan.limit == Limit.SEATS else None
     ranked = sum(line.place is not None for line in full.lines)

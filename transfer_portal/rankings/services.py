@@ -1,7 +1,8 @@
 """Filling in, signing off and reopening a list. Given a `revision`, they refuse a list changed since."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
 
 from django.conf import settings
@@ -52,7 +53,8 @@ REORDERED = Action("ranking.reorder", _("Applied a new tie rule to a ranking"))
 REORDERED_FOR_CHOICES = Action("ranking.choice_rule", _("Applied a new rule on choices to a ranking"))
 SIGNED_OFF = Action("ranking.sign_off", _("Signed off a ranking"))
 REOPENED = Action("ranking.reopen", _("Reopened a ranking"))
-SIGNATURE = ["signed_off_at", "reopening_reason"]
+ALLOWED_LATE = Action("ranking.allow_late", _("Allowed a late submission"))
+SIGNATURE = ["signed_off_at", "reopening_reason", "reopened_until"]
 # Three equal parts of 33.3% will do.
 WEIGHT_TOLERANCE = Decimal("0.1")
 
@@ -202,6 +204,7 @@ def _sign(actor: User, state: ListState, revision: int | None) -> None:
         _save(ASSESSED, actor, old, _as_assessed(old, assessment), None)
     before = values_of(stored, SIGNATURE)
     stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = actor, timezone.now(), ""
+    stored.reopened_until, stored.is_late_submission = None, False
     stored.save()
     before, after = differences(before, values_of(stored, SIGNATURE))
     after[gettext_noop("Version")] = stored.revision
@@ -224,26 +227,51 @@ def sign_off_several(actor: User, round: Round, lists: Iterable[tuple[Subject, s
         _sign(actor, state, seen[state.subject])
 
 
-@transaction.atomic
 def reopen(actor: User, round: Round, subject: Subject, direction: str, reason: str) -> None:
-    """Take the signature off, if there is one, and free the list from the deadline until it is signed."""
+    reopen_several(actor, round, [(subject, direction)], reason)
+
+
+@transaction.atomic
+def reopen_several(
+    actor: User,
+    round: Round,
+    lists: Iterable[tuple[Subject, str]],
+    reason: str,
+    until: datetime | None = None,
+) -> None:
+    """Take off any signatures, and let the college work on these lists `until` then, or until it signs.
+
+    An announced round goes back to allocating.
+    """
     require(actor, Role.OFFICER)
-    state = _lock(actor, round, subject, direction)
-    require_stage(state.round, *OPEN_STAGES, Stage.ANNOUNCED)
+    round = lock_round(round.pk)
+    require_stage(round, *OPEN_STAGES, Stage.ANNOUNCED)
     require_reason(reason)
-    if state.status != Status.EMPTY and not state.stored.reopening_reason:
-        before_input_changes(actor, state.round, reason)
-        _reopen(actor, state, reason)
+    if until and until <= timezone.now():
+        raise Refusal(gettext("The deadline cannot be set in the past."), field="until")
+    states = [list_state(round, subject, direction) for subject, direction in dict.fromkeys(lists)]
+    if shut := [
+        one
+        for one in states
+        if one.status != Status.EMPTY and (one.is_late or not one.stored.reopening_reason)
+    ]:
+        before_input_changes(actor, round, reason)
+        _reopen(actor, shut, reason, until)
 
 
-def _reopen(actor: User, state: ListState, reason: str) -> None:
-    stored = state.stored
-    before = values_of(stored, SIGNATURE)
-    stored.signed_off_by, stored.signed_off_at, stored.reopening_reason = None, None, reason
-    stored.save()
-    before, after = differences(before, values_of(stored, SIGNATURE))
-    REOPENED.record(actor, stored, round_id=state.round.pk, before=before, after=after, reason=reason)
-    tell_of_reopening(state, reason)
+def _reopen(actor: User, states: Sequence[ListState], reason: str, until: datetime | None = None) -> None:
+    for state in states:
+        stored, is_late_submission = state.stored, not state.was_submitted
+        before = values_of(stored, SIGNATURE)
+        stored.signed_off_by = stored.signed_off_at = None
+        stored.reopening_reason, stored.reopened_until = reason, until
+        stored.is_late_submission = is_late_submission
+        stored.save()
+        before, after = differences(before, values_of(stored, SIGNATURE))
+        action = ALLOWED_LATE if is_late_submission else REOPENED
+        action.record(actor, stored, round_id=state.round.pk, before=before, after=after, reason=reason)
+    for college in dict.fromkeys(state.college for state in states):
+        tell_of_reopening([state for state in states if state.college == college], reason, until)
 
 
 def store(
@@ -270,11 +298,13 @@ def apply_tie_rule(actor: User, round: Round, reason: str) -> None:
 def apply_choice_rule(actor: User, round: Round, reason: str) -> None:
     """Order the plans' lists again and reopen the signed ones: ranks given in turns are no one series."""
     plans = round.plans.with_terms() if round.has_several_choices else ()
+    signed = []
     for full in full_lists(list_states(round, plans)):
         if any(line.entry.marks for line in full.lines):
             write(REORDERED_FOR_CHOICES, actor, full, arrange(full, full.marks, full.scoring), reason)
             if full.state.standing.has_signature:
-                _reopen(actor, full.state, reason)
+                signed.append(full.state)
+    _reopen(actor, signed, reason)
 
 
 def _lock(actor: User, round: Round, subject: Subject, direction: str) -> ListState:

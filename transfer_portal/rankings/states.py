@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 
 from django.db import models
+from django.db.models import Q
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import formats, timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.assessments.models import Scheme
 from transfer_portal.catalog.models import College, Major
+from transfer_portal.core.language import join_sentences
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.intake.labels import seats_label
 from transfer_portal.intake.terms import Leaving
@@ -185,25 +188,36 @@ class ListState:
         return str(labels.get(self.status, self.status.label))
 
     @property
+    def lapse_cause(self) -> str:
+        return self._lapse[0]
+
+    @property
     def lapse_notice(self) -> str:
+        """The cause and what to do, for somebody who may change the list."""
+        return join_sentences(self._lapse)
+
+    @property
+    def _lapse(self) -> tuple[str, str]:
         if self.standing.assessment_obstacles:
-            return gettext(
-                "This list was signed off, but no longer follows from its marks. "
-                "Put that right and sign off again."
+            return (
+                gettext("This list was signed off, but no longer follows from its marks."),
+                gettext("Put that right and sign off again."),
             )
         if not self.standing.unranked:
-            return gettext(
-                "This list was signed off, but some totals, ranks or GPAs on it now disagree. "
-                "Check them and sign off again."
+            return (
+                gettext("This list was signed off, but some totals, ranks or GPAs on it now disagree."),
+                gettext("Check them and sign off again."),
             )
         if self.by_approval:
-            return gettext(
-                "Since this list was signed off, an applicant has come or come back. "
-                "Approve or refuse them and sign off again."
+            return (
+                gettext("Since this list was signed off, an applicant has come or come back."),
+                gettext("Approve or refuse them and sign off again."),
             )
-        return gettext(
-            "Since this list was signed off, an applicant has come, come back, or been left in a tie. "
-            "Rank them and sign off again."
+        return (
+            gettext(
+                "Since this list was signed off, an applicant has come, come back, or been left in a tie."
+            ),
+            gettext("Rank them and sign off again."),
         )
 
     @property
@@ -215,8 +229,21 @@ class ListState:
         return self.status in (Status.EMPTY, Status.SIGNED_OFF)
 
     @property
+    def deadline(self) -> datetime | None:
+        """None for a list that was reopened without a new one."""
+        return self.stored.reopened_until if self.stored.reopening_reason else self.round.ranking_deadline
+
+    @property
     def is_late(self) -> bool:
-        return timezone.now() >= self.round.ranking_deadline and not self.stored.reopening_reason
+        return self.deadline is not None and timezone.now() >= self.deadline
+
+    @property
+    def was_submitted(self) -> bool:
+        """Whether opening it to the college sends it back, and does not just let it in late."""
+        stored = self.stored
+        return self.standing.has_signature or (
+            bool(stored.reopening_reason) and not stored.is_late_submission
+        )
 
     @property
     def can_reopen(self) -> bool:
@@ -272,9 +299,50 @@ class ListState:
 
     @property
     def late_notice(self) -> str:
+        passed = gettext("The ranking deadline has passed.")
         if self.by_approval:
-            return gettext("The deadline for approvals has passed. Ask the office to reopen this list.")
-        return gettext("The ranking deadline has passed. Ask the office to reopen this list.")
+            passed = gettext("The deadline for approvals has passed.")
+        if self.was_submitted:
+            return join_sentences([passed, gettext("Ask the office to reopen this list.")])
+        return join_sentences([passed, gettext("Ask the office to allow a late submission.")])
+
+    @property
+    def reopening_label(self) -> str:
+        return reopening_label([self])
+
+    @property
+    def reopening_notice(self) -> str:
+        """Empty unless the office has opened the list and it is still to be signed off."""
+        if not self.stored.reopening_reason or self.is_done or self.round.stage not in OPEN_STAGES:
+            return ""
+        text = gettext("Reopened by the office: %(reason)s")
+        if self.stored.is_late_submission:
+            text = gettext("The office has allowed a late submission: %(reason)s")
+        return join_sentences(
+            [new_deadline_notice(self.deadline), text % {"reason": self.stored.reopening_reason}]
+        )
+
+
+def new_deadline_notice(deadline: datetime | None) -> str:
+    return gettext("The new deadline is %(deadline)s.") % {"deadline": in_words(deadline)} if deadline else ""
+
+
+def in_words(moment: datetime) -> str:
+    return formats.date_format(timezone.localtime(moment), "DATETIME_FORMAT")
+
+
+def reopening_label(states: Iterable[ListState]) -> str:
+    """What the office calls opening these lists to their college."""
+    kinds = {state.was_submitted for state in states}
+    if len(kinds) == 2:
+        return gettext("Allow late submission or reopen")
+    return gettext("Reopen") if True in kinds else gettext("Allow late submission")
+
+
+def to_reopen(states: Iterable[ListState]) -> list[ListState]:
+    """What the office most likely means: the lists that the deadline has locked, or else the signed ones."""
+    shut = [state for state in states if state.can_reopen]
+    return [state for state in shut if not state.is_done] or shut
 
 
 def work_in(states: Iterable[ListState]) -> str:
@@ -327,7 +395,8 @@ def list_states(round: Round, subjects: Iterable[Subject], read: Standings | Non
     """The list of each, whether or not it has applicants. `read` is the round's standings, if at hand."""
     by_key = {key_of(subject): subject for subject in subjects}
     lists, leaving = (read or standings(round, by_key.keys())).lists, round.leaving_by_major()
-    rows = round.ranking_lists.select_related("signed_off_by")
+    majors, plans = ([pk for pk, of in by_key if of == side] for side in (Direction.OUT, Direction.IN))
+    rows = round.ranking_lists.filter(Q(major__in=majors) | Q(plan__in=plans)).select_related("signed_off_by")
     stored = {(row.plan_id or row.major_id, row.direction): row for row in rows}
     states = []
     for key, subject in by_key.items():

@@ -13,15 +13,19 @@ from django.utils.translation import gettext_lazy as _
 from transfer_portal.accounts.models import User
 from transfer_portal.core.components import tag
 from transfer_portal.core.decimals import as_number, as_text
-from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
+from transfer_portal.core.tables import NUMBER, TEXT, CohortColumn, YesNoColumn
+from transfer_portal.intake.labels import cohort_label
+from transfer_portal.intake.wording import join_all
 from transfer_portal.rankings.lines import FullList, Line
 from transfer_portal.rankings.progress import CollegeProgress
 from transfer_portal.rankings.seats import SeatLine
-from transfer_portal.rankings.states import ListState, Status, work_in
+from transfer_portal.rankings.standings import OPEN_STAGES
+from transfer_portal.rankings.states import ListState, Status, reopening_label, to_reopen, work_in
 from transfer_portal.rankings.tickets import ticket
-from transfer_portal.rounds.models import Round
+from transfer_portal.rounds.models import Round, Stage
 
-WORDS = {"td": {"class": "words"}}
+WORDS = {"td": {"class": "text words"}}
+LINK = '<a href="{}">{}<span class="unseen"> {}</span></a>'
 TICK_BOX = (
     '<label class="tick"><input type="checkbox" name="list" value="{}"> {}'
     '<span class="unseen"> {}</span></label>'
@@ -54,8 +58,8 @@ class LineTable(tables.Table):
 
     place = tables.Column(_("Final rank"), attrs=NUMBER)
     number = tables.Column(_("Student number"))
-    name = tables.Column(_("Name"), linkify=lambda record: record["url"])
-    cohort = tables.Column(_("Cohort"))
+    name = tables.Column(_("Name"), linkify=lambda record: reverse("applications:detail", args=record["ids"]))
+    cohort = CohortColumn(_("Cohort"))
     route = tables.Column(_("Route"))
     home_major = tables.Column(_("Current major"))
     target_major = tables.Column(_("Applied major"))
@@ -72,19 +76,25 @@ class LineTable(tables.Table):
     refusal = tables.Column(_("Reason for refusing"), attrs=WORDS)
     note = tables.Column(_("Remarks"), attrs=WORDS)
 
+    is_stacked = True
+
     class Meta:
         orderable = False
         row_attrs = {"class": lambda record: "first-beyond" if record["is_first_beyond"] else None}
 
     def __init__(
-        self, full: FullList, seat_line: SeatLine | None = None, choices: Mapping[int, str] = {}
+        self,
+        full: FullList,
+        lines: Sequence[Line],
+        seat_line: SeatLine | None = None,
+        choices: Mapping[int, str] = {},
     ) -> None:
-        """`choices` gives each applicant's whole form in words, by application id."""
+        """Shows only `lines`. `choices` gives each applicant's whole form in words, by application id."""
         self.choices = choices
         self.seats = seat_line.seats if seat_line else None
         self.to_check = {each.pk for each in full.state.standing.disagreements}
         tied = {name for tie in full.ties for _place, name, _how in tie.members}
-        rows = [self._row(line, full, is_tied=str(line.application) in tied) for line in full.lines]
+        rows = [self._row(line, full, is_tied=str(line.application) in tied) for line in lines]
         parts = [
             (f"part{index}", tables.Column(name, attrs=NUMBER))
             for index, name in enumerate(full.scoring.headings)
@@ -108,7 +118,7 @@ class LineTable(tables.Table):
     def _row(self, line: Line, full: FullList, *, is_tied: bool) -> dict[str, Any]:
         application, marks = line.application, line.marks
         return {
-            "url": reverse("applications:detail", args=[application.round_id, application.pk]),
+            "ids": (application.round_id, application.pk),
             "place": line.place,
             "number": line.number,
             "name": application.student.name,
@@ -159,7 +169,7 @@ def _needless_columns(full: FullList) -> list[str]:
 
 
 def _cohort_joined(line: Line, full: FullList) -> str:
-    cohort = full.cohort_joined(line)
+    cohort = cohort_label(full.cohort_joined(line))
     return gettext("%(cohort)s (drops a year)") % {"cohort": cohort} if full.drops_a_year(line) else cohort
 
 
@@ -197,6 +207,8 @@ class ListTable(tables.Table):
     )
     applicants = tables.Column(_("Applicants"), accessor="standing__applicant_count", attrs=NUMBER)
     signer = tables.Column(_("Signed off by"), accessor="stored__signed_off_by")
+
+    is_stacked = True
 
     class Meta:
         orderable = False
@@ -242,12 +254,12 @@ class ListTable(tables.Table):
             label = gettext("Approve or refuse") if record.by_approval else gettext("Rank the applicants")
             steps.append(_link("list", record, label))
         if self.user.is_officer and record.can_reopen:
-            steps.append(_link("reopen", record, gettext("Reopen")))
+            steps.append(_link("reopen", record, record.reopening_label))
         return format_html(" ".join(["{}"] * len(steps)), *steps) if steps else "—"
 
 
 def _link(page: str, state: ListState, label: str) -> SafeString:
-    return format_html('<a href="{}">{}<span class="unseen"> {}</span></a>', state.url(page), label, state)
+    return format_html(LINK, state.url(page), label, state)
 
 
 class CollegeTable(tables.Table):
@@ -259,6 +271,9 @@ class CollegeTable(tables.Table):
     undecided = tables.Column(_("Still to decide"), attrs=NUMBER)
     staff = tables.Column(_("College staff"), empty_values=(), attrs=TEXT)
     reminded_at = tables.DateTimeColumn(verbose_name=_("Last reminded"))
+    action = tables.Column(_("Action"), exclude_from_export=True)
+
+    is_stacked = True
 
     class Meta:
         orderable = False
@@ -270,7 +285,18 @@ class CollegeTable(tables.Table):
         colleges: Sequence[CollegeProgress],
         staff: Mapping[int, list[str]],
         reminded: Mapping[int, datetime],
+        user: User,
     ) -> None:
+        can_reopen = user.is_officer and any(state.can_reopen for each in colleges for state in each.states)
+        is_over = round.stage == Stage.ANNOUNCED or round.is_closed
+        needed = {
+            "undecided": not is_over
+            and work_in(one for each in colleges for one in each.states) != "ranking",
+            "unranked": not is_over,
+            "staff": not is_over,
+            "reminded_at": round.stage in OPEN_STAGES,
+            "action": can_reopen,
+        }
         super().__init__(
             [
                 {
@@ -279,14 +305,13 @@ class CollegeTable(tables.Table):
                     "college": str(each.college),
                     "url": reverse("rankings:college", args=[round.pk, each.college.pk]),
                     "status": _college_status(each),
-                    "staff": "; ".join(staff.get(each.college.pk, [])),
+                    "staff": join_all(staff.get(each.college.pk, [])),
                     "reminded_at": reminded.get(each.college.pk),
+                    "action": _reopening_link(round, each) if can_reopen else None,
                 }
                 for each in sorted(colleges, key=lambda each: each.is_done)
             ],
-            exclude=["undecided"]
-            if work_in(state for each in colleges for state in each.states) == "ranking"
-            else [],
+            exclude=[name for name, is_needed in needed.items() if not is_needed],
             empty_text=gettext("This round has no admission plans yet.") if round.has_plan_table else None,
         )
 
@@ -295,6 +320,12 @@ class CollegeTable(tables.Table):
 
     def value_staff(self, value: str) -> str:
         return value
+
+
+def _reopening_link(round: Round, progress: CollegeProgress) -> SafeString | None:
+    url = reverse("rankings:reopen_college", args=[round.pk, progress.college.pk])
+    shut = to_reopen(progress.states)
+    return format_html(LINK, url, reopening_label(shut), progress.college) if shut else None
 
 
 def _college_status(progress: CollegeProgress) -> tuple[str, str]:

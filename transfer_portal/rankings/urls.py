@@ -25,6 +25,7 @@ urlpatterns = [
     path(f"{OFFICE}/", desk_views.progress, name="progress"),
     path(f"{OFFICE}/remind/", desk_views.remind, name="remind"),
     path(f"{OFFICE}/colleges/<int:college_id>/", desk_views.college, name="college"),
+    path(f"{OFFICE}/colleges/<int:college_id>/reopen/", desk_views.reopen, name="reopen_college"),
     path(f"{OFFICE}/majors/<int:major_id>/<slug:direction>/reopen/", list_views.reopen, name="reopen"),
     path(f"{OFFICE}/plans/<int:plan_id>/reopen/", list_views.reopen, name="plan_reopen"),
 ]

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from transfer_portal.catalog.facts import BUILT_IN, COLUMN, COURSE, fact_label
 from transfer_portal.catalog.models import Major
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.rounds.condition_values import LineReader
 from transfer_portal.rounds.conditions import COHORT, COLLEGE, MAJOR, ROUTE, Comparison, Condition, Mode, Test
 from transfer_portal.rounds.forms import AmendingForm
@@ -43,7 +44,7 @@ class ConditionForm(AmendingForm):
             self.fields["cohorts"] = forms.MultipleChoiceField(
                 label=_("Only for these cohorts"),
                 help_text=_("With none ticked, it is for every cohort."),
-                choices=[(cohort, cohort) for cohort in cohorts],
+                choices=[(cohort, cohort_label(cohort)) for cohort in cohorts],
                 widget=forms.CheckboxSelectMultiple,
                 required=False,
                 initial=list(old.cohorts) if old else [],

@@ -32,7 +32,9 @@ def comparisons_for(fact: str) -> tuple[Comparison, ...]:
         return (*BOUNDS, *AMONG, *WITHIN)
     if fact in NUMBERS:
         return BOUNDS
-    return {"category": (*AMONG, *WITHIN), "subjects": WITHIN}.get(fact, AMONG)
+    return {"category": (*AMONG, *WITHIN), "class_name": (*AMONG, *WITHIN), "subjects": WITHIN}.get(
+        fact, AMONG
+    )
 
 
 class LineReader:

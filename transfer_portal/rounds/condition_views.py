@@ -19,9 +19,9 @@ from transfer_portal.rounds.condition_wording import sentence
 from transfer_portal.rounds.conditions import Condition, read
 from transfer_portal.rounds.forms import AmendingForm
 from transfer_portal.rounds.models import Round
-from transfer_portal.rounds.rule_services import set_condition
-from transfer_portal.rounds.rule_views import EVERY_APPLICANT, rule_title, tell_reach
-from transfer_portal.rounds.views import office_context
+from transfer_portal.rounds.rule_services import RULE_STAGES, set_condition
+from transfer_portal.rounds.rule_views import EVERY_APPLICANT, rule_title, rules_url, tell_reach
+from transfer_portal.rounds.views import office_context, turned_away
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ def _gone(request: SignedInRequest, rule: Scope) -> HttpResponse:
 @allow(Role.OFFICER)
 def edit(request: SignedInRequest, round_id: int, scope: str, key: str = "") -> HttpResponse:
     rule = Scope.at(round_id, scope)
+    if response := turned_away(request, rule.round, RULE_STAGES, rules_url(rule.round)):
+        return response
     old = rule.condition(key)
     if key and not old and request.method != "POST":
         return _gone(request, rule)
@@ -82,6 +84,8 @@ def edit(request: SignedInRequest, round_id: int, scope: str, key: str = "") -> 
 @allow(Role.OFFICER)
 def remove(request: SignedInRequest, round_id: int, scope: str, key: str) -> HttpResponse:
     rule = Scope.at(round_id, scope)
+    if response := turned_away(request, rule.round, RULE_STAGES, rules_url(rule.round)):
+        return response
     old = rule.condition(key)
     if not old:
         return _gone(request, rule)

@@ -12,6 +12,7 @@ from transfer_portal.catalog.facts import COURSE, Absent, fact_label
 from transfer_portal.catalog.models import Student
 from transfer_portal.core.decimals import as_text
 from transfer_portal.core.language import in_language, join_names
+from transfer_portal.intake.labels import cohort_label
 from transfer_portal.rounds.conditions import (
     BOUNDS,
     COHORT,
@@ -38,6 +39,8 @@ SUBJECTS = {
     "failed_courses": gettext_lazy("the number of failed courses"),
     "category": gettext_lazy("the admission category"),
     "subjects": gettext_lazy("the choice of entrance-exam subjects"),
+    "gender": gettext_lazy("the gender"),
+    "class_name": gettext_lazy("the class"),
 }
 CLAUSES: dict[str, Any] = {
     Comparison.AT_LEAST: gettext_lazy("%(fact)s is at least %(value)s"),
@@ -114,6 +117,8 @@ def _clause(test: Test) -> str:
     elif (test.fact, test.comparison, test.values) == ("failed_courses", Comparison.AT_MOST, ("0",)):
         text = _("no course has been failed")
     values = [in_language(*pair) for pair in test.names] or [one or _("Ordinary") for one in test.values]
+    if test.fact == COHORT:
+        values = [*map(cohort_label, values)]
     if test.comparison not in BOUNDS:
         values = [_quoted(value) for value in values]
     course = test.fact.removeprefix(COURSE)
@@ -136,6 +141,8 @@ def _shown(judge: Judge, student: Student, fact: str) -> str:
     if fact in (MAJOR, COLLEGE):
         major = judge.majors[student.major_id]
         text = _quoted(str(major if fact == MAJOR else major.college))
+    elif fact == COHORT:
+        text = _quoted(cohort_label(student.cohort))
     elif isinstance(value, bool):
         text = _quoted(_("Yes") if value else _("No"))
     else:

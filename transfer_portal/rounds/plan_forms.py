@@ -9,8 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.catalog.lookups import StoredColleges, StoredMajors
-from transfer_portal.intake.labels import receiving_label
+from transfer_portal.intake.labels import cohort_label, receiving_label
 from transfer_portal.intake.terms import BY_COLLEGE, MAX_SEATS, Limit, OpenTo, Terms
+from transfer_portal.intake.wording import join_all
 from transfer_portal.rounds.forms import AmendingForm
 from transfer_portal.rounds.models import AdmissionPlan, Arrivals, Round
 from transfer_portal.rounds.plans import Wanted, table_faults
@@ -46,7 +47,7 @@ class PlanForm(forms.Form):
         self.grid, self.row = grid, row
         self.terms: Terms | None = None
         self.name = gettext("row %(row)d") % {"row": row}
-        self.fields["cohorts"].choices = [(one, one) for one in sorted(grid.round.cohorts)]  # type: ignore[attr-defined]
+        self.fields["cohorts"].choices = [(one, cohort_label(one)) for one in sorted(grid.round.cohorts)]  # type: ignore[attr-defined]
         self.fields["receiving_cohort"].choices = grid.cohorts_to_join  # type: ignore[attr-defined]
         self.fields["route"].widget.attrs["placeholder"] = gettext("Ordinary")
         if not grid.round.reuses_seats:
@@ -116,7 +117,7 @@ class PlanForm(forms.Form):
             if len(found) == 1:
                 codes += found
             elif found:
-                fault = gettext("Several majors fit: %(codes)s. Give the code.") % {"codes": ", ".join(found)}
+                fault = gettext("Several majors fit: %(codes)s. Give the code.") % {"codes": join_all(found)}
                 self.add_error("majors", fault)
             else:
                 fault = gettext("There is no major “%(name)s”. Give its full name or its code.")
@@ -146,12 +147,32 @@ class BasePlanGrid(forms.BaseFormSet):
     """Some of a round's plans and a few empty rows. Plans that are not in the grid stay as they are."""
 
     def __init__(
-        self, round: Round, stored: Sequence[AdmissionPlan], shown: Sequence[AdmissionPlan], **options: Any
+        self,
+        round: Round,
+        stored: Sequence[AdmissionPlan],
+        shown: Sequence[AdmissionPlan],
+        kept: Sequence[dict[str, Any]] = (),
+        **options: Any,
     ) -> None:
-        self.round, self.stored = round, stored
+        """`kept` are the `changed_rows` of an earlier grid. They come first."""
+        self.round, self.stored, self.kept = round, stored, kept
         self.majors, self.colleges = StoredMajors(), StoredColleges()
         self.table: list[Wanted] = []
-        super().__init__(initial=[self._typed(plan) for plan in shown], prefix="plan", **options)
+        taken = {row["number"] for row in kept}
+        rows = [*kept, *(self._typed(plan) for plan in shown if str(plan.number) not in taken)]
+        super().__init__(initial=rows, prefix="plan", **options)
+
+    def changed_rows(self) -> list[dict[str, Any]]:
+        """What was typed in each row that differs from its stored plan or, in a new row, from nothing."""
+        stored, rows = {str(plan.number): plan for plan in self.stored}, []
+        for form in self.forms:
+            typed = {field.name: field.value() for field in form}
+            typed["open_to"] = typed["open_to"] or OpenTo.ANYONE.value
+            plan = stored.get(typed["number"])
+            was = self._typed(plan) if plan else {"open_to": OpenTo.ANYONE.value}
+            if any(field.has_changed(was.get(name), typed[name]) for name, field in form.fields.items()):
+                rows.append(typed)
+        return rows
 
     def get_form_kwargs(self, index: int | None) -> dict[str, Any]:
         return {"grid": self, "row": (index or 0) + 1, "empty_permitted": False}
@@ -168,7 +189,7 @@ class BasePlanGrid(forms.BaseFormSet):
             "number": plan.number,
             "majors": plan_rows([plan.terms], self.majors)[0]["majors"],
             "college": plan.terms.college,
-            "seats": no_limit() if plan.seats is None else plan.seats,
+            "seats": no_limit() if plan.seats is None else str(plan.seats),
             "has_ceiling": plan.limit == Limit.CEILING,
             "first_choices_only": not plan.takes_later_choices,
             **{name: getattr(plan, name) for name in ("cohorts", "receiving_cohort", "open_to", "route")},

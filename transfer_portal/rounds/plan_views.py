@@ -20,7 +20,7 @@ from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.names import Names
 from transfer_portal.rounds.plan_forms import MAX_ROWS, CopyForm, SaveForm, SourceForm, plan_grid
 from transfer_portal.rounds.plans import cohort_shift, copied, set_plans, table_faults
-from transfer_portal.rounds.tables import OfficePlanTable, PlanTable, matching
+from transfer_portal.rounds.tables import ROWS_ON_A_SCREEN, OfficePlanTable, PlanTable, matching
 from transfer_portal.rounds.views import office_context
 from transfer_portal.rounds.wording import plans_total, rule_in_words
 
@@ -64,17 +64,23 @@ def edit(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = _round_with_table(round_id)
     if round.is_closed:
         return redirect(_plans_url(round))
-    stored, search = list(round.plans.with_terms()), SearchForm(request.GET)
+    data = request.POST.copy() if request.method == "POST" else None
+    stored, search = list(round.plans.with_terms()), SearchForm(data if data and "q" in data else request.GET)
+    # The search box is part of the grid's form, so that rows which were changed can be kept.
+    is_search = data is not None and (
+        "find" in data or search.words() != data.get("searched", search.words())
+    )
     found = matching(stored, search.words())
     if "plan" in request.GET:
         found = [plan for plan in stored if str(plan.number) == request.GET["plan"]]
-    page = Paginator(found, ROWS_PER_PAGE).get_page(request.GET.get("page"))
-    data = request.POST.copy() if request.method == "POST" else None
-    wants_rows = data is not None and "more" in data
+    page = Paginator(found, ROWS_PER_PAGE).get_page(None if is_search else request.GET.get("page"))
+    wants_rows = data is not None and "more" in data and not is_search
     if data and wants_rows:
         with suppress(ValueError):
             data["plan-TOTAL_FORMS"] = str(min(int(data.get("plan-TOTAL_FORMS", "")) + EMPTY_ROWS, MAX_ROWS))
     grid = plan_grid(EMPTY_ROWS)(round, stored, list(page), data=data)
+    if is_search:
+        grid = plan_grid(EMPTY_ROWS)(round, stored, list(page), kept=grid.changed_rows())
     form = bind(SaveForm, request, round=round)
     context = office_context(
         round,
@@ -82,12 +88,14 @@ def edit(request: SignedInRequest, round_id: int) -> HttpResponse:
         back=_plans_url(round),
         grid=grid,
         page=page,
-        search=search if len(stored) > ROWS_PER_PAGE else None,
+        search=search if len(stored) > ROWS_ON_A_SCREEN and "plan" not in request.GET else None,
+        words=search.words() or None,
+        is_unsaved=bool(grid.kept),
         is_part=len(page) < len(stored),
         colleges=College.objects.all(),
         wants_rows=wants_rows,
     )
-    if wants_rows:
+    if wants_rows or is_search:
         # Nothing is being saved, so no reason is due yet.
         form = SaveForm(round, initial=request.POST.dict())
     if wants_rows or not grid.is_valid():

@@ -20,6 +20,7 @@ from transfer_portal.core.refusals import Refusal, require_reason, require_revis
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.labels import plan_name
 from transfer_portal.intake.terms import Limit, OpenTo, Terms, clashes
+from transfer_portal.intake.wording import about
 from transfer_portal.rounds.choices import later_choice_faults
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Round, Stage
@@ -194,7 +195,7 @@ def table_faults(
                 "Take it out of that scheme before giving it to another college."
             )
             faults.append(text % {"scheme": schemes[number][0], "college": schemes[number][1]})
-        yield from ((place, f"{names[place]}: {text}") for text in faults)
+        yield from ((place, about(names[place], text)) for text in faults)
     for clash in clashes([terms for _number, terms in table]):
         first, second = (f"{rows.get(at, '')} “{names[at]}”".strip() for at in (clash.first, clash.second))
         yield clash.second, clash.describe(first, second, majors.get(clash.major, clash.major))

@@ -130,7 +130,11 @@ class QuotasImporter(RoundImporter):
                     "The roster has another head count (in brackets). The quota does not follow it."
                 )
                 messages.warning(
-                    text, row, "enrolled", f"{major} {new.enrolled} ({on_roster.get(major.pk, 0)})"
+                    text,
+                    row,
+                    "enrolled",
+                    gettext("%(name)s (%(number)s)")
+                    % {"name": f"{major} {new.enrolled}", "number": on_roster.get(major.pk, 0)},
                 )
             plan.changes.append(Change(major.pk, f"{major.code} {major}", before, after))
             plan.data[str(major.pk)] = asdict(new)

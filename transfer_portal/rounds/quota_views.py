@@ -10,8 +10,8 @@ from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.roles import Role
-from transfer_portal.core.tables import table_page
-from transfer_portal.rounds.models import Round
+from transfer_portal.core.tables import SearchForm, table_page
+from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.quota_forms import FILLS, EarlierFill, GridForm
 from transfer_portal.rounds.quotas import Limits, roster_counts, set_quotas
 from transfer_portal.rounds.tables import QuotaTable
@@ -23,7 +23,8 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     title = _("Rule on leaving") if round.has_plan_table else _("Quotas")
     context: dict[str, Any] = {"title": title, "round": round, "layout": "rounds/office.html"}
     if round.is_closed or not request.user.is_officer or "export" in request.GET:
-        return table_page(request, QuotaTable(round.quotas.select_related("major__college"), round), context)
+        search = context["search"] = SearchForm(request.GET)
+        return table_page(request, QuotaTable(round, search.words()), context)
 
     majors = list(Major.objects.select_related("college"))
     on_roster = roster_counts(round.cohorts)
@@ -55,6 +56,8 @@ def quotas(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context |= {
         "fills": [fill for fill in fills if not isinstance(fill, EarlierFill) or fill.others],
         "has_fill_errors": any(fill.errors for fill in fills),
+        "is_untouched": round.stage == Stage.DRAFT
+        and not any(one.most_out or one.most_in for one in saved.values()),
         "is_unsaved": grid != saved,
         "rows": [
             (row, *(counts.get(row.major.pk, 0) for counts in (on_roster, leaving, arriving)))

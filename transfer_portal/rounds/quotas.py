@@ -17,6 +17,7 @@ from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import Role, require
 from transfer_portal.intake.terms import Leaving, Limit
+from transfer_portal.intake.wording import about
 from transfer_portal.rounds.choices import later_choice_faults
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import AdmissionPlan, Amendment, Quota, Round, Stage
@@ -156,7 +157,7 @@ def set_quotas(
     majors = Major.objects.in_bulk(limits)
     if round.has_plan_table:
         limits = {pk: replace(new, ceiling=None, takes_applications=True) for pk, new in limits.items()}
-    if faults := [f"{majors[pk]}: {new.fault()}" for pk, new in limits.items() if new.fault()]:
+    if faults := [about(majors[pk], new.fault()) for pk, new in limits.items() if new.fault()]:
         raise Refusal(*faults)
     current = {quota.major_id: Limits.of(quota) for quota in round.quotas.all()}
     switched = _switched(round, later_choices)
@@ -208,6 +209,6 @@ def _switched(round: Round, later_choices: Mapping[int, bool]) -> dict[int, bool
     refusing = round.first_choice_majors()
     switched = {pk: takes for pk, takes in later_choices.items() if takes == (pk in refusing)}
     closing = round.plans.with_terms().filter(majors__in=[pk for pk, takes in switched.items() if not takes])
-    if faults := [f"{plan}: {text}" for plan in closing for text in later_choice_faults(plan)]:
+    if faults := [about(plan, text) for plan in closing for text in later_choice_faults(plan)]:
         raise Refusal(*faults)
     return switched

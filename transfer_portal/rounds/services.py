@@ -15,6 +15,7 @@ from transfer_portal.core.language import join_names
 from transfer_portal.core.refusals import Refusal, require_reason, require_revision
 from transfer_portal.core.roles import OFFICE, Role, require
 from transfer_portal.intake.terms import MAX_CHOICES, ChoiceRule, Limit
+from transfer_portal.intake.wording import about
 from transfer_portal.rounds.choices import require_forms_within, tell_applicants
 from transfer_portal.rounds.disclosure import (
     DISCLOSURE_SETTINGS,
@@ -265,7 +266,7 @@ def _require_no_work_stranded(round: Round, after: Mapping[str, Any]) -> None:
 
 def _require_cohorts_of_plans(round: Round, cohorts: list[str]) -> None:
     faults = [
-        f"{plan}: {text}" for plan in round.plans.with_terms() for _field, text in plan.terms.faults(cohorts)
+        about(plan, text) for plan in round.plans.with_terms() for _field, text in plan.terms.faults(cohorts)
     ]
     if faults:
         raise Refusal(*faults[:3], field="cohorts")

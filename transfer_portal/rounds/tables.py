@@ -2,7 +2,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import django_tables2 as tables
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -14,9 +14,12 @@ from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, YesNoColumn
 from transfer_portal.intake.labels import cohort_label, receiving_label, seats_value
 from transfer_portal.intake.terms import Leaving, OpenTo, Terms
-from transfer_portal.intake.wording import join_all
+from transfer_portal.intake.wording import join_all, matches
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 from transfer_portal.rounds.names import Names
+
+# A longer list has a search.
+ROWS_ON_A_SCREEN = 12
 
 
 class RoundTable(tables.Table):
@@ -59,7 +62,7 @@ class QuotaTable(tables.Table):
     takes_applications = YesNoColumn(_("Takes applications"))
     takes_later_choices = YesNoColumn(_("Takes later choices"), accessor="plan__takes_later_choices")
 
-    def __init__(self, quotas: QuerySet[Quota], round: Round) -> None:
+    def __init__(self, round: Round, words: str = "") -> None:
         self.round = round
         rules = round.leaving_rules
         is_ranked = Leaving.RANKED in rules
@@ -73,7 +76,8 @@ class QuotaTable(tables.Table):
             "takes_later_choices": round.quotas_limit_choices and bool(round.first_choice_majors()),
         }
         unused = [name for name, is_needed in needed.items() if not is_needed]
-        super().__init__(Names(round).quotas(quotas.select_related("plan")), exclude=unused)
+        quotas = Names(round).quotas(round.quotas.select_related("major__college", "plan"))
+        super().__init__([one for one in quotas if matches(words, *names_of(one.major))], exclude=unused)
 
     def render_leaving(self, record: Quota) -> str:
         return str(Leaving(record.leaving or self.round.leaving).label)
@@ -87,15 +91,19 @@ class QuotaTable(tables.Table):
         return gettext("No limit") if value is None else value
 
 
+def names_of(major: Major) -> list[str]:
+    """What a search finds a major by."""
+    return [major.code, major.name, major.name_en, major.college.name, major.college.name_en]
+
+
 def matching(plans: Sequence[AdmissionPlan], words: str) -> list[AdmissionPlan]:
     """The plans whose majors, college or route hold every word."""
 
-    def text(plan: AdmissionPlan) -> str:
+    def texts(plan: AdmissionPlan) -> list[str]:
         majors = (f"{major.code} {major.name} {major.name_en}" for major in plan.majors.all())
-        college = plan.ranking_college
-        return " ".join([*majors, college.name, college.name_en, plan.route]).casefold()
+        return [*majors, plan.ranking_college.name, plan.ranking_college.name_en, plan.route]
 
-    return [plan for plan in plans if all(word in text(plan) for word in words.casefold().split())]
+    return [plan for plan in plans if matches(words, *texts(plan))]
 
 
 def plan_line(terms: Terms, majors: Sequence[Major], college: College) -> dict[str, Any]:

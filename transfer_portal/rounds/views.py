@@ -1,7 +1,8 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -25,7 +26,7 @@ from transfer_portal.rounds.forms import (
     StepBackForm,
 )
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import previous_stage
+from transfer_portal.rounds.stages import previous_stage, require_stage
 from transfer_portal.rounds.tables import RoundTable
 
 OFFERED_TO_COPY = 3
@@ -43,6 +44,15 @@ def office_context(round: Round, title: str, **more: Any) -> dict[str, Any]:
         "back": overview_url(round),
         **more,
     }
+
+
+def turned_away(
+    request: HttpRequest, round: Round, stages: Sequence[Stage], back: str
+) -> HttpResponse | None:
+    """Answers the opening of a form at another stage. One that was sent goes on, and keeps what was typed."""
+    if request.method == "POST" or round.stage in stages:
+        return None
+    return act(request, lambda: require_stage(round, *stages), then=back)
 
 
 @allow(*OFFICE, reader=Role.AUDITOR)
@@ -152,6 +162,8 @@ def open_round(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.OFFICER)
 def close(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
+    if response := turned_away(request, round, [Stage.APPLYING], overview_url(round)):
+        return response
     form = bind(ReasonForm, request)
     if timezone.now() < round.apply_deadline:
         intro = _("The deadline has not come yet. Closing now stops students who still mean to apply.")
@@ -202,6 +214,8 @@ def step_back(request: SignedInRequest, round_id: int) -> HttpResponse:
 @allow(Role.OFFICER)
 def delete(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
+    if response := turned_away(request, round, [Stage.DRAFT], overview_url(round)):
+        return response
     form = bind(ReasonForm, request)
 
     def save(data: dict[str, Any]) -> str:

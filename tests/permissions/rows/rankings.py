@@ -81,6 +81,9 @@ ROWS = [
     ),
     Row("rankings:fill", OWNERS, lambda world: [world.round.pk, world.computing.pk], "ranking"),
     Row("rankings:reopen", OFFICER, of_list, "allocating"),
+    Row(
+        "rankings:reopen_college", OFFICER, lambda world: [world.round.pk, world.informatics.pk], "allocating"
+    ),
     Row("rankings:progress", OFFICE, of_round, "ranking"),
     Row("rankings:remind", OFFICER, of_round, "ranking"),
     Row("rankings:college", OFFICE, lambda world: [world.round.pk, world.informatics.pk], "ranking"),

@@ -1,4 +1,5 @@
 from tests.permissions.table import AUDITOR, OFFICE, OFFICER, Row, of_round
+from tests.rounds.drafts import draft
 from transfer_portal.rounds import conditions
 from transfer_portal.rounds.models import Exemption
 
@@ -14,13 +15,14 @@ def condition(world):
     return [world.round.pk, "all", made.key]
 
 
+def of_draft(world):
+    return [draft(world).pk]
+
+
 ROWS = [
     Row("rounds:list", OFFICE | AUDITOR),
     Row("rounds:create", OFFICER),
-    *(
-        Row(f"rounds:{name}", OFFICER, of_round)
-        for name in ("open", "close", "delete", "general_rule", "exempt")
-    ),
+    *(Row(f"rounds:{name}", OFFICER, of_round) for name in ("open", "close", "general_rule", "exempt")),
     *(Row(f"rounds:{name}", OFFICER | AUDITOR, of_round) for name in ("settings", "quotas", "rules")),
     Row("rounds:quotas", OFFICER | AUDITOR, of_round, "final"),
     *(Row("rounds:disclosure", OFFICE, of_round, stage) for stage in ("applying", "final")),
@@ -33,6 +35,7 @@ ROWS = [
         for name in ("plans", "quotas", "settings", "rules")
     ),
     Row("uploads:start_in_round", OFFICER, lambda world: [world.round.pk, "plans"], fixture="plan_world"),
+    Row("rounds:delete", OFFICER, of_draft),
     Row("rounds:step_back", OFFICER, of_round, "ranking"),
     Row("rounds:major_rule", OFFICER, lambda world: [world.round.pk, world.finance.pk]),
     Row("rounds:add_condition", OFFICER, lambda world: [world.round.pk, world.computing.pk]),
