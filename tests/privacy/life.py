@@ -206,6 +206,9 @@ class Life(AssessedWorld):
         """Those that this student's way leaves empty."""
         left = {"is_enrolled": False, "status": "退学", "category": "专项计划", "subjects": ["物理"]}
         Student.objects.filter(pk=self.person.pk).update(**left, gender="女")
+        self.round.transfers.filter(result__student=self.classmate.student).update(
+            result=self.announcement.results.get(student=self.person), revocation_reason="因病休学"
+        )
         self.application.ranking_entries.update(position=None, exclusion="缺考", tied_at="90", tie_gpa="3.6")
         self.round.ranking_lists.update(reopening_reason=f"{self.person.name}的成绩有误")
         said = {"header_choices": {"甲": "name"}, "answers": {"甲": "name"}, "options": {"a": 1}}

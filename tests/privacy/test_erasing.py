@@ -8,7 +8,7 @@ import time_machine
 import xlwt
 from django.core.exceptions import PermissionDenied
 from django.urls import reverse
-from django.utils import formats, timezone
+from django.utils import formats, timezone, translation
 
 from tests.privacy.searching import found_in, tables
 from tests.support.sign_in import signed_in
@@ -19,15 +19,19 @@ from transfer_portal.catalog.models import Student
 from transfer_portal.catalog.statuses import means_enrolled
 from transfer_portal.core import files
 from transfer_portal.core.refusals import Refusal
-from transfer_portal.jobs.models import Job
+from transfer_portal.jobs.models import DeferredRequest, Job
 from transfer_portal.jobs.periodic import CHORES
+from transfer_portal.jobs.services import defer
+from transfer_portal.notices.models import Mail, Notice
 from transfer_portal.privacy import tasks
 from transfer_portal.privacy.erasure.scope import Contacts
 from transfer_portal.privacy.erasure.services import erase_due_rounds, erase_student
 from transfer_portal.privacy.models import Erasure, Policy
 from transfer_portal.privacy.policy import set_period
+from transfer_portal.publication.models import Transfer
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.rule_services import exempt
+from transfer_portal.transfers.office_views import revoke
 from transfer_portal.uploads import services as uploads
 from transfer_portal.uploads.models import Upload
 
@@ -287,3 +291,15 @@ def test_an_application_that_came_on_paper_is_erased(world):
     assert found_in(said, tables).keys() == said.keys()
     erase(world.reach("final"), student)
     assert found_in(said, tables) == {}
+
+
+def test_a_revocations_reason_and_a_waiting_download_go_with_the_student(world):
+    student, reason = world.reach("final").application.student, "查出先天性心脏病"
+    with translation.override("zh-hans"):
+        revoke(world.officer, world.round.transfers.get(result__student=student), "other", reason)
+    defer(world.officer, "/office/roster/?export=csv", "学生名册")
+    assert reason in str(list(Entry.objects.values()))
+    erase_student(world.administrator, student, reason="本人申请")
+    assert not DeferredRequest.objects.exists()
+    for model in (Entry, Transfer, Notice, Mail):
+        assert reason not in str(list(model.objects.values())), model
