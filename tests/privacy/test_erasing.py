@@ -31,7 +31,7 @@ from transfer_portal.privacy.policy import set_period
 from transfer_portal.publication.models import Transfer
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.rule_services import exempt
-from transfer_portal.transfers.office_views import revoke
+from transfer_portal.transfers.revocation import revoke
 from transfer_portal.uploads import services as uploads
 from transfer_portal.uploads.models import Upload
 

@@ -83,7 +83,7 @@ IMPERSONAL = {
     "rounds.Amendment": "plan_name before after reason",
     "rounds.EligibilityRule": "barred_categories required_subjects conditions note",
     "rounds.Round": "name name_en notice cohorts lottery_seed",
-    "transfers.ExportColumn": "key header",
+    "transfers.ExportColumn": "key header text",
     "uploads.Upload": "kind scope state_digest",
 }
 TEXTUAL = (models.CharField, models.TextField, models.JSONField, models.BinaryField, models.FileField)
