@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.core.language import in_language
@@ -12,7 +13,7 @@ def without_padding(gpa: Decimal) -> Decimal:
 
 
 def student_label(name: str, number: str) -> str:
-    return f"{name} ({number})"
+    return gettext("%(name)s (%(number)s)") % {"name": name, "number": number}
 
 
 class College(models.Model):
