@@ -14,7 +14,7 @@ if (overview) {
   toggle.hidden = false;
   let opened = [];
   let scrolled = [];
-  const scrollers = () => [...overview.querySelectorAll(".scroll, .matrix")];
+  const scrollers = () => [...overview.querySelectorAll(".scroll")];
 
   overview.addEventListener("htmx:beforeRequest", (event) => {
     const focused = document.activeElement;
@@ -27,10 +27,10 @@ if (overview) {
   });
   overview.addEventListener("htmx:beforeSwap", () => {
     opened = [...overview.querySelectorAll("details[open]")].map((details) => details.id);
-    scrolled = scrollers().map((box) => box.scrollLeft);
+    scrolled = scrollers().map((box) => [box.scrollLeft, box.scrollTop]);
   });
   overview.addEventListener("htmx:afterSwap", () => {
     for (const details of overview.querySelectorAll("details")) details.open = opened.includes(details.id);
-    scrollers().forEach((box, index) => (box.scrollLeft = scrolled[index] ?? 0));
+    scrollers().forEach((box, index) => box.scrollTo(...(scrolled[index] ?? [0, 0])));
   });
 }

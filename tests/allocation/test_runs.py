@@ -1,4 +1,5 @@
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 from django.urls import reverse
@@ -9,6 +10,7 @@ from transfer_portal.allocation import tasks
 from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.services import withdraw_late
+from transfer_portal.assessments.results import assess
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rankings.models import RankingEntry, RankingList
@@ -122,3 +124,24 @@ def test_runs_stay_listed_when_applications_open_again(world, client):
     client.force_login(world.reach("allocating").officer)
     Round.objects.update(stage="applying")
     assert "Run 1" in client.get(reverse("allocation:runs", args=[world.round.pk])).text
+
+
+def test_the_winners_are_searched_by_student_and_by_major(client, world):
+    client.force_login(world.reach("allocating").officer)
+
+    def found(**asked):
+        table = client.get(reverse("allocation:run", args=[world.round.pk, 1]), asked).context["table"]
+        return sorted(world.applications.index(row.record) for row in table.rows)
+
+    winner, loser = world.applications[1].student, world.applications[4].student
+    assert found() == [0, 1, 2, 3]
+    assert found(q=winner.name) == found(q=winner.number) == [1]
+    assert found(target=world.computing.code) == [0, 3]
+    assert found(q=loser.number) == found(target="nowhere") == []
+
+
+def test_the_checklist_reads_the_rankings_once(client, world):
+    client.force_login(world.reach("allocating").officer)
+    with patch("transfer_portal.rankings.standings.assess", wraps=assess) as each_reading:
+        client.get(reverse("allocation:runs", args=[world.round.pk]))
+    assert each_reading.call_count == 1

@@ -41,7 +41,8 @@ NO_PAGE = {
     "notices": "retry",
     "operations": "health",
     "panels": "seat",
-    "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse",
+    "planning": "live start_comparison start_seats follow start_effect discard adopt_reuse "
+    "start_reuse start_choice_rules borrow",
     "privacy": "export",
     "publication": "problem outcome notice workbook evidence compare decision full_decision",
     "rankings": "remind plan_assess",

@@ -17,7 +17,7 @@ from transfer_portal.planning.models import Study
 
 # Text that is too small, leaves its card, or runs into its neighbour.
 UNREADABLE = """() => [...document.querySelectorAll("svg.chart")].flatMap((chart) => {
-  const frame = (chart.closest(".matrix") ? chart : chart.closest("li, .card")).getBoundingClientRect();
+  const frame = chart.closest("li, .card").getBoundingClientRect();
   const texts = [...chart.querySelectorAll("text")].filter((t) => getComputedStyle(t).display !== "none");
   const boxes = texts.map((text) => text.getBoundingClientRect());
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -39,6 +39,10 @@ def figure(page, name):
     return int(page.locator(".stats > div", has=term).locator("dd").inner_text())
 
 
+def number_in(sentence, after=""):
+    return int(re.search(rf"{after}(\d+)", sentence.inner_text())[1])
+
+
 def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, live_server, open_page):
     round = round_of(world, stored_problem("ten-percent"))
     page = open_page(live_server, world.officer)
@@ -54,15 +58,16 @@ def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, 
 
     with running_worker(PORTAL_SOLVER_SECONDS=3):
         follow(page, "Planning", "Compare mechanisms")
-        press(page, "Run the exact solver")
+        press(page, "Search for the largest list")
+        most = number_in(page.get_by_text("The largest list found has"))
         rows = page.locator("#mechanisms tbody tr")
-        expect(rows).to_have_count(7)
-        today, declared = (int(rows.nth(n).locator("td").nth(2).inner_text()) for n in (0, 1))
-        assert today < declared <= figure(page, "Most transfers")
+        today, declared = (int(rows.nth(n).locator("td.number").first.inner_text()) for n in (0, 1))
+        assert today < declared <= most
+        expect(page.locator(".conclusion")).to_contain_text(f"rise by {declared - today}, to {declared}.")
 
         follow(page, "Where a seat helps most")
         press(page, "Work out the list")
-        promised = figure(page, "Extra transfers")
+        promised = number_in(page.locator(".conclusion"), after="rise by ")
         assert promised > 0
         press(page, "Save it as a scenario")
         assert figure(page, "Transfers in this scenario") == declared + promised
@@ -71,7 +76,7 @@ def test_the_top_suggestion_gives_the_promised_transfers_in_the_real_run(world, 
 
         follow(page, "Next: the run")
         press(page, "Start the run")
-        assert figure(page, "Transfers") == declared + promised
+        assert number_in(page.locator(".conclusion"), after="applicants, ") == declared + promised
         follow(page, "Report by major")
         expect(page.locator("tr.total td").nth(3)).to_have_text(str(declared + promised))
 
@@ -90,14 +95,14 @@ def test_the_exact_solver_shows_progress_and_stops_when_told(world, live_server,
     page = open_page(live_server, world.officer)
     page.goto(reverse("planning:comparison", args=[round.pk]))
     with running_worker(PORTAL_SOLVER_SECONDS=500):
-        press(page, "Run the exact solver")
+        press(page, "Search for the largest list")
         expect(page.get_by_text("Best so far")).to_be_visible()
         press(page, "Stop")
         expect(page.get_by_text("Cancelled")).to_be_visible()
         # The one worker can only do this once it has given the search up.
         follow(page, "Where a seat helps most")
         press(page, "Work out the list")
-        expect(page.get_by_text("Top suggestion")).to_be_visible()
+        expect(page.get_by_text("Best of all")).to_be_visible()
     assert Study.objects.get(kind="comparison").result is None
 
 
@@ -110,8 +115,11 @@ def test_the_effect_appears_as_one_types(world, live_server, open_page):
     floor.fill("17")
     page.get_by_label("Software Engineering · Ceiling").fill("21")
     expect(answer).to_contain_text("4 → 5")
-    expect(page.get_by_role("row", name="History")).to_contain_text("Out 2 of 3 +1")
+    expect(page.get_by_role("row", name="History")).to_contain_text("1 → 2 +1")
     expect(page.get_by_label("Software Engineering · Ceiling")).to_be_focused()
+    page.get_by_label("Major name or code").fill("hist")
+    expect(page.locator(".scratch tbody tr:visible")).to_have_count(1)
+    expect(answer).to_contain_text("4 → 5")
 
     page.context.clear_cookies(name=re.compile("session"))
     floor.fill("16")

@@ -147,7 +147,10 @@ def test_the_other_rule_gives_what_a_round_under_it_would(world, rule, other):
 
 def test_the_page_on_the_other_rule_and_its_export(client, choice_world):
     page = visit(client, choice_world.reach("allocating"), "choice_rules")
-    assert "Under “Parallel choices”, on the same lists, 1 would gain and 1 would lose." in words(page)
+    assert page.context["conclusion"] == (
+        "Under “Parallel choices”, on the same lists, as many would move, but some results would change. "
+        "1 would gain and 1 would lose."
+    )
     assert "they would have listed differently" in words(page)
     assert "Compare mechanisms" not in words(page)
     assert exported(visit(client, choice_world, "choice_rules", data={"export": "csv"})) == [
@@ -219,7 +222,8 @@ def test_reused_seats_give_what_a_round_with_ceilings_would(db, client, rule, se
         *counts["by_choice"][:2],
         counts["transfers"],
     ]
-    assert f"students who would get a later choice or none: {counts['lost']}." in words(page)
+    loss = f"students who would get a later choice or none: {counts['lost']}."
+    assert (loss if counts["lost"] else "On these rankings, nobody would lose.") in words(page)
 
 
 def test_an_estimate_of_reused_seats_promises_nothing(client, choice_world):

@@ -2,6 +2,7 @@ import re
 from io import BytesIO
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -10,6 +11,7 @@ from openpyxl import load_workbook
 
 from tests.support.world import run_jobs
 from transfer_portal.applications.models import Application
+from transfer_portal.applications.services import withdraw
 from transfer_portal.jobs.models import Job
 from transfer_portal.planning.models import Scenario
 from transfer_portal.planning.scenarios import save_scenario
@@ -76,6 +78,31 @@ def test_a_bad_scratch_copy_is_explained_and_kept(desk, world, typed, fault):
     assert not Scenario.objects.exists()
 
 
+def test_each_difference_stands_beside_its_own_figure(desk, world):
+    data = grid(world.reach("allocating"), history_floor=17, software_ceiling=21)
+    page = desk("what_if", post=data).text
+
+    def cell(side, major):
+        return strip_tags(re.search(rf'id="{side}-{major.pk}">(.*?)</td>', page, re.DOTALL)[1]).strip()
+
+    assert (cell("leaving", world.history), cell("arriving", world.history)) == ("1 → 2 +1", "0")
+    assert (cell("leaving", world.software), cell("arriving", world.software)) == ("1", "1 → 2 +1")
+
+
+def test_a_filter_hides_rows_but_neither_their_changes_nor_their_faults(desk, world):
+    data = grid(world.reach("allocating"), history_floor=17, software_ceiling=21)
+
+    def shown(**asked):
+        page = desk("what_if", post=data | asked)
+        assert ("4 → 5" in words(page)) == (not page.context["form"].errors)
+        return {row["quota"].major for row in page.context["rows"] if row["is_shown"]}
+
+    assert shown(q="finan") == shown(q="金融") == shown(q="020301") == {world.finance}
+    assert shown(college=world.informatics.pk) == {world.computing, world.software}
+    assert shown(affected="on") == {world.history, world.software}
+    assert shown(q="金融", **{f"floor_{world.history.pk}": 99}) == {world.finance, world.history}
+
+
 def test_another_officers_change_is_not_taken_for_ones_own(desk, world):
     data = grid(world, computing_ceiling=22)
     Round.objects.update(revision=9)
@@ -102,7 +129,7 @@ def test_before_rankings_every_figure_is_called_an_estimate(desk, world):
         assert "Out of date" not in text
         sheet = load_workbook(BytesIO(desk(*page, data={"export": "xlsx"}).getvalue())).active
         assert any(re.fullmatch(r"\S+ \(\S+ to \S+\)", str(cell)) for row in sheet.values for cell in row)
-    world.add_application(world.finance, world.history)
+    withdraw(world.student, world.round)
     assert all("Out of date" in words(desk(*page)) for page in pages)
 
 
@@ -121,8 +148,10 @@ def test_the_comparison_drops_the_solvers_figures_when_they_are_stale(desk, worl
     world.reach("allocating")
     desk("start_comparison", post={})
     run_jobs()
-    assert "Transfers given up to keep them0" in words(desk("comparison"))
+    assert "and nobody need do worse than under today's rule" in words(desk("comparison"))
     Quota.objects.filter(major=world.history).update(floor=10)
+    # A change that goes past the services leaves no entry in the log, by which pages would notice it.
+    cache.clear()
     text = words(desk("comparison"))
     assert "no longer shown" in text
     assert "Proven best" not in text
@@ -138,6 +167,7 @@ def test_a_refused_adoption_shows_the_new_effect_and_keeps_the_reason(desk, worl
 
     opened = desk("scenario", scenario.pk)
     RankingEntry.objects.filter(application=world.application).update(position=99)
+    cache.clear()
     refused = adopt_from(opened)
     assert "Check the effect again" in words(refused)
     assert "扩招</textarea>" in refused.text

@@ -54,6 +54,8 @@ def test_with_ranked_leaving_the_loser_is_named(client, db):
     assert rows(page.context["losers"]) == [
         [loser.number, loser.name, "History", "Computer Science, Software Engineering"]
     ]
+    for asked, count in ((loser.name, 1), (loser.number, 1), ("nobody", 0)):
+        assert len(visit(client, world, "reuse", data={"q": asked}).context["losers"].rows) == count
 
 
 def test_an_estimate_names_nobody_and_promises_no_safety(client, db):

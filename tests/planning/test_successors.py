@@ -28,9 +28,9 @@ def test_one_click_drafts_next_years_round_and_a_second_adds_nothing(client, pla
     pages = [visit(client, plan_world, "adopt_reuse", method="post") for _click in range(2)]
     draft = Round.objects.exclude(pk=round.pk).get()
     for page in pages:
-        assert page.redirect_chain[0][0] == reverse("desks:overview", args=[draft.pk])
+        assert page.redirect_chain[0][0] == reverse("assessments:copied", args=[draft.pk, round.pk])
         assert "Before you open it, check" in words(page)
-        assert "The roster has no students of 2026 yet." in words(page)
+        assert "The roster has no students of cohort 2026 yet" in words(page)
     assert (draft.name, draft.name_en) == ("2027年本科生转专业", "Change of major, 2027")
     assert (draft.stage, draft.cohorts, draft.leaving) == ("draft", ["2025", "2026"], "free")
     assert (draft.mechanism, draft.objection_days, draft.rules.get().min_gpa) == ("eaem-tie", 5, 2)

@@ -1,15 +1,14 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from transfer_portal.allocation.inputs import current_runs, input_blockers
-from transfer_portal.rankings.standings import standings
+from transfer_portal.allocation.inputs import current_runs, input_blockers, read_standings
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.stages import Blocker, guard
 
 
 @guard
 def input_complete(round: Round) -> list[Blocker]:
-    return input_blockers(round, standings(round))
+    return input_blockers(round, read_standings(round))
 
 
 @guard

@@ -1,6 +1,8 @@
 """From a round's plans, quotas and rankings to the engine's problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -17,6 +19,25 @@ from transfer_portal.rankings.standings import Standings, standings
 from transfer_portal.rankings.states import ListState, key_of, list_states, subjects_of
 from transfer_portal.rounds.models import Mechanism, Quota, Round
 from transfer_portal.rounds.stages import Blocker
+
+_read: ContextVar[dict[int, Standings]] = ContextVar("standings by round")
+
+
+@contextmanager
+def one_reading() -> Iterator[None]:
+    """Within it, the guards of a run share one reading of the rankings, so nothing may change those."""
+    token = _read.set({})
+    try:
+        yield
+    finally:
+        _read.reset(token)
+
+
+def read_standings(round: Round) -> Standings:
+    read = _read.get({})
+    if round.pk not in read:
+        read[round.pk] = standings(round)
+    return read[round.pk]
 
 
 def input_blockers(round: Round, state: Standings) -> list[Blocker]:
@@ -125,7 +146,9 @@ def current_runs(round: Round, state: Standings | None = None) -> list[Run]:
 
     So is a search that has been repeated.
     """
-    state = state or standings(round)
+    if not round.runs.exists():
+        return []
+    state = state or read_standings(round)
     if input_blockers(round, state):
         return []
     _problem_json, same_input = frozen_input(round, state)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from mechanisms import Outcome, Problem
 from transfer_portal.accounts.models import User
+from transfer_portal.allocation.wording import plain_name
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.intake.preferences import count_by_choice
 from transfer_portal.intake.problems import placements
@@ -85,6 +86,12 @@ class Run(models.Model):
         if self.keeps_winners_of_id:
             return gettext("Most transfers, keeping as many announced transfers as possible")
         return describe_mechanism(self.mechanism, self.keeps_todays_winners, self.needs_mechanism)
+
+    @property
+    def plain_method(self) -> str:
+        if self.keeps_winners_of_id or not self.needs_mechanism:
+            return self.method_label
+        return plain_name(self.mechanism, self.keeps_todays_winners)
 
     @cached_property
     def problem(self) -> Problem:

@@ -4,13 +4,19 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.allocation.inputs import current_runs, frozen_input, method_of
+from transfer_portal.allocation.inputs import (
+    current_runs,
+    frozen_input,
+    method_of,
+    one_reading,
+    read_standings,
+)
 from transfer_portal.allocation.models import Run
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role, require
 from transfer_portal.jobs.services import enqueue
-from transfer_portal.rankings.standings import Standings, standings
+from transfer_portal.rankings.standings import Standings
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import move, require_stage, run_blockers
@@ -21,6 +27,7 @@ FINISHED = Action("run.finish", _("A run finished and passed the verifier"))
 
 
 @transaction.atomic
+@one_reading()
 def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) -> Run:
     """Freeze the input and queue a run.
 
@@ -34,7 +41,7 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
         move(actor, round, Stage.ALLOCATING)
     elif found := run_blockers(round):
         raise Refusal(*(blocker.text for blocker in found))
-    state = standings(round)
+    state = read_standings(round)
     if not round.needs_mechanism:
         # The rule allows one outcome, so there is nothing to search for.
         keep_winners_of = None
@@ -45,6 +52,7 @@ def start_run(actor: User, round: Round, *, keep_winners_of: Run | None = None) 
 
 
 @transaction.atomic
+@one_reading()
 def repeat_run(actor: User, run: Run) -> Run:
     """Search again after a starved search. The new run replaces it, so nobody chooses between two lists."""
     require(actor, Role.OFFICER)
@@ -52,7 +60,7 @@ def repeat_run(actor: User, run: Run) -> Run:
     run = round.runs.get(pk=run.pk)
     if later := run.replacement():
         return later
-    state = standings(round)
+    state = read_standings(round)
     if not run.may_be_repeated or run not in current_runs(round, state):
         text = gettext(
             "%(run)s cannot be repeated. That is only for a search on the present input "

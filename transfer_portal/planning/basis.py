@@ -12,13 +12,15 @@ from django.utils.translation import gettext as _
 
 from mechanisms import Major, Outcome, Problem, Progress, solve
 from transfer_portal.allocation.inputs import head_count_blockers, homes_and_intakes
+from transfer_portal.allocation.wording import plain_name
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.intake.preferences import Positions, later_positions
 from transfer_portal.intake.problems import admission_order, build_problem, placements
 from transfer_portal.intake.terms import ChoiceRule, Leaving
+from transfer_portal.planning.borrowing import Loan, borrow, source_of
 from transfer_portal.rankings.models import Direction
-from transfer_portal.rankings.standings import Standings, standings
+from transfer_portal.rankings.standings import Standings, stored_standings
 from transfer_portal.rounds.models import Mechanism, Round, describe_mechanism
 
 # By major code: a new "floor", a new "ceiling", or both.
@@ -31,6 +33,10 @@ class Method:
     keeps_todays_winners: bool = False
 
     def __str__(self) -> str:
+        return plain_name(self.mechanism, self.keeps_todays_winners)
+
+    @property
+    def formal_name(self) -> str:
         return describe_mechanism(self.mechanism, self.keeps_todays_winners)
 
     @property
@@ -71,6 +77,8 @@ class Basis:
     awaiting_approval: int = field(default=0, compare=False)
     positions: Positions = field(default_factory=dict)
     choice_rule: str = ChoiceRule.PARALLEL.value
+    # For a draft. Pages say so, and a frozen input does without it.
+    loan: Loan | None = field(default=None, compare=False)
 
     @cached_property
     def problem(self) -> Problem:
@@ -88,6 +96,10 @@ class Basis:
     @property
     def applicant_count(self) -> int:
         return sum(len(major.out_ranking) for major in self.as_ranked.majors)
+
+    @property
+    def choice_count(self) -> int:
+        return sum(len(major.in_ranking) for major in self.as_ranked.majors)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -193,8 +205,22 @@ def awaiting_approval(round: Round, state: Standings) -> int:
     return sum(len(state.lists[key].unranked) for key in keys & state.lists.keys())
 
 
+def read_lists(round: Round) -> tuple[Standings, Loan | None]:
+    """The round's own or, for a draft, an earlier round's."""
+    if (source := source_of(round)) is None:
+        return stored_standings(round), None
+    state, loan = borrow(round, source)
+    if not loan.used:
+        text = _("None of the applications of “%(round)s” fits this draft's cohorts, majors and plans.")
+        raise Refusal(text % {"round": source})
+    return state, loan
+
+
 def read_basis(round: Round) -> Basis:
-    state = standings(round)
+    return basis_of(round, *read_lists(round))
+
+
+def basis_of(round: Round, state: Standings, loan: Loan | None) -> Basis:
     homes, intakes = homes_and_intakes(round, filled_in(round, state))
     problem = build_problem(homes, intakes, ChoiceRule.PARALLEL)
     leaving, by_plan = unranked_leavers(state), unranked_by_plan(round, state)
@@ -205,4 +231,4 @@ def read_basis(round: Round) -> Basis:
         if any(unranked := [out_gap, arriving.get(major.id, 0)]):
             gaps[major.id] = unranked
     awaiting = awaiting_approval(round, state)
-    return Basis(problem, gaps, method_of(round), awaiting, later_positions(intakes), round.choice_rule)
+    return Basis(problem, gaps, method_of(round), awaiting, later_positions(intakes), round.choice_rule, loan)

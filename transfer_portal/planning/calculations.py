@@ -13,6 +13,7 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from mechanisms import Outcome, Problem, Progress
+from transfer_portal.intake.problems import placements
 from transfer_portal.intake.terms import ChoiceRule
 from transfer_portal.planning.basis import (
     MOST,
@@ -27,8 +28,8 @@ from transfer_portal.planning.basis import (
 from transfer_portal.planning.tallies import Sample, sample, tally
 
 DRAWS = 200
-# Few enough for a request to wait for.
-QUICK_DRAWS = 40
+# Few enough for a request to wait for, in a round with no more choices than that.
+QUICK_DRAWS, MAX_QUICK_CHOICES = 40, 1500
 # Every draw is solved once for each floor and each ceiling.
 SEAT_DRAWS = 40
 # A seat ranking starts no new search once it has taken this many times the solver's time limit.
@@ -42,17 +43,22 @@ Watch = Callable[[float, str], None]
 def compare(basis: Basis, watch: Watch | None = None) -> Result:
     """Every mechanism against today's rule. The two searches need complete rankings."""
     samples: dict[str, list[Sample]] = defaultdict(list)
+    # For each draw, the first method that moves the same students to the same places.
+    likeness: dict[str, list[int]] = defaultdict(list)
     for problem in _draws(basis, DRAWS, watch):
         today = TODAY.solve(problem)
         outcomes = {method: method.solve(problem) for method in QUICK_METHODS}
         if watch and not basis.is_estimate:
             for step, method in enumerate((MOST, MOST_KEEPING)):
                 outcomes[method] = _search(method, problem, watch, step, 2)
-        for method, outcome in outcomes.items():
+        placed = [placements(problem, outcome) for outcome in outcomes.values()]
+        for (method, outcome), seats in zip(outcomes.items(), placed, strict=True):
+            likeness[method.key].append(placed.index(seats))
             samples[method.key].append(sample(problem, basis.positions, outcome, today))
     return {
         **_about(basis, samples[TODAY.key]),
         "methods": {key: tally(found) for key, found in samples.items()},
+        "same_as": {key: next(k for k in likeness if likeness[k] == own) for key, own in likeness.items()},
         "leaving": {major.id: len(major.out_ranking) for major in basis.problem.majors},
         "arriving": {major.id: len(major.in_ranking) for major in basis.problem.majors},
     }
@@ -71,13 +77,26 @@ def effect(basis: Basis, changes: Changes, watch: Watch | None = None) -> Result
     return _before_and_after(basis, method, pairs)
 
 
-def other_rule(basis: Basis) -> Result:
+def other_rule(basis: Basis, watch: Watch | None = None) -> Result:
     """Parallel choices against the round's choices in turn, or the reverse, on the same rankings."""
     (rule,) = set(ChoiceRule.values) - {basis.choice_rule}
     method, other = basis.method.quick, replace(basis, choice_rule=rule)
-    draws = range(QUICK_DRAWS if basis.is_estimate else 1)
+    has_range = basis.is_estimate and (watch or not needs_range(basis))
+    draws = draw_numbers(QUICK_DRAWS if has_range else 1, watch)
     pairs = [(method.solve(basis.draw(number)), method.solve(other.draw(number))) for number in draws]
     return {**_before_and_after(basis, method, pairs), "rule": rule}
+
+
+def needs_range(basis: Basis) -> bool:
+    """Whether a request can afford only one random ranking, so that a range has to come from the worker."""
+    return basis.is_estimate and basis.choice_count > MAX_QUICK_CHOICES
+
+
+def draw_numbers(count: int, watch: Watch | None) -> Iterator[int]:
+    for number in range(count):
+        if watch:
+            watch(number / count, _("Trying random rankings") if count > 1 else "")
+        yield number
 
 
 def _before_and_after(basis: Basis, method: Method, pairs: list[tuple[Outcome, Outcome]]) -> Result:
@@ -160,11 +179,7 @@ def _search_seats(basis: Basis, seats: list[Result], watch: Watch) -> tuple[list
 
 
 def _draws(basis: Basis, most: int, watch: Watch | None) -> Iterator[Problem]:
-    count = most if watch and basis.is_estimate else 1
-    for number in range(count):
-        if watch:
-            watch(number / count, _("Trying random rankings") if basis.is_estimate else "")
-        yield basis.draw(number)
+    return map(basis.draw, draw_numbers(most if watch and basis.is_estimate else 1, watch))
 
 
 def _search(method: Method, problem: Problem, watch: Watch, step: int, steps: int) -> Outcome:

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.html import format_html_join
+
 Chart = dict[str, Any]
 
 PLOT_TOP, PLOT_HEIGHT = 18, 150
@@ -17,7 +19,6 @@ PLOT_TOP, PLOT_HEIGHT = 18, 150
 MOST_DIGITS = 36
 ROWS_SHOWN_FIRST = 18
 SHADES = 5
-CELL_WIDTH = 24
 STOP_HEIGHT = 40
 LETTERS_PER_LINE = 28
 
@@ -97,24 +98,14 @@ def _bar(bar: Bar, peak: int, across: int) -> Chart:
 
 
 def matrix(labels: Sequence[str], values: Sequence[Sequence[int]]) -> Chart:
-    """Rows and columns are the same things, so columns need only the rows' numbers."""
-    count, peak = len(labels), max([1, *map(max, values)])
-    places = [
-        {"number": index + 1, "name": label, "x": _share(index, count), "middle": _share(index + 0.5, count)}
-        for index, label in enumerate(labels)
-    ]
-    rows = [
-        {
-            **place,
-            "cells": [
-                {**column, "value": value, "shade": math.ceil(SHADES * value / peak)}
-                for column, value in zip(places, row, strict=True)
-                if value
-            ],
-        }
-        for place, row in zip(places, values, strict=True)
-    ]
-    return {"columns": places, "rows": rows, "cell": _share(1, count), "width": count * CELL_WIDTH}
+    """A table whose rows and columns are the same things, each cell shaded by its value."""
+    peak = max([1, *map(max, values)])
+    cell = '<td class="shade-{}">{}</td>'
+    # Drawn here, since a template is slow on each of 1,500 cells.
+    cells = (
+        format_html_join("", cell, ((math.ceil(SHADES * n / peak), n or "") for n in row)) for row in values
+    )
+    return {"columns": labels, "rows": list(zip(labels, cells, strict=True))}
 
 
 def loop(names: Sequence[str]) -> Chart:

@@ -19,6 +19,7 @@ class Figures(tables.Table):
         labels: int = 1,
         total: Sequence[object] | None = None,
         orderable: bool = False,
+        prefix: str = "",
     ) -> None:
         keys = [f"c{index}" for index in range(len(headings))]
         columns = [
@@ -28,7 +29,11 @@ class Figures(tables.Table):
         self.total = [dict(zip(keys, total, strict=True))] if total else None
         data = [dict(zip(keys, row, strict=True)) for row in rows]
         super().__init__(
-            data, extra_columns=columns, orderable=orderable, pinned_row_attrs={"class": "total"}
+            data,
+            extra_columns=columns,
+            orderable=orderable,
+            prefix=prefix,
+            pinned_row_attrs={"class": "total"},
         )
 
     def get_bottom_pinned_data(self) -> list[dict[str, Any]] | None:
@@ -36,4 +41,5 @@ class Figures(tables.Table):
 
 
 def percent(part: int, whole: int) -> float | None:
-    return round(100 * part / whole, 1) if whole else None
+    """To one decimal place, rounding halves up as a spreadsheet does."""
+    return (2000 * part + whole) // (2 * whole) / 10 if whole else None

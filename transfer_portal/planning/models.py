@@ -40,6 +40,16 @@ class Succession(models.Model):
         return f"{self.round} → {self.successor}"
 
 
+class Borrowing(models.Model):
+    """The round whose applications an officer has chosen to plan a draft on."""
+
+    round = models.OneToOneField(Round, models.CASCADE, related_name="+")
+    source = models.ForeignKey(Round, models.CASCADE, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.source} → {self.round}"
+
+
 class Study(models.Model):
     """A slow calculation on a frozen input. Its result holds counts only."""
 
@@ -47,6 +57,8 @@ class Study(models.Model):
         COMPARISON = "comparison", _("Compare mechanisms")
         SEATS = "seats", _("Where a seat helps most")
         EFFECT = "effect", _("Effect of a scenario")
+        REUSE = "reuse", _("If leavers' seats were used again")
+        CHOICE_RULES = "choice_rules", _("Compare rules on choices")
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="studies")
     kind = models.CharField(max_length=12, choices=Kind)

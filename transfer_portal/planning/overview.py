@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Count
 from django.db.models.functions import TruncDate
@@ -15,6 +15,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from transfer_portal.allocation.memory import until_next_change
 from transfer_portal.catalog.models import College
 from transfer_portal.core.language import in_language
 from transfer_portal.intake.labels import seats_value
@@ -27,7 +28,7 @@ from transfer_portal.rankings.progress import by_college
 from transfer_portal.rounds.models import AdmissionPlan, Quota, Round, Stage
 
 MOST_PERIODS = 45
-LARGEST_FLOWS = 3
+LARGEST_FLOWS = 8
 
 
 @dataclass(frozen=True)
@@ -64,18 +65,26 @@ class Demand:
         return [self.first[pk]] if self.listed is None else [self.first[pk], self.listed[pk]]
 
 
+class SignOff(NamedTuple):
+    college: College
+    signed_off: int
+    lists: int
+
+
 def overview_context(round: Round) -> dict[str, Any]:
     """Everything is under the one key `overview`, so it cannot clash with the including page's names."""
     quotas = list(round.quotas.select_related("major__college"))
     moves = round.applications.standing().values_list(
         "home_major", "choices__major", "choices__plan", "choices__position"
     )
+    majors = {quota.major_id: quota.major for quota in quotas}
     college_of = {quota.major_id: quota.major.college for quota in quotas}
     leaving: Counter[int] = Counter()
     # By plan in a round with a table of plans, and otherwise by major.
     first: Counter[int] = Counter()
     listed: Counter[int] = Counter()
     flows: Counter[tuple[College, College]] = Counter()
+    between_majors: Counter[tuple[int, int]] = Counter()
     for home, target, plan, position, count in moves.annotate(Count("pk")):
         chosen = plan if round.has_plan_table else target
         listed[chosen] += count
@@ -84,6 +93,7 @@ def overview_context(round: Round) -> dict[str, Any]:
             first[chosen] += count
             leaving[home] += count
             flows[college_of[home], college_of[target]] += count
+            between_majors[home, target] += count
     demand = Demand(first, listed if round.has_several_choices else None)
     overview: dict[str, Any] = {"applications": leaving.total(), "now": timezone.now()}
     if leaving:
@@ -104,10 +114,13 @@ def overview_context(round: Round) -> dict[str, Any]:
             "choices": listed.total(),
             "oversubscribed": sum(excess > 0 for excess in excesses),
             "crossing": sum(count for (home, target), count in flows.items() if home != target),
-            "largest_flows": flows.most_common(LARGEST_FLOWS),
+            "largest_flows": [
+                (majors[home], majors[target], count)
+                for (home, target), count in between_majors.most_common(LARGEST_FLOWS)
+            ],
         }
         if round.stage not in (Stage.DRAFT, Stage.APPLYING):
-            overview["sign_off"] = _sign_off(round)
+            overview["sign_off"] = until_next_change(round, "sign-off", lambda: _sign_off(round))
     return {"overview": overview}
 
 
@@ -198,4 +211,7 @@ def _flows(flows: Counter[tuple[College, College]]) -> Panel:
 
 def _sign_off(round: Round) -> dict[str, Any]:
     colleges = sorted((one for one in by_college(round) if one.lists), key=lambda one: one.is_done)
-    return {"colleges": colleges, "done": sum(one.is_done for one in colleges)}
+    return {
+        "colleges": [SignOff(one.college, one.signed_off, one.lists) for one in colleges],
+        "done": sum(one.is_done for one in colleges),
+    }

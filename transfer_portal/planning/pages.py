@@ -8,11 +8,13 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from transfer_portal.allocation.memory import until_next_change
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.planning import wording
 from transfer_portal.planning.basis import METHODS, Basis, read_basis
+from transfer_portal.planning.borrowing import possible_sources
 from transfer_portal.planning.calculations import Result
 from transfer_portal.planning.reuse import can_reuse
 from transfer_portal.rounds.models import Round
@@ -36,7 +38,7 @@ def desk_page(check: Callable[[Round], None]) -> Callable[[View], View]:
             except Refusal:
                 return redirect(_first_page(round), round_id)
             try:
-                basis = read_basis(round)
+                basis = until_next_change(round, "basis", lambda: with_fingerprint(read_basis(round)))
             except Refusal as refusal:
                 return unavailable(request, round, refusal)
             return view(request, round, basis, **arguments)
@@ -46,6 +48,12 @@ def desk_page(check: Callable[[Round], None]) -> Callable[[View], View]:
     return decorate
 
 
+def with_fingerprint(basis: Basis) -> Basis:
+    """A basis is remembered together with what it has worked out."""
+    _fingerprint = basis.fingerprint
+    return basis
+
+
 def _first_page(round: Round) -> str:
     if not round.has_plan_table:
         return "planning:desk"
@@ -53,7 +61,7 @@ def _first_page(round: Round) -> str:
 
 
 def unavailable(request: SignedInRequest, round: Round, obstacle: Refusal) -> HttpResponseBase:
-    others = Round.objects.exclude(pk=round.pk).filter(applications__isnull=False).distinct()
+    others = [one for one in possible_sources(round) if one != round]
     context = {"title": _("Planning"), "round": round, "obstacle": obstacle, "others": others[:5]}
     response = render(request, "planning/unavailable.html", context)
     response["HX-Refresh"] = "true"

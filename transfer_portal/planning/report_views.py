@@ -2,7 +2,7 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
-from transfer_portal.allocation.inputs import current_runs
+from transfer_portal.allocation.checklist import is_current
 from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.roles import OFFICE, Role
@@ -36,8 +36,8 @@ def report(request: SignedInRequest, round_id: int, number: int) -> HttpResponse
         return table_page(request, _leaver_table(names, majors, has_floors), context)
     in_cycles = sum(cycle.students for cycle in found)
     context |= {
-        "is_stale": not run.round.is_closed and run not in current_runs(run.round),
-        "rate": percent(len(run.outcome.transferred), run.applicant_count),
+        "is_stale": not run.round.is_closed and not is_current(run),
+        "by_choice": run.transfers_by_choice(),
         "by_ceiling": [names.arriving(row.major.id) for row in majors if row.is_held_by_ceiling],
         "by_floor": [names.leaving(row.major.id) for row in majors if row.is_held_by_floor],
         "has_floors": has_floors,
@@ -186,7 +186,7 @@ def _cycle_table(names: Names, found: list[Cycle]) -> Figures:
     ]
     headings = [
         _("Cycle"),
-        _("Found by EAEM's exchange stage"),
+        _("Made by a swap"),
         _("Students along each arrow"),
         _("Transfers"),
     ]

@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from django.db.models import Count
+from django.utils.translation import gettext as _
 
 from mechanisms import Outcome, Problem
 from transfer_portal.allocation.inputs import current_runs, homes_and_intakes
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Student
+from transfer_portal.core.refusals import Refusal
 from transfer_portal.intake.preferences import later_positions, worse_off
 from transfer_portal.intake.problems import Home, Intake, build_problem, placements
 from transfer_portal.intake.reuse import reuse_seats
@@ -23,7 +25,7 @@ from transfer_portal.planning.basis import (
     unranked_by_plan,
     unranked_leavers,
 )
-from transfer_portal.planning.calculations import QUICK_DRAWS
+from transfer_portal.planning.calculations import QUICK_DRAWS, Watch, draw_numbers
 from transfer_portal.planning.tallies import Tally, sample, tally
 from transfer_portal.rankings.standings import Standings
 from transfer_portal.rounds.models import Round
@@ -45,7 +47,7 @@ class Reuse:
     is_stand_in: bool
 
 
-def work_out(round: Round, state: Standings) -> Reuse:
+def work_out(round: Round, state: Standings, draws: int = QUICK_DRAWS, watch: Watch | None = None) -> Reuse:
     homes, intakes = homes_and_intakes(round, filled_in(round, state))
     reused = reuse_seats([intake.terms for intake in intakes], head_counts(round))
     converted = [replace(one, terms=terms) for one, terms in zip(intakes, reused, strict=True)]
@@ -56,7 +58,7 @@ def work_out(round: Round, state: Standings) -> Reuse:
     has_gaps = gaps.total() or any(leavers.intersection(home.leavers) for home in ranked_homes)
     method, actual = method_of(round), _actual_outcome(round, state)
     before, after = [], []
-    for number in range(QUICK_DRAWS if has_gaps else 1):
+    for number in draw_numbers(draws if has_gaps else 1, watch):
         chance = random.Random(number)
         drawn_homes = [_draw_home(home, leavers, chance) for home in homes]
         drawn = [replace(one, ranking=_draw(tuple(one.ranking), gaps[one.number], chance)) for one in intakes]
@@ -71,7 +73,7 @@ def work_out(round: Round, state: Standings) -> Reuse:
         converted,
         tally(before),
         tally(after),
-        draws=QUICK_DRAWS if has_gaps else 0,
+        draws=draws if has_gaps else 0,
         losers={} if has_gaps else _losers(problem, old, new),
         is_stand_in=method.is_search and not actual,
     )
@@ -93,6 +95,11 @@ def can_reuse(round: Round) -> bool:
     """Whether any of the round's plans can be converted."""
     plans = [plan.terms for plan in round.plans.with_terms()]
     return reuse_seats(plans, lambda _plan: 0) != plans
+
+
+def require_reuse(round: Round) -> None:
+    if not can_reuse(round):
+        raise Refusal(_("No plan of this round can use leavers' seats again."))
 
 
 def _draw(ranking: tuple[str, ...], gap: int, chance: random.Random) -> tuple[str, ...]:

@@ -2,33 +2,43 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_POST
+from django_tables2 import RequestConfig
 
+from transfer_portal.allocation.memory import until_next_change
+from transfer_portal.allocation.winners import matching
+from transfer_portal.catalog.models import Major
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
-from transfer_portal.core.tables import table_page
+from transfer_portal.core.tables import SearchForm, table_page
 from transfer_portal.intake.labels import choice_label, seats_value
 from transfer_portal.intake.reuse import why_kept
 from transfer_portal.intake.terms import Limit
-from transfer_portal.intake.wording import join_all
 from transfer_portal.planning import wording
-from transfer_portal.planning.basis import awaiting_approval
+from transfer_portal.planning.basis import Basis, basis_of, read_lists
+from transfer_portal.planning.calculations import QUICK_DRAWS, needs_range
+from transfer_portal.planning.conclusions import conclusion
 from transfer_portal.planning.figures import Figures
-from transfer_portal.planning.pages import unavailable
+from transfer_portal.planning.models import Study
+from transfer_portal.planning.pages import unavailable, with_fingerprint
 from transfer_portal.planning.reuse import Reuse, can_reuse, work_out
-from transfer_portal.planning.successors import cohorts_not_on_roster, draft_successor, successor_of
+from transfer_portal.planning.studies import find_study
+from transfer_portal.planning.successors import draft_successor, successor_of
 from transfer_portal.planning.tables import choice_table
 from transfer_portal.planning.tallies import has_changed
-from transfer_portal.rankings.standings import standings
 from transfer_portal.rounds.models import AdmissionPlan, Round
 
 Plans = Mapping[int, AdmissionPlan]
+LOSERS_PER_PAGE = 20
 
 
 @allow(Role.OFFICER)
@@ -36,13 +46,22 @@ def reuse(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     round = get_object_or_404(Round, pk=round_id)
     if not round.has_plan_table:
         return redirect("planning:desk", round_id)
-    state = standings(round)
     try:
-        found = work_out(round, state)
+        basis, found = until_next_change(round, "reuse", lambda: _read(round))
     except Refusal as refusal:
         return unavailable(request, round, refusal)
+    study = find_study(round, Study.Kind.REUSE, basis) if needs_range(basis) else None
+    # A range that is out of date still serves, unless the plans have changed.
+    if study and study.result and all(one.id in study.result["after"]["arriving"] for one in found.intakes):
+        found = replace(found, **study.result)
     plans = {plan.number: plan for plan in round.plans.with_terms()}
-    context = {"title": _("If leavers' seats were used again"), "round": round, "kept": _kept(plans, found)}
+    context: dict[str, Any] = {
+        "title": _("If leavers' seats were used again"),
+        "round": round,
+        "basis": basis,
+        "study": study,
+        "kept": _kept(plans, found),
+    }
     if not can_reuse(round):
         return render(request, "planning/reuse.html", context)
     labels = _("Admitted under this round's rule"), _("Admitted with seats used again")
@@ -53,19 +72,34 @@ def reuse(request: SignedInRequest, round_id: int) -> HttpResponseBase:
     context |= {
         "found": found,
         "choices": choices,
-        "conclusion": _conclusion(round, found),
-        "loss": _loss(round, found),
+        "conclusion": conclusion(
+            round,
+            pgettext("opens a sentence", "If leavers' seats were used again"),
+            total,
+            is_estimate=bool(found.draws),
+            loss=_loss_before_rankings(round) if found.draws else "",
+        ),
         "before": wording.count(found.before["total"]["transfers"]),
         "after": wording.count(total["transfers"]),
         "gained": wording.count(total["gained"]),
         "lost": wording.count(total["lost"]),
-        "awaiting_approval": awaiting_approval(round, state),
-        "losers": _losers(round, plans, found) if found.losers else None,
         "dropping": _dropping(round, plans, found),
         "successor": successor_of(round),
     }
+    # An earlier round's students lose nothing by a draft.
+    if found.losers and not basis.loan:
+        search = SearchForm(request.GET)
+        losers = _losers(round, plans, found, search.words())
+        RequestConfig(request, paginate={"per_page": LOSERS_PER_PAGE}).configure(losers)
+        context |= {"losers": losers, "search": search}
     table = _gains(plans, found)
     return table_page(request, table, context, template="planning/reuse.html", per_page=len(plans) + 1)
+
+
+def _read(round: Round) -> tuple[Basis, Reuse]:
+    state, loan = read_lists(round)
+    basis = with_fingerprint(basis_of(round, state, loan))
+    return basis, work_out(round, state, 1 if needs_range(basis) else QUICK_DRAWS)
 
 
 @require_POST
@@ -81,49 +115,16 @@ def adopt(request: SignedInRequest, round_id: int) -> HttpResponse:
         "each plan's seats, and the notice to students, which may still describe fixed seats."
     )
     messages.success(request, text)
-    if missing := cohorts_not_on_roster(draft):
-        text = _("The roster has no students of %(cohorts)s yet. Upload them, then check the head counts.")
-        messages.warning(request, text % {"cohorts": join_all(missing)})
-    return redirect("desks:overview", draft.pk)
+    return redirect("assessments:copied", draft.pk, round_id)
 
 
-def _conclusion(round: Round, found: Reuse) -> str:
-    total = found.after["total"]
-    extra = total["extra"][1]
-    if found.draws and extra:
-        more = _("If leavers' seats were used again, transfers would rise by about %(change)s.")
-        fewer = _("If leavers' seats were used again, transfers would fall by about %(change)s.")
-    elif extra:
-        more = _("If leavers' seats were used again, transfers would rise by %(change)s, to %(all)s.")
-        fewer = _("If leavers' seats were used again, transfers would fall by %(change)s, to %(all)s.")
-    elif found.draws:
-        return _("If leavers' seats were used again, about as many students would move as now.")
-    elif round.has_several_choices and has_changed(total):
-        return _("If leavers' seats were used again, as many would move, but some results would change.")
-    elif has_changed(total):
-        return _("If leavers' seats were used again, as many students would move, but not the same ones.")
-    else:
-        return _("If leavers' seats were used again, the same students would move.")
-    return (more if extra > 0 else fewer) % {"change": abs(extra), "all": total["transfers"][1]}
-
-
-def _loss(round: Round, found: Reuse) -> str:
+def _loss_before_rankings(round: Round) -> str:
     if round.has_several_choices:
-        return _loss_by_own_list(found)
-    if found.losers:
-        return _("Students who would lose their transfer: %(count)s.") % {"count": len(found.losers)}
-    # With one choice, where all may leave, more room never takes a place away, whatever the rankings.
-    if found.draws and round.ranks_leavers:
-        return _("Who would lose their transfer, if anyone, is known only once everyone is ranked.")
-    return _("Nobody would lose their transfer.")
-
-
-def _loss_by_own_list(found: Reuse) -> str:
-    """It speaks of these rankings only: with several choices nothing is promised."""
-    if found.draws:
         return _("Who would get a later choice or none, if anyone, is known only once everyone is ranked.")
-    text = _("On these rankings, students who would get a later choice or none: %(count)s.")
-    return text % {"count": len(found.losers)}
+    if round.ranks_leavers:
+        return _("Who would lose their transfer, if anyone, is known only once everyone is ranked.")
+    # With one choice, where all may leave, more room never takes a place away, whatever the rankings.
+    return _("Nobody would lose their transfer.")
 
 
 def _gains(plans: Plans, found: Reuse) -> Figures:
@@ -147,13 +148,14 @@ def _gains(plans: Plans, found: Reuse) -> Figures:
     return Figures(headings, rows, labels=2, orderable=not found.draws)
 
 
-def _losers(round: Round, plans: Plans, found: Reuse) -> Figures:
+def _losers(round: Round, plans: Plans, found: Reuse, words: str) -> Figures:
     intakes = {one.id: one for one in found.intakes}
+    names = {number: str(plan) for number, plan in plans.items()}
 
     def seat(code: str, key: str | None) -> str:
         if key is None:
             return _("No transfer")
-        plan = str(plans[intakes[key].number])
+        plan = names[intakes[key].number]
         if not round.has_several_choices:
             return plan
         return _("%(major)s (%(choice)s)") % {
@@ -164,16 +166,18 @@ def _losers(round: Round, plans: Plans, found: Reuse) -> Figures:
     seats = [_("Plan")]
     if round.has_several_choices:
         seats = [_("Under this round's rule"), _("With seats used again")]
-    applications = round.applications.filter(code__in=found.losers).select_related("student", "home_major")
+    applications = matching(round.applications.filter(code__in=found.losers), words).order_by(
+        "student__number"
+    )
+    majors = {major.pk: str(major) for major in Major.objects.all()}
     rows = [
-        (
-            *(one.student.number, one.student.name, str(one.home_major)),
-            *(seat(one.code, key) for key in found.losers[one.code][: len(seats)]),
+        (number, name, majors[home], *(seat(code, key) for key in found.losers[code][: len(seats)]))
+        for code, number, name, home in applications.values_list(
+            "code", "student__number", "student__name", "home_major"
         )
-        for one in applications.order_by("student__number")
     ]
     headings = [_("Student number"), _("Name"), _("Current major"), *seats]
-    return Figures(headings, rows, labels=len(headings))
+    return Figures(headings, rows, labels=len(headings), prefix="losers-")
 
 
 def _dropping(round: Round, plans: Plans, found: Reuse) -> list[str]:

@@ -14,9 +14,12 @@ from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.planning import scenarios
-from transfer_portal.planning.basis import TODAY, Basis, require_quotas
+from transfer_portal.planning.basis import Basis, require_quotas
+from transfer_portal.planning.borrowing import choose_source
 from transfer_portal.planning.calculations import effect
-from transfer_portal.planning.forms import AdoptForm
+from transfer_portal.planning.comparison import comparison_of, conclusion_of
+from transfer_portal.planning.conclusions import conclusion
+from transfer_portal.planning.forms import AdoptForm, SourceForm
 from transfer_portal.planning.models import Scenario, Study
 from transfer_portal.planning.pages import desk_page, headline
 from transfer_portal.planning.studies import find_study
@@ -26,11 +29,13 @@ from transfer_portal.rounds.models import Round
 
 @desk_page(require_quotas)
 def desk(request: SignedInRequest, round: Round, basis: Basis) -> HttpResponseBase:
-    context: dict[str, Any] = {"title": _("Planning"), "round": round, "basis": basis}
-    if not basis.is_estimate:
-        context["today"] = len(TODAY.solve(basis.problem).transferred)
-    if not basis.needs_worker:
-        context["declared"] = len(basis.method.solve(basis.problem).transferred)
+    result = comparison_of(round, basis, find_study(round, Study.Kind.COMPARISON, basis))
+    context = {
+        "title": _("Planning"),
+        "round": round,
+        "basis": basis,
+        "conclusion": conclusion_of(round, result, basis.method),
+    }
     table = ScenarioTable(round.scenarios.select_related("saved_by"), scenarios.quotas_by_code(round))
     return table_page(request, table, context, template="planning/desk.html")
 
@@ -67,6 +72,8 @@ def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: 
                 request, choices if choices and request.GET.get("table") == "choices" else table, context
             )
         context |= {"headline": headline(result, basis), "table": table, "choices": choices}
+        total, is_estimate = result["after"]["total"], bool(result["draws"])
+        context["conclusion"] = conclusion(round, _("With this scenario"), total, is_estimate=is_estimate)
     form = bind(AdoptForm, request, round=round, promise=scenarios.promise_of(basis))
 
     def adopt(data: dict[str, Any]) -> str:
@@ -79,6 +86,15 @@ def scenario(request: SignedInRequest, round: Round, basis: Basis, scenario_id: 
     else:
         done = _("The scenario is adopted: its ceilings are now the round's.")
     return form_page(request, form, adopt, context, template="planning/scenario.html", done=done)
+
+
+@require_POST
+@allow(Role.OFFICER)
+def borrow(request: SignedInRequest, round_id: int) -> HttpResponse:
+    round, form = get_object_or_404(Round, pk=round_id), SourceForm(request.POST)
+    source_id = form.cleaned_data["source"] if form.is_valid() else None
+    desk = reverse("planning:desk", args=[round_id])
+    return act(request, lambda: choose_source(request.user, round, source_id), then=desk)
 
 
 @require_POST

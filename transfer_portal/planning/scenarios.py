@@ -29,7 +29,7 @@ CHANGES = gettext_noop("Changes to quotas")
 
 
 def quotas_by_code(round: Round) -> dict[str, Quota]:
-    return {quota.major.code: quota for quota in round.quotas.select_related("major")}
+    return {quota.major.code: quota for quota in round.quotas.select_related("major__college")}
 
 
 def has_floor(round: Round, quota: Quota) -> bool:
@@ -46,7 +46,7 @@ def limits_after(round: Round, quotas: dict[str, Quota], changes: Changes) -> di
         quota = quotas[code]
         limits[quota.major_id] = replace(Limits.of(quota), **change)  # type: ignore[arg-type]
         if fault := limits[quota.major_id].fault():
-            faults.append(f"{quota}: {fault}")
+            faults.append(gettext("%(major)s: %(fault)s") % {"major": quota, "fault": fault})
         elif "floor" in change and not has_floor(round, quota):
             faults.append(
                 gettext("%(major)s does not rank its leavers, so it has no floor.") % {"major": quota}

@@ -1,5 +1,6 @@
 """Starting slow calculations, and finding the one that a page should show."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from django.db import transaction
@@ -8,18 +9,32 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.allocation.memory import remembered
 from transfer_portal.audit.log import Action, values_of
 from transfer_portal.core.roles import Role, require
 from transfer_portal.jobs import services as jobs
 from transfer_portal.jobs.models import Job
-from transfer_portal.planning.basis import TODAY, Basis, read_basis, require_mechanism, require_quotas
+from transfer_portal.planning.basis import (
+    TODAY,
+    Basis,
+    read_basis,
+    require_mechanism,
+    require_quotas,
+    require_several_choices,
+)
 from transfer_portal.planning.calculations import Result
 from transfer_portal.planning.models import Scenario, Study
+from transfer_portal.planning.reuse import require_reuse
 from transfer_portal.rounds.locking import lock_round
 from transfer_portal.rounds.models import Round
 
 STUDY_JOB = "planning.study"
 STARTED = Action("study.start", _("Started a planning calculation"))
+REQUIREMENTS: dict[str, Callable[[Round], None]] = {
+    Study.Kind.COMPARISON: require_mechanism,
+    Study.Kind.CHOICE_RULES: require_several_choices,
+    Study.Kind.REUSE: require_reuse,
+}
 
 
 @dataclass(frozen=True)
@@ -44,7 +59,10 @@ class Found:
 
 def find_study(round: Round, kind: str, basis: Basis, scenario: Scenario | None = None) -> Found:
     studies = round.studies.filter(kind=kind, scenario=scenario).select_related("job").defer("basis_json")
-    if current := studies.filter(fingerprint=_input_of(kind, basis).fingerprint).first():
+    wanted = remembered(
+        round, f"input-of-{kind}", basis.fingerprint, lambda: _input_of(kind, basis).fingerprint
+    )
+    if current := studies.filter(fingerprint=wanted).first():
         return Found(current, is_stale=False)
     newest = studies.exclude(job__status__in=[Job.Status.FAILED, Job.Status.CANCELLED]).first()
     return Found(newest, is_stale=newest is not None)
@@ -61,10 +79,7 @@ def start_study(actor: User, round: Round, kind: str, scenario: Scenario | None 
     """One input has one study, which is returned again, and restarted if it had stopped."""
     require(actor, Role.OFFICER)
     round = lock_round(round.pk)
-    if kind == Study.Kind.COMPARISON:
-        require_mechanism(round)
-    else:
-        require_quotas(round)
+    REQUIREMENTS.get(kind, require_quotas)(round)
     basis = _input_of(kind, read_basis(round))
     same_question = round.studies.filter(kind=kind, scenario=scenario)
     study = same_question.filter(fingerprint=basis.fingerprint).first()

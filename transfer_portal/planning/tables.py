@@ -10,8 +10,9 @@ from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT
 from transfer_portal.intake.labels import choice_label
 from transfer_portal.planning import wording
-from transfer_portal.planning.basis import METHODS, TODAY, Changes
+from transfer_portal.planning.basis import TODAY, Changes
 from transfer_portal.planning.calculations import Result
+from transfer_portal.planning.comparison import Group
 from transfer_portal.planning.figures import Figures
 from transfer_portal.planning.models import Scenario
 from transfer_portal.planning.names import Names
@@ -89,11 +90,6 @@ def choice_table(labels: Sequence[object], before: Tally, after: Tally) -> Figur
     return Figures([_("Choice obtained"), *labels], rows, total=total) if rows else None
 
 
-def method_keys(comparison: Result) -> list[str]:
-    """In the order of METHODS, today's rule first. PostgreSQL does not keep a stored object's order."""
-    return [key for key in METHODS if key in comparison["methods"]]
-
-
 def _against_today(counts: Counts, applicants: int) -> list[object]:
     return [
         wording.count(counts["transfers"]),
@@ -106,14 +102,19 @@ def _against_today(counts: Counts, applicants: int) -> list[object]:
 AGAINST_TODAY = [_("Transfers"), _("Success rate (%)"), _("Students who gain"), _("Students who lose")]
 
 
-def mechanism_table(comparison: Result) -> Figures:
+def mechanism_table(comparison: Result, groups: Sequence[Group]) -> Figures:
+    # Only searches differ in kind from row to row.
+    has_search = any(group.tally["bound"] is not None for group in groups)
     rows = []
-    for key in method_keys(comparison):
-        tally = comparison["methods"][key]
-        counts = _against_today(tally["total"], comparison["applicants"])
-        rows.append((str(METHODS[key]), _kind_of_figure(comparison, tally), *counts, *_by_choice(tally)))
+    for group in groups:
+        tally = group.tally
+        transfers, *others = _against_today(tally["total"], comparison["applicants"])
+        counts = transfers, wording.signed(tally["total"]["extra"]), *others, *_by_choice(tally)
+        rows.append((group.name, *[_kind_of_figure(comparison, tally)] * has_search, *counts))
     choices = map(choice_label, range(1, len(_by_choice(tally)) + 1))
-    return Figures([_("Mechanism"), _("Kind of result"), *AGAINST_TODAY, *choices], rows, labels=2)
+    headings = [AGAINST_TODAY[0], _("Against today's rule"), *AGAINST_TODAY[1:], *choices]
+    labels = [_("Mechanism"), *[_("Kind of result")] * has_search]
+    return Figures([*labels, *headings], rows, labels=len(labels))
 
 
 def _kind_of_figure(comparison: Result, tally: Tally) -> str:

@@ -8,9 +8,10 @@ from django.utils.translation import gettext as _
 from mechanisms import InputError
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.jobs.work import Priority, Work, handles
-from transfer_portal.planning.basis import Basis
-from transfer_portal.planning.calculations import Result, Watch, compare, effect, rank_seats
+from transfer_portal.planning.basis import Basis, read_lists
+from transfer_portal.planning.calculations import Result, Watch, compare, effect, other_rule, rank_seats
 from transfer_portal.planning.models import Study
+from transfer_portal.planning.reuse import work_out
 from transfer_portal.planning.studies import STUDY_JOB
 
 SECONDS_BETWEEN_REPORTS = 0.5
@@ -33,6 +34,12 @@ def _calculate(study: Study, watch: Watch) -> Result:
     basis = Basis.from_json(study.basis_json)
     if study.scenario:
         return effect(basis, study.scenario.changes, watch)
+    if study.kind == Study.Kind.REUSE:
+        # It needs the plans, which a basis lacks. If they have changed, the study shows as out of date.
+        found = work_out(study.round, read_lists(study.round)[0], watch=watch)
+        return {"before": found.before, "after": found.after, "draws": found.draws}
+    if study.kind == Study.Kind.CHOICE_RULES:
+        return other_rule(basis, watch)
     return rank_seats(basis, watch) if study.kind == Study.Kind.SEATS else compare(basis, watch)
 
 

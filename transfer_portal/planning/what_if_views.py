@@ -15,10 +15,11 @@ from transfer_portal.core.pages import bind, form_page
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.planning.basis import Basis, require_quotas
 from transfer_portal.planning.calculations import Result, effect
-from transfer_portal.planning.forms import WhatIfForm
+from transfer_portal.planning.forms import MajorFilter, WhatIfForm
 from transfer_portal.planning.pages import desk_page, headline
 from transfer_portal.planning.scenarios import limits_after, quotas_by_code, save_scenario
-from transfer_portal.planning.wording import moved_of, signed
+from transfer_portal.planning.tallies import Counts, has_changed
+from transfer_portal.planning.wording import signed
 from transfer_portal.rounds.models import Quota, Round
 from transfer_portal.rounds.quota_forms import CapsFill, PercentFill
 from transfer_portal.rounds.quotas import Limits
@@ -49,6 +50,8 @@ def what_if(
     form = bind(WhatIfForm, request, round=round, quotas=quotas, grid=grid)
     result = None if form.errors else effect(basis, form.changes)
     applicants = {major.id: major for major in basis.problem.majors}
+    search = MajorFilter(quotas.values(), request.POST)
+    rows = [_row(form, search, quota, applicants[code], result) for code, quota in quotas.items()]
     context = {
         "title": _("Try other quotas"),
         "round": round,
@@ -57,7 +60,9 @@ def what_if(
         "fills": fills,
         "has_floors": has_floors,
         "headline": result and headline(result, basis),
-        "rows": [_row(form, quota, applicants[code], result) for code, quota in quotas.items()],
+        "rows": rows,
+        "search": search,
+        "shown": sum(row["is_shown"] for row in rows),
     }
     if request.headers.get("HX-Request"):
         return render(request, "planning/what_if_answer.html", context)
@@ -71,17 +76,27 @@ def what_if(
     return form_page(request, form, save, context, template="planning/what_if.html")
 
 
-def _row(form: WhatIfForm, quota: Quota, major: Major, result: Result | None) -> dict[str, Any]:
-    sides = []
-    if result:
-        for side, ranking in (("leaving", major.out_ranking), ("arriving", major.in_ranking)):
-            counts = result["after"][side][major.id]
-            text = moved_of(side, counts["transfers"].middle, len(ranking))
-            sides.append((text, signed(counts["extra"]) if counts["extra"].middle else ""))
+def _row(
+    form: WhatIfForm, search: MajorFilter, quota: Quota, major: Major, result: Result | None
+) -> dict[str, Any]:
+    counts = [result["after"][side][major.id] for side in ("leaving", "arriving")] if result else []
+    cells = form.cells(quota)
+    is_changed = major.id in form.changes
+    is_affected = is_changed or not result or any(map(has_changed, counts))
+    leaving, arriving = [_moved(one) for one in counts] or [{}, {}]
     return {
         "quota": quota,
         "has_floor": not major.free_exit,
-        "cells": form.cells(quota),
-        "sides": sides,
-        "is_changed": major.id in form.changes,
+        "cells": cells,
+        "applying_out": len(major.out_ranking),
+        "applying_in": len(major.in_ranking),
+        "leaving": leaving,
+        "arriving": arriving,
+        "is_changed": is_changed,
+        "is_shown": search.shows(quota.major, is_affected) or any(cell.errors for cell in cells),
     }
+
+
+def _moved(counts: Counts) -> dict[str, Any]:
+    after, extra = counts["transfers"][1], counts["extra"][1]
+    return {"before": after - extra, "after": after, "extra": signed(counts["extra"]) if extra else ""}

@@ -5,7 +5,8 @@ from transfer_portal.planning.studies import start_study
 
 
 def of_scenario(world):
-    scenario = save_scenario(world.officer, world.round, {world.computing.code: {"ceiling": 22}})
+    ceiling = world.round.quotas.get(major=world.computing).ceiling + 1
+    scenario = save_scenario(world.officer, world.round, {world.computing.code: {"ceiling": ceiling}})
     return [world.round.pk, scenario.pk]
 
 
@@ -34,6 +35,9 @@ ROWS = [
     Row("planning:reuse", OFFICER, of_round, fixture="plan_world"),
     Row("planning:reuse", OFFICER, of_round, "allocating", fixture="plan_world"),
     Row("planning:reuse", OFFICER, of_round, "allocating", fixture="choice_world"),
+    Row("planning:start_reuse", OFFICER, of_round, fixture="plan_world"),
+    Row("planning:start_choice_rules", OFFICER, of_round, fixture="choice_world"),
+    Row("planning:borrow", OFFICER, of_round),
     Row("planning:adopt_reuse", OFFICER, of_round, fixture="plan_world"),
     Row(
         "planning:report",

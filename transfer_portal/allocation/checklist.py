@@ -1,0 +1,51 @@
+"""Where a round stands on the way to a run, for its pages."""
+
+from dataclasses import dataclass
+
+from transfer_portal.allocation.inputs import current_runs, one_reading, read_standings
+from transfer_portal.allocation.memory import until_next_change
+from transfer_portal.allocation.models import Run
+from transfer_portal.rounds.models import Round, Stage
+from transfer_portal.rounds.stages import Blocker, run_blockers
+
+
+@dataclass(frozen=True)
+class Checklist:
+    blockers: list[Blocker]
+    current_ids: list[int]
+    list_count: int
+    ranked_count: int
+    excluded_count: int
+
+
+def checklist(round: Round) -> Checklist:
+    return until_next_change(round, "checklist", lambda: _read(round))
+
+
+def current_run_ids(round: Round) -> list[int]:
+    return until_next_change(round, "current-runs", lambda: [run.pk for run in current_runs(round)])
+
+
+def is_current(run: Run) -> bool:
+    """An announced round is never stale, so its announced run needs no reading of the rankings."""
+    return run.pk == announced_run_id(run.round) or run.pk in current_run_ids(run.round)
+
+
+def announced_run_id(round: Round) -> int | None:
+    """None while no announcement stands."""
+    if round.stage != Stage.ANNOUNCED and not round.is_closed:
+        return None
+    pk: int | None = round.announcements.values_list("run", flat=True).first()
+    return pk
+
+
+@one_reading()
+def _read(round: Round) -> Checklist:
+    state = read_standings(round)
+    return Checklist(
+        blockers=run_blockers(round),
+        current_ids=[run.pk for run in current_runs(round, state)],
+        list_count=len(state.lists),
+        ranked_count=len(state.codes) - len(state.exclusions),
+        excluded_count=len(state.exclusions),
+    )
