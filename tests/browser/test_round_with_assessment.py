@@ -81,7 +81,7 @@ class Campus:
         press(self.clerk, "保存")
 
     def accept_the_rest(self, page):
-        follow(self.go(page, "reviews:queue"), "勾选本页全部待审核的申请")
+        self.go(page, "reviews:queue").get_by_label("全选本页").check()
         page.get_by_label("通过", exact=True).check()
         press(page, "保存并通知学生")
 

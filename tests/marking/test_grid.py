@@ -78,7 +78,7 @@ def test_the_rosters_value_is_set_aside_only_with_a_reason(assessed_world):
     )
     Student.objects.filter(pk=world.applications[0].student_id).update(gpa="3.21")
     page = grid(world, step)
-    assert "<td>3.21</td>" in page.text
+    assert ">3.21</td>" in page.text
     assert "roster's value" in page.send({box(world, 0): "3.5"}).errors["reason"]
     page.send({"reason": "成绩单为准"})
     assert [(row.value, row.reason) for row in step.marks.all()] == [(Decimal("3.5"), "成绩单为准")]

@@ -17,6 +17,7 @@ from transfer_portal.audit.log import ACTION_LABELS
 from transfer_portal.audit.models import Access, Entry
 from transfer_portal.audit.wording import NOTHING, Change, changes
 from transfer_portal.core.downloads import DownloadKind
+from transfer_portal.core.language import labelled
 from transfer_portal.core.tables import ONE_LINE, TEXT
 
 SHOWN_CHANGES = 3
@@ -77,7 +78,7 @@ class EntryTable(LogTable):
     def value_after(self, record: Entry) -> str:
         if _is_withheld(record):
             return str(WITHHELD)
-        return "\n".join(f"{change.label}: {_sides(record, change)}" for change in changes_of(record))
+        return "\n".join(labelled(change.label, _sides(record, change)) for change in changes_of(record))
 
 
 class AccessTable(LogTable):

@@ -48,7 +48,7 @@ def _words(field: "models.Field[Any, Any] | None", value: Any) -> str:
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if isinstance(value, list):
-        return "; ".join(_words(None, item) for item in value)
+        return _("; ").join(_words(None, item) for item in value)
     if isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(field, models.DateTimeField) and (moment := parse_datetime(str(value))):

@@ -30,3 +30,8 @@ def join_names(names: list[str], most: int = 8) -> str:
 def join_sentences(sentences: Iterable[str]) -> str:
     """Chinese has no space between them. Empty ones are left out."""
     return (" " if is_english() else "").join(filter(None, sentences))
+
+
+def labelled(label: object, text: object) -> str:
+    """“Label: text”, with the reader's colon."""
+    return gettext("%(where)s: %(text)s") % {"where": label, "text": text}

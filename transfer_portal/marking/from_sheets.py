@@ -10,7 +10,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.assessments.arithmetic import panel_mark, rounded
 from transfer_portal.assessments.models import Mark
 from transfer_portal.core.decimals import as_text
-from transfer_portal.core.language import join_names
+from transfer_portal.core.language import join_names, labelled
 from transfer_portal.marking import cells
 from transfer_portal.marking.services import Entry, cell_fault, in_words
 from transfer_portal.marking.sheet import ASSESSOR, MARK, SEAT, MarkRow
@@ -118,7 +118,7 @@ class RowReader:
             held = own
         if held and held.kind != Mark.Kind.CLEARED:
             text = _("This cell is empty, so what is stored stays. To clear a mark, use the page.")
-            self.messages.warning(text, row, field, f"{row.label}: {in_words(held)}")
+            self.messages.warning(text, row, field, labelled(row.label, in_words(held)))
         elif is_owed:
             text = _("This cell is empty, so the mark is still missing. For an absence, write 缺考 (absent).")
             self.messages.warning(text, row, field, row.label, harmless=True)

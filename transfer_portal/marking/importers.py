@@ -15,6 +15,7 @@ from transfer_portal.assessments.access import page_context, require_manager, sc
 from transfer_portal.assessments.models import Mark, Step
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.core.decimals import as_number, as_text
+from transfer_portal.core.language import labelled
 from transfer_portal.core.roles import Role, require
 from transfer_portal.marking import cells, doubts
 from transfer_portal.marking.from_sheets import RowReader
@@ -154,7 +155,7 @@ class MarkImporter(Importer):
         def words(row: Mark | Entry | None) -> str:
             if row is None or row.kind == Mark.Kind.CLEARED:
                 return ""
-            return f"{in_words(row)}: {row.reason}" if row.kind == Mark.Kind.EXCLUDED else in_words(row)
+            return labelled(in_words(row), row.reason) if row.kind == Mark.Kind.EXCLUDED else in_words(row)
 
         before, after = {}, {}
         for one in sorted(entries, key=lambda one: one.seat):

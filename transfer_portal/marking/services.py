@@ -18,7 +18,7 @@ from transfer_portal.assessments.models import Mark, Step
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.audit.log import Action
 from transfer_portal.core.decimals import as_text
-from transfer_portal.core.language import join_names
+from transfer_portal.core.language import join_names, labelled
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.marking import notices
 from transfer_portal.marking.takers import Takers
@@ -180,7 +180,7 @@ def _faults(
         if one.seen not in (None, row.pk if row else 0):
             fault = gettext("This mark was changed after you opened the page. Open the page again to see it.")
         if fault:
-            found.append(f"{takers.applications[one.application_id]}: {fault}")
+            found.append(labelled(takers.applications[one.application_id], fault))
     return list(dict.fromkeys(found))
 
 
@@ -188,6 +188,6 @@ def _logged(rows: Iterable[Mark], applications: Mapping[int, Application]) -> di
     found: dict[str, list[str]] = {}
     with translation.override(settings.LANGUAGE_CODE):
         for row in rows:
-            words = f"{seat_label(row.seat)}: {in_words(row)}" if row.seat else in_words(row)
+            words = labelled(seat_label(row.seat), in_words(row)) if row.seat else in_words(row)
             found.setdefault(str(applications[row.application_id]), []).append(words)
     return found

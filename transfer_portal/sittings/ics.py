@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
+from transfer_portal.core.language import labelled
 from transfer_portal.sittings.notices import times_told
 from transfer_portal.sittings.timeline import Appointment
 from transfer_portal.sittings.wording import ticket_number
@@ -17,8 +18,8 @@ def calendar_file(appointment: Appointment) -> bytes:
     """One event. After a change or a move to another sitting, it has the same UID and a higher SEQUENCE."""
     placement, sitting, step = appointment.placement, appointment.sitting, appointment.step
     lines = [
-        f"{_('Ticket number')}: {ticket_number(placement)}",
-        f"{_('Order in the sitting')}: {placement.number}",
+        labelled(_("Ticket number"), ticket_number(placement)),
+        labelled(_("Order in the sitting"), placement.number),
         *sitting.note.splitlines(),
     ]
     event = Event()
