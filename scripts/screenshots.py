@@ -15,9 +15,9 @@ IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 ROLES = ["administrator", "officer", "college", "student", "newcomer", "auditor"]
 # File, role, language, width, height, address. Round 1 is announced and round 2 is open.
 PICTURES = [
-    ("overview", "officer", "en", 1200, 760, "/office/rounds/1/"),
-    ("overview.zh", "officer", "zh-CN", 1200, 760, "/office/rounds/1/"),
-    ("quotas", "officer", "en", 1200, 760, "/office/rounds/2/quotas/"),
+    ("overview", "officer", "en", 1366, 768, "/office/rounds/1/"),
+    ("overview.zh", "officer", "zh-CN", 1366, 768, "/office/rounds/1/"),
+    ("quotas", "officer", "en", 1366, 768, "/office/rounds/2/quotas/"),
     ("result", "student", "en", 390, 900, "/my/rounds/1/result/"),
     ("result.zh", "student", "zh-CN", 390, 900, "/my/rounds/1/result/"),
 ]
