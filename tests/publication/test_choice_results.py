@@ -137,7 +137,8 @@ def test_the_office_reads_every_choice_in_the_record_and_beside_an_objection(cho
     ]
     objection = raise_objection(world.account_of(student), world.round, "排名有误")
     page = visitor(world.officer).get(url(world, "objection", objection.pk))
-    assert reasons(world, 1)[0] in words(page, "choice-1")
+    assert reasons(world, 1)[0] in words(page, "told")
+    assert "Second choice" in words(page, "ranks")
     for major in (world.computing, world.finance):
         assert f"/plans/{world.plan_of(major).pk}/" in page.text
 

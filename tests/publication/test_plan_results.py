@@ -58,7 +58,7 @@ def test_a_winner_is_told_the_major_and_the_cohort_on_the_page_in_notices_and_on
         first, second = (told[one.student_id] for one in world.applications[:2])
         assert "New major: Computer Science.\nYou stay in the cohort 2025." in first.body_en
         assert f"New major: Software Engineering.\n{dropping}" in second.body_en
-        assert "转入专业：软件工程。\n您为降级转入：由 2024 级编入 2025 级。" in second.body_zh
+        assert "转入专业：软件工程。\n您为降级转入：由2024级编入2025级。" in second.body_zh
     assert (
         "New major" not in Notice.objects.filter(student=world.applications[4].student).latest("pk").body_en
     )

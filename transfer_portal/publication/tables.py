@@ -6,6 +6,7 @@ from django.db.models import Case, F, Q, Value, When
 from django.utils.safestring import SafeString
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
+from django_tables2.utils import OrderByTuple
 
 from transfer_portal.core.components import tag
 from transfer_portal.core.tables import NUMBER, TEXT, CohortColumn, YesNoColumn
@@ -87,6 +88,9 @@ class RecordTable(StudentsTable):
         )
         super().__init__(rows, **options)
         self.majors, self.plans = majors, plans
+        # Rows that tie could otherwise come on two pages, or on none.
+        for column in self.columns.iterall():
+            column.column.order_by = OrderByTuple([*column.order_by, "pk"])
 
     def render_home(self, value: int) -> str:
         return str(self.majors[value])
