@@ -3,8 +3,10 @@
 from datetime import timedelta
 
 import pytest
+import time_machine
 from django.apps import apps
 from django.urls import reverse
+from django.utils import timezone
 
 from tests.rounds.drafts import as_posted, draft
 from tests.support.world import World
@@ -12,6 +14,8 @@ from transfer_portal.assessments.copying import copy_round, to_check
 from transfer_portal.assessments.models import Scheme, Sitting, Step
 from transfer_portal.audit.models import Entry
 from transfer_portal.core.refusals import Refusal
+from transfer_portal.privacy.erasure.services import erase_due_rounds
+from transfer_portal.privacy.models import Policy
 from transfer_portal.rounds.conditions import Condition
 from transfer_portal.rounds.conditions import Test as Line
 from transfer_portal.rounds.copying import copy_plans, next_opening
@@ -118,6 +122,11 @@ def test_a_copy_has_all_that_was_set_up_and_nothing_about_a_person(assessed_worl
     world.scheme.steps.create(
         position=3, name="竞赛", source="fact", fact="column:竞赛", is_bonus=True, weight=5, full_mark=1
     )
+
+    Policy.objects.create(retention_days=365)
+    with time_machine.travel(timezone.now() + timedelta(days=400)):
+        erase_due_rounds()
+    assert source.erased_count
 
     new = copy(world)
 

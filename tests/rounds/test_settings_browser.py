@@ -12,6 +12,7 @@ def test_the_rule_on_choices_appears_only_once_there_are_several(
     trials = page.get_by_text("about one in ten small trials")
     expect(parallel).to_be_hidden()
     page.get_by_label("Choices for each student").select_option("3")
+    page.get_by_text("Details: the mechanism").click()
     expect(trials).to_be_hidden()
     parallel.check()
     expect(trials).to_be_visible()

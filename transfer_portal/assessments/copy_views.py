@@ -32,7 +32,7 @@ def copy_round(request: SignedInRequest, round_id: int) -> HttpResponse:
     context = {
         "title": title,
         "intro": _(
-            "The new draft takes its settings, notice, quotas, plans, materials, rules and assessment "
+            "The new draft takes its settings, notice, limits, plans, materials, rules and assessment "
             "schemes. Applications, exemptions, sittings and rankings are not copied."
         ),
         "button": _("Copy into a new draft"),

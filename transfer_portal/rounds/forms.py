@@ -70,7 +70,7 @@ ANSWERS: dict[str, tuple[Any, Any]] = {
     Arrivals.HEAD_COUNTS: (
         _("Each major's head count stays between a floor and a ceiling"),
         _(
-            "A student who leaves frees a seat, and the exchange mechanism, EAEM, finds who can move. "
+            "A student who leaves frees a seat, and the portal finds who can move. "
             "More students can transfer without any major growing further."
         ),
     ),
@@ -294,6 +294,11 @@ class RoundForm(AmendingForm):
     def sections(self) -> list[tuple[object, list[forms.BoundField]]]:
         found = [(title, [self[name] for name in names if name in self.fields]) for title, names in SECTIONS]
         return [(title, fields) for title, fields in found if fields]
+
+    def shows_mechanism(self) -> bool:
+        """Whether its section starts open."""
+        is_usual = self["mechanism"].value() == Mechanism.EAEM_TIE
+        return not is_usual or any(self[name].errors for name in MECHANISM_SETTINGS)
 
     def shows_review(self) -> bool:
         """Whether the optional section starts open."""
