@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.applications.checks import Admission, timing_obstacle
 from transfer_portal.applications.forms import MAX_STATEMENT_LENGTH, ConsentField, StatementField
-from transfer_portal.applications.models import CHOICE_LABELS, choice_keys
+from transfer_portal.applications.models import choice_keys
 from transfer_portal.applications.paper import replacement_warning
 from transfer_portal.applications.phones import PhoneField, normalise
 from transfer_portal.applications.services import Answers
+from transfer_portal.applications.summaries import labels
 from transfer_portal.catalog.models import Major, Student
 from transfer_portal.core.forms import ReasonField
 
@@ -57,9 +58,9 @@ class PaperForm(forms.Form):
             (str(college), [(major.pk, str(major)) for major in group])
             for college, group in groupby(majors, lambda major: major.college)
         ]
-        for key in self.keys:
+        for key, label in zip(self.keys, labels(admission.round, len(self.keys)), strict=True):
             self.fields[key] = forms.ChoiceField(
-                label=CHOICE_LABELS[key], choices=[("", "—"), *by_college], required=key == self.keys[0]
+                label=label, choices=[("", "—"), *by_college], required=key == self.keys[0]
             )
         plans = [plan for major in majors for plan in admission.open_plans(student, major)]
         if routes := sorted({plan.route for plan in plans} - {""}):
