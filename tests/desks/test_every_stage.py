@@ -13,7 +13,7 @@ from transfer_portal.allocation.services import start_run
 from transfer_portal.desks import next_steps
 from transfer_portal.desks.timeline import events_of
 from transfer_portal.publication.models import Transfer
-from transfer_portal.rankings.services import reopen
+from transfer_portal.rankings.services import reopen, reopen_several
 from transfer_portal.rounds.models import Round
 from transfer_portal.rounds.services import step_back
 from transfer_portal.transfers.arrivals import assign_classes, record_reporting
@@ -178,6 +178,16 @@ def test_a_locked_out_clerk_is_not_told_to_rank(world):
     with days_later(13):
         page = visitor(world.college).get("/").text
     assert "now locked: 4." in page and "Rank your applicants" not in page
+
+
+def test_a_list_handed_in_late_has_its_own_deadline(world):
+    world.reach("ranking")
+    with days_later(13):
+        until = timezone.now() + timedelta(days=1)
+        reopen_several(world.officer, world.round, [(world.computing, "out")], "补交", until=until)
+        assert next_steps.for_college(world.round, world.college).due == until
+    with days_later(15):
+        assert "now locked: 4." in next_steps.for_college(world.round, world.college).text
 
 
 def test_an_assessor_is_not_asked_for_scores_that_cannot_be_entered(assessed_world):

@@ -103,7 +103,7 @@ def _ranking_step(round: Round, waiting: list[ListState], approves: bool) -> Nex
             "and sign the lists off. Lists still to do: %(count)s."
         )
     text %= {"count": len(waiting) - late}
-    return NextStep(round, text, button, route, ranking_deadline(round), news=locked)
+    return NextStep(round, text, button, route, ranking_deadline(waiting), news=locked)
 
 
 def _locked_out(count: int) -> str:

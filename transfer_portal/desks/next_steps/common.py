@@ -1,13 +1,14 @@
 """A next step, and those that several roles share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.rankings.states import ListState
 from transfer_portal.reviews.queries import waiting_count
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.transfers.queries import next_step
@@ -35,9 +36,9 @@ def objection_deadline(round: Round) -> datetime | None:
     return latest.closes_at if latest and latest.period_is_running and not round.is_closed else None
 
 
-def ranking_deadline(round: Round) -> datetime | None:
-    """None once it has passed."""
-    return round.ranking_deadline if timezone.now() < round.ranking_deadline else None
+def ranking_deadline(waiting: Iterable[ListState]) -> datetime | None:
+    """The first that is still to come. A list that was reopened has its own, or none."""
+    return min((state.deadline for state in waiting if state.deadline and not state.is_late), default=None)
 
 
 def after_final(round: Round, user: User, pages: list[tuple[str, str]]) -> NextStep:

@@ -86,7 +86,7 @@ def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
                 "that they have not signed off: %(colleges)s. "
                 "An officer can let them hand in late, or act for them."
             ) % {"colleges": join_names(late)}
-        due = ranking_deadline(round)
+        due = ranking_deadline(state for one in waiting for state in one.waiting)
         return NextStep(round, text, _("See the colleges' progress"), "rankings:progress", due), None
     if round.runs.filter(job__status__in=Job.UNFINISHED).exists():
         text = _("The results are being worked out.")
