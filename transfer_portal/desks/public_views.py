@@ -73,14 +73,11 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
 
 def _leaving_table(round: Round) -> QuotaTable | None:
     """The majors of which the round's rule on leaving does not say all."""
-    quotas = round.quotas.select_related("major__college")
-    if round.leaving != Leaving.RANKED:
-        quotas = quotas.exclude(leaving__in=["", round.leaving])
-    if not quotas:
-        return None
-    table = QuotaTable(quotas, round)
+    table = QuotaTable(round)
     table.orderable = False
-    return table
+    if round.leaving != Leaving.RANKED:
+        table.data.data = [quota for quota in table.data if quota.leaving not in ("", round.leaving)]
+    return table if table.data.data else None
 
 
 def how_it_works(request: HttpRequest) -> HttpResponse:

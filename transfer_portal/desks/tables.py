@@ -41,7 +41,7 @@ class PublicQuotaTable(QuotaTable):
     requirements = RequirementsColumn()
 
     def __init__(self, round: Round, rules: Rules) -> None:
-        super().__init__(round.quotas.select_related("major__college"), round)
+        super().__init__(round)
         self.rules = rules
 
     def majors_of(self, record: Quota) -> list[Major]:
