@@ -145,7 +145,7 @@ class Campus:
         follow(self.marks_page(), "录入成绩")
         expect(self.clerk.locator("#grid tbody tr")).to_have_count(len(EXAM))
         for part, mark in EXAM.items():
-            self.clerk.get_by_label(f"{self.students[part]} · 成绩").fill(mark)
+            self.clerk.get_by_label(f"（{self.students[part].number}） · 成绩").fill(mark)
         press(self.clerk, "保存")
         assert self.timelines() == before
         self.release_marks("笔试")

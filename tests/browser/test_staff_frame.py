@@ -31,7 +31,7 @@ def test_long_lists_fill_the_screen_under_a_fixed_head(open_page, live_server):
     ):
         page.goto(url)
         assert page.evaluate(ROWS_IN_SIGHT) >= 18, url
-        assert page.get_by_role("searchbox").is_visible(), url
+        assert page.get_by_role("searchbox").first.is_visible(), url
         box, head, first = (page.locator(f"main {one}").first for one in (".scroll", "thead th", "tbody tr"))
         # Wider than its box, as with many columns.
         box.evaluate("box => box.firstElementChild.style.width = '200%'")

@@ -177,7 +177,7 @@ def _phases(user: User, round: Round) -> list[Group]:
         (officer, Item(_("Planning"), "planning:desk", "planning:*")),
         (reads, Item(_("Runs"), "allocation:runs", "allocation:* planning:report")),
         (reads, Item(_("Announcement"), "publication:manage", "publication:* rounds:disclosure")),
-        (office, Item(_("Objections"), "publication:queue", "publication:*objection*")),
+        (office, Item(_("Objections"), "publication:queue", "publication:*objection* publication:key_in")),
     )
     after = _shown(
         (office or college, Item(_("Classes and reporting"), "transfers:list", "transfers:*")),
