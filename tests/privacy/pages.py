@@ -1,6 +1,7 @@
 """Every address of a `Life`, made from the routes themselves, so that a new page is covered."""
 
 from itertools import product
+from uuid import uuid4
 
 from django.urls import NoReverseMatch, URLResolver, get_resolver, reverse
 
@@ -44,6 +45,8 @@ def addresses_for(life, role):
         "upload_id": [one.pk for one in uploads],
         "entry_id": list(entries.values()),
         "version": [1, life.application.version],
+        "key": [uuid4()],
+        "transfer_id": list(life.round.transfers.values_list("pk", flat=True)[:1]),
         "number": [1],
         "index": [0, 1],
         "kind": ["roster", "rankings", "marks"],
