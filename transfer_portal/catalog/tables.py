@@ -163,7 +163,7 @@ class StudentFilter(django_filters.FilterSet):
         "login_name",
         "phone",
         placeholder=_("Number, name or phone"),
-        size=16,
+        size=19,
     )
     college = _choice("major__college", _("College"), College)
     major = _choice("major", _("Major"), Major)

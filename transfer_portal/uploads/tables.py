@@ -13,6 +13,7 @@ from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.models import Upload
 from transfer_portal.uploads.plans import Change, Plan
 from transfer_portal.uploads.showing import ShownPlan
+from transfer_portal.uploads.translating import translated_value
 
 
 class UploadTable(tables.Table):
@@ -106,6 +107,12 @@ class ChangeTable(tables.Table):
             values += [PartColumn(name, part, importer, plan) for part in shown.parts_changed(name)]
         columns += [(f"value{index}", column) for index, column in enumerate(values)]
         super().__init__(shown.search(words), extra_columns=columns)
+
+    def render_subject(self, value: str) -> str:
+        return translated_value(value)
+
+    def value_subject(self, value: str) -> str:
+        return value
 
     def render_before(self, record: Change) -> str:
         tone = "bad" if record.is_deletion else "good" if record.before is None else "warn"

@@ -19,6 +19,7 @@ from transfer_portal.sheets.spelling import in_chinese
 PLACEHOLDER = re.compile(r"%\((\w+)\)[sd]")
 SENTENCE_END = re.compile(r"(?<=[.。]) ")
 STOPS = (".", "。")
+STUDENT = re.compile(r"(?P<name>.+)(?: \(|（)(?P<number>[A-Za-z]*\d[\dA-Za-z.-]{3,})[)）]")
 QUOTED = re.compile("“([^”]+)”")
 QUOTED_LIST = re.compile(f"(?:{QUOTED.pattern}[,， ]*)+")
 # What stands in these is the portal's own wording. Any other value may be somebody's name or a file's header.
@@ -118,5 +119,7 @@ def translated_sentences(value: Any) -> Any:
 
 
 def translated_value(text: str) -> str:
-    """Figures in words, such as “History: roster 5, quota 6”. A bare word may be a name, and stays."""
+    """A student with their number, or figures in words. A bare word may be a name, and stays."""
+    if student := STUDENT.fullmatch(text):
+        return gettext("%(name)s (%(number)s)") % student.groupdict()
     return _phrasebook(in_chinese()).fill(text) or text

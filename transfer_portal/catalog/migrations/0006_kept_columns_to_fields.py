@@ -50,5 +50,5 @@ class Migration(migrations.Migration):
             name="field",
             field=models.CharField(blank=True, max_length=20),
         ),
-        migrations.RunPython(move_values),
+        migrations.RunPython(move_values, migrations.RunPython.noop),
     ]
