@@ -27,6 +27,7 @@ from transfer_portal.sheets import Sheet, write_xlsx
 # Past either of these, the worker writes the archive.
 MANY_APPLICANTS = 300
 LARGE_BYTES = 50 * disk.MB
+APPLICANTS_PER_REPORT = 25
 # In characters. Windows takes 260 for a whole path, and other systems 255 bytes for each name in it.
 MAX_NAME_LENGTH = 60
 RESERVED_CHARACTERS = re.compile(r'[<>:"/\\|?*]')
@@ -108,7 +109,8 @@ class Archive:
         """Gives each applicant's row of the index, once it is known which of their files could be read."""
         folders: set[str] = set()
         for done, applicant in enumerate(self.applicants):
-            report(100 * done / len(self.applicants))
+            if done % APPLICANTS_PER_REPORT == 0:
+                report(100 * done / len(self.applicants))
             student = applicant.choice.application.student
             folder = _unused_name(f"{student.number} {student.name}", "", folders)
             archive.writestr(f"{folder}/", b"")
