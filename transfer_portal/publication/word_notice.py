@@ -46,7 +46,7 @@ def word_notice(edition: Edition, announcement: Announcement) -> bytes:
         if changes.transfers:
             codes = _("Applicants who do not transfer in the newest version are shown by receipt code alone.")
             notes = [] if edition.round.names_unsuccessful else [codes]
-            attachments.append(Attachment(changes_sheet(changes.transfers), (4, 15, 8, 6, 7, 22), notes))
+            attachments.append(Attachment(changes_sheet(changes.transfers), (4, 15, 9, 6, 7, 21), notes))
     paragraphs = list(_result(edition, announcement, lists))
     if appendix := appendix_of(edition.amendments(announcement.version)):
         attachments.append(_appendix(appendix))
