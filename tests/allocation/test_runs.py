@@ -11,6 +11,7 @@ from transfer_portal.allocation.inputs import current_runs
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.assessments.results import assess
+from transfer_portal.catalog.models import Student
 from transfer_portal.core.files import fingerprint
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.rankings.models import RankingEntry, RankingList
@@ -145,3 +146,23 @@ def test_the_checklist_reads_the_rankings_once(client, world):
     with patch("transfer_portal.rankings.standings.assess", wraps=assess) as each_reading:
         client.get(reverse("allocation:runs", args=[world.round.pk]))
     assert each_reading.call_count == 1
+
+
+def test_a_large_round_is_checked_and_started_by_the_worker(client, world, monkeypatch):
+    monkeypatch.setattr("transfer_portal.allocation.checklist.MAX_CHECKED_IN_REQUEST", 6)
+    world.reach("ranking").rank_everyone()
+    client.force_login(world.officer)
+    page = client.get(reverse("allocation:runs", args=[world.round.pk])).text
+    assert "are checked when the run starts" in page
+    assert "Nothing on the roster" not in page
+
+    def start():
+        waiting = client.post(reverse("allocation:start", args=[world.round.pk])).url
+        assert not world.round.runs.exists()
+        run_jobs()
+        return client.get(waiting, follow=True)
+
+    Student.objects.filter(pk=world.application.student_id).update(is_enrolled=False)
+    assert "have left the roster" in start().text
+    Student.objects.update(is_enrolled=True)
+    assert start().context["run"] == world.round.runs.get()

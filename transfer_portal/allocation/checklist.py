@@ -2,20 +2,29 @@
 
 from dataclasses import dataclass
 
-from transfer_portal.allocation.inputs import current_runs, one_reading, read_standings
+from transfer_portal.allocation.inputs import current_runs, input_blockers, one_reading, read_standings
 from transfer_portal.allocation.memory import until_next_change
 from transfer_portal.allocation.models import Run
 from transfer_portal.rounds.models import Round, Stage
 from transfer_portal.rounds.stages import Blocker, run_blockers
 
+# Checking more against the roster takes over two seconds.
+MAX_CHECKED_IN_REQUEST = 3000
+
 
 @dataclass(frozen=True)
 class Checklist:
     blockers: list[Blocker]
+    # If so, `blockers` covers the lists alone: the worker checks reviews and the roster as it starts the run.
+    is_large: bool
     current_ids: list[int]
     list_count: int
     ranked_count: int
     excluded_count: int
+
+
+def is_large(round: Round) -> bool:
+    return round.applications.count() > MAX_CHECKED_IN_REQUEST
 
 
 def checklist(round: Round) -> Checklist:
@@ -41,9 +50,10 @@ def announced_run_id(round: Round) -> int | None:
 
 @one_reading()
 def _read(round: Round) -> Checklist:
-    state = read_standings(round)
+    state, large = read_standings(round), is_large(round)
     return Checklist(
-        blockers=run_blockers(round),
+        blockers=input_blockers(round, state) if large else run_blockers(round),
+        is_large=large,
         current_ids=[run.pk for run in current_runs(round, state)],
         list_count=len(state.lists),
         ranked_count=len(state.codes) - len(state.exclusions),

@@ -5,19 +5,27 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from transfer_portal.allocation import services
-from transfer_portal.allocation.checklist import announced_run_id, checklist, current_run_ids, is_current
+from transfer_portal.allocation.checklist import (
+    announced_run_id,
+    checklist,
+    current_run_ids,
+    is_current,
+    is_large,
+)
 from transfer_portal.allocation.forms import TransferSearch
 from transfer_portal.allocation.models import Run
 from transfer_portal.allocation.tables import RunTable, run_status
 from transfer_portal.allocation.winners import TransferTable
 from transfer_portal.allocation.wording import plain_name
 from transfer_portal.core.access import SignedInRequest, allow
-from transfer_portal.core.downloads import described
+from transfer_portal.core.downloads import described, leave_to_worker
 from transfer_portal.core.files import download
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
 from transfer_portal.rounds.models import Round, Stage
+
+MAX_REASONS = 10
 
 
 @allow(*OFFICE, reader=Role.AUDITOR)
@@ -48,11 +56,15 @@ def runs(request: SignedInRequest, round_id: int) -> HttpResponseBase:
 @require_POST
 @allow(Role.OFFICER)
 def start(request: SignedInRequest, round_id: int) -> HttpResponse:
+    round = get_object_or_404(Round, pk=round_id)
+    large = is_large(round)
     try:
-        run = services.start_run(request.user, get_object_or_404(Round, pk=round_id))
+        leave_to_worker(request, _("Start the run"), is_large=large)
+        run = services.start_run(request.user, round)
     except Refusal as refusal:
-        # The checklist on the next page has the rest.
-        messages.error(request, refusal.reasons[0])
+        # The checklist on the next page has the rest, unless the round is large.
+        for reason in refusal.reasons[: MAX_REASONS if large else 1]:
+            messages.error(request, reason)
         return redirect("allocation:runs", round_id)
     return redirect("allocation:run", round_id, run.number)
 
@@ -62,6 +74,7 @@ def start(request: SignedInRequest, round_id: int) -> HttpResponse:
 def repeat(request: SignedInRequest, round_id: int, number: int) -> HttpResponse:
     run = get_object_or_404(Run, round=round_id, number=number)
     try:
+        leave_to_worker(request, _("Search again"), is_large=is_large(run.round))
         run = services.repeat_run(request.user, run)
     except Refusal as refusal:
         messages.error(request, refusal.reasons[0])
