@@ -66,8 +66,8 @@ def test_a_clerk_ranks_and_signs_off_in_chinese_without_javascript(
     follow("软件工程 · 转入")
     follow("在线填写")
     present, absent = Clerk(world, world.software).applications
-    page.get_by_label(f"{present}: 填报排名").fill("1")
-    page.get_by_label(f"{absent}: 不予排名的原因").fill("面试缺考")
+    page.get_by_label(f"{present.student.number}）：填报排名").fill("1")
+    page.get_by_label(f"{absent.student.number}）：不予排名的原因").fill("面试缺考")
     press("保存")
     follow(present.student.name)
     expect(page.get_by_text(present.statement).first).to_be_visible()

@@ -97,7 +97,7 @@ def _in_limits(source: Round, draft: Round) -> Iterator[Finding]:
         yield [source], text, page
     asked = [item["name"] for plan in plans.values() for item in (*plan.materials, *plan.questions)]
     text = _("These materials or questions have years or dates: %(names)s.")
-    yield filter(DATE.search, asked), text, "applications:materials"
+    yield (name for name in asked if DATE.search(name)), text, "applications:materials"
 
 
 def _in_rules(_source: Round, draft: Round) -> Iterator[Finding]:
