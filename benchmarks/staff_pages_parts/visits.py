@@ -68,6 +68,10 @@ def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[
                 for name, timing in _time_row(client, deepcopy(world), row):
                     # A route can have several rows.
                     found[name + " +" * sum(one.rstrip(" +") == name for one in found)] = timing
+                    print(
+                        f"{applicants} applicants: {timing.total:.2f} s {timing.kind} {timing.status} {name}",
+                        file=sys.stderr,
+                    )
                 transaction.set_rollback(True)
     return found
 
@@ -132,7 +136,7 @@ def _time(client, method, url, data=None):
             response, timing = _once(client, method, url, data)
             transaction.set_rollback(True)
         best = min(best or timing, timing, key=lambda one: one.total)
-        if timing.total > 2:
+        if timing.total > 1:
             break
     return response, best
 

@@ -2,7 +2,9 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 
-def test_the_grid_is_checked_as_one_types_and_a_search_loses_nothing(transactional_db, world, live_server, open_page):
+def test_the_grid_is_checked_as_one_types_and_a_search_loses_nothing(
+    transactional_db, world, live_server, open_page
+):
     page = open_page(live_server, world.officer)
     page.goto(reverse("rounds:quotas", args=[world.round.pk]))
     row = page.get_by_role("row", name="Finance")

@@ -28,8 +28,9 @@ def table_download(
     request: HttpRequest, table: tables.Table, ending: str, context: dict[str, Any]
 ) -> FileResponse:
     """All the table's rows, in the page's order. `context` gives `title`, and maybe `round` and `search`."""
-    tables.RequestConfig(request, paginate=False).configure(table)
-    name, count = str(context["title"]), len(table.rows)
+    # Only a paged table counts its rows without reading them. `table.rows` still has them all.
+    tables.RequestConfig(request).configure(table)
+    name, count = str(context["title"]), table.paginator.count
     columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
     report = leave_to_worker(request, name, is_large=count * len(columns) > MAX_CELLS_IN_REQUEST)
     readers = [_reader(table, column) for column in columns]
