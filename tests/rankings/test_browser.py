@@ -81,7 +81,7 @@ def test_a_clerk_ranks_and_signs_off_in_chinese_without_javascript(
 
     office = open_page(live_server, world.officer)
     office.goto(f"/office/rounds/{world.round.pk}/rankings/")
-    office.get_by_role("link", name="School of Informatics").click()
+    office.get_by_role("link", name="School of Informatics", exact=True).click()
     office.get_by_role("link", name="Reopen Computer Science · Transfer-in").click()
     office.get_by_label("Reason").fill("面试成绩录入有误")
     office.get_by_role("button", name="Reopen").click()
