@@ -69,8 +69,8 @@ class Campus:
         page.tick("学院可在系统中组织笔试和面试", *ticks).press("创建批次")
         self.round = "/".join(page.url.split("/")[2:4])
 
-    def office(self, tab):
-        return self.officer.open(f"/office/{self.round}/").follow(tab)
+    def office(self, page):
+        return self.officer.open(f"/office/{self.round}/").choose(page)
 
     def desk(self, college, path=""):
         return self.clerks[college].open(f"/college/{self.round}/{path}")

@@ -65,6 +65,10 @@ class Tab:
     def rows(self, path=".//table"):
         return [[words(cell) for cell in row] for row in self.main.xpath(f"{path}/tbody/tr")]
 
+    def choose(self, name):
+        """Follow an item of the open round's menu."""
+        return self.follow(name, within=self.main.xpath("//nav//*[@class='open-round']")[0])
+
     def follow(self, name, within=None, nth=0):
         return self.open(self._named(".//a", name, within)[nth].get("href"))
 

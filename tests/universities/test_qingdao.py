@@ -78,7 +78,7 @@ def test_qingdao(db):
     campus.type_marks(ECONOMICS, "面试", 安然=90, 白露=85, 曹阳=80, 孔明=70)
     campus.type_marks(LAW, "面试", 丁宁=90, 高洁=80, 冯远=70, 马骏=60, 宁静=65)
     page = campus.of_scheme(LAW).follow("排名与确认提交").follow("确定编入年级")
-    page.fill({f"高洁 ({campus.numbers['高洁']})": "2026"}).press("保存")
+    page.fill({f"高洁（{campus.numbers['高洁']}）": "2026"}).press("保存")
 
     # Two may leave history, so 曹阳 stays and 孔明 has the third seat. Law has two seats, and none for 冯远.
     # 马骏 needs no seat. Nor does 宁静, but a special case still counts toward the cap on leaving.

@@ -48,7 +48,7 @@ def runs(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         "is_early": is_early,
         "checklist": found,
         "current": current.filter(keeps_winners_of=None).first(),
-        "leading": all_runs.filter(pk=announced_run_id(round)).first() or verified.first(),
+        "leading": all_runs.filter(pk__in=[announced_run_id(round)]).first() or verified.first(),
     }
     return table_page(request, RunTable(all_runs, current_ids), context, template="allocation/runs.html")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from django.contrib.messages import get_messages
 from django.contrib.messages.middleware import MessageMiddleware
@@ -67,7 +67,8 @@ def _make_change(asked: DeferredRequest, request: WorkersRequest, work: Work) ->
 
 
 def _request_of(asked: DeferredRequest, work: Work) -> WorkersRequest:
-    request = WorkersRequest()
+    # django-stubs takes any new request for a plain one.
+    request = cast(WorkersRequest, WorkersRequest())
     path, _mark, query = asked.address.partition("?")
     request.method, request.path, request.path_info = "GET" if asked.is_download else "POST", path, path
     request.GET, request.POST = QueryDict(query), QueryDict(asked.form)  # type: ignore[assignment]
