@@ -71,7 +71,7 @@ def _request_of(asked: DeferredRequest, work: Work) -> WorkersRequest:
     request = cast(WorkersRequest, WorkersRequest())
     path, _mark, query = asked.address.partition("?")
     request.method, request.path, request.path_info = "GET" if asked.is_download else "POST", path, path
-    request.GET, request.POST = QueryDict(query), QueryDict(asked.form)  # type: ignore[assignment]
+    request.GET, request.POST = QueryDict(query), QueryDict(asked.form)
     request.user, request.report, request.resolver_match = asked.user, work.report, resolve(path)
     # Messages need a session, which is never saved.
     request.session = SessionBase()
