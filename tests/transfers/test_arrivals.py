@@ -3,6 +3,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import translation
 
 from tests.publication.steps import visitor
 from tests.transfers.steps import exported, names, on_roster, revoked, transfer_of, url
@@ -11,7 +12,7 @@ from transfer_portal.audit.models import Entry
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.publication.models import Transfer
 from transfer_portal.transfers.arrivals import assign_classes, record_reporting
-from transfer_portal.transfers.queries import next_step
+from transfer_portal.transfers.queries import next_step, progress_of, transfers_for
 
 
 def test_a_college_is_told_and_gets_its_own_arrivals_and_leavers_with_contact_details(world):
@@ -72,6 +73,28 @@ def test_ticked_students_get_a_class_for_each_major_and_cohort(world):
     assert (
         "计科2501" in visitor(world.student).get(reverse("publication:my_result", args=[world.round.pk])).text
     )
+
+
+def test_a_class_from_the_roster_counts_until_it_is_taken_back(world):
+    on_roster(world.reach("final")).update(class_name="计科2509")
+    on_roster(world, 3).update(major=world.history, class_name="历史2501")
+    (row,) = exported(world, world.college, "list", q="计科2509", sort="to_class")
+    assert (row["姓名"], row["转入班级"]) == ("李雨桐", "计科2509")
+    assert names(exported(world, world.college, "list", state="no-class")) == ["张浩然", "陈宇轩"]
+    assert "计科2509" in visitor(world.officer).get(url(world, "slips")).text
+
+    assign_classes(world.college, world.round, {transfer_of(world, 1).pk: "软工2501"})
+    ticked = [transfer_of(world, position).pk for position in (0, 1, 3)]
+    visitor(world.college).post(url(world, "ticked"), {"action": "unclass", "ticked": ticked})
+    assert [on_roster(world, n).get().class_name for n in (0, 1, 3)] == ["", "", "历史2501"]
+    assert progress_of(transfers_for(world.college, world.round)).no_class == 3
+    assert Entry.objects.filter(action="transfer.unclass").count() == 2
+    assert world.student.student.notices.filter(title_en="You have no class yet").count() == 1
+
+    on_roster(world).update(class_name="计科2509")
+    assert revoked(world).new_class == "计科2509"
+    with translation.override("zh-hans"):
+        assert str(transfer_of(world)) == f"李雨桐（{world.student.student.number}）"
 
 
 def test_a_class_does_not_follow_a_student_who_has_moved_on(world):

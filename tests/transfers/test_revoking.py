@@ -4,7 +4,8 @@ from django.core.cache import cache
 from django.urls import reverse
 from django.utils import timezone
 
-from tests.publication.steps import edit, text_of, visitor
+from tests.publication.plan_steps import change_plan
+from tests.publication.steps import both_runs, change_settings, days_later, edit, text_of, visitor
 from tests.publication.two_rounds import another_round
 from tests.support.plan_world import PlanWorld, terms
 from tests.transfers.steps import on_roster, revoked, transfer_of, url
@@ -13,6 +14,7 @@ from transfer_portal.audit.models import Entry
 from transfer_portal.catalog import services as catalog
 from transfer_portal.core.refusals import Refusal
 from transfer_portal.publication.head_counts import Census, bounds_of
+from transfer_portal.publication.services import announce, finalise
 from transfer_portal.rounds.plans import Wanted
 from transfer_portal.rounds.services import open_round
 from transfer_portal.transfers.arrivals import assign_classes
@@ -104,6 +106,17 @@ def test_fixed_seats_only_come_free(plan_world):
     assert seats_without(revoked(world, 0)).endswith(": 1 of 2 seats taken.")
     assert seats_without(transfer_of(world, 1)).endswith(": 0 of 2 seats taken.")
     assert seats_without(transfer_of(world, 8)) == ""
+
+
+def test_a_ceiling_that_came_with_a_correction_counts_even_under_fixed_caps(plan_world):
+    change_settings(plan_world, mechanism="cmt-ec")
+    world = plan_world.reach("announced")
+    change_plan(world, world.finance_2025, limit="ceiling")
+    announce(world.administrator, world.round, both_runs(world)[1], reason="复核后更正")
+    with days_later(4):
+        finalise(world.administrator, world.round)
+    assert not world.round.reuses_seats
+    assert limits(world, 6) == ["Finance · cohort 2025: 4 students, within its ceiling of 4."]
 
 
 def test_a_head_count_plan_whose_seat_was_used_again_is_overfilled(db):

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from transfer_portal.catalog.models import student_label
 from transfer_portal.core import evidence as evidence_files
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.downloads import DownloadKind, described
@@ -83,7 +84,7 @@ def evidence(request: SignedInRequest, round_id: int, objection_id: int, index: 
         raise Http404
     file, owner = evidence_files.download(objection.evidence, index), objection.raised_by
     which = _("%(objection)s, file %(number)s") % {"objection": objection, "number": index + 1}
-    return described(file, f"{owner.name} ({owner.username})", which, kind=DownloadKind.EVIDENCE)
+    return described(file, student_label(owner.name, owner.username), which, kind=DownloadKind.EVIDENCE)
 
 
 @allow(*OFFICE)

@@ -11,6 +11,7 @@ from transfer_portal.accounts.models import User
 from transfer_portal.applications.conflicts import Conflict
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.log import Action
+from transfer_portal.core.language import join_sentences, labelled
 from transfer_portal.core.refusals import Refusal, require_reason
 from transfer_portal.core.roles import Role, require
 from transfer_portal.publication.head_counts import Breach
@@ -38,7 +39,7 @@ def exempt_applicants(actor: User, round: Round, ids: Collection[int], reason: s
     conflicts = _conflicts(_begin(actor, round, reason), ids)
     if barred := [one for one in conflicts if not one.may_be_waived]:
         hint = gettext("An exemption does not change that.")
-        raise Refusal(*(f"{one.application}: {one.reasons[0]} {hint}" for one in barred))
+        raise Refusal(*(labelled(one.application, join_sentences([one.reasons[0], hint])) for one in barred))
     for conflict in conflicts:
         student = conflict.application.student
         exemption, _created = Exemption.objects.update_or_create(

@@ -70,7 +70,11 @@ def _tell_colleges(round: Round, transfers: list[Transfer]) -> None:
             lines.append(_("Please assign the arrivals their classes, and record who has reported."))
         return _("The list of transfers is final"), "\n".join(lines)
 
-    notify(staff_of(colleges.values()), write, link=reverse("transfers:list", args=[round.pk]))
+    def link(user: User) -> str:
+        only_loses = leaving.keys() & user.college_ids and not arriving.keys() & user.college_ids
+        return reverse("transfers:leavers" if only_loses else "transfers:list", args=[round.pk])
+
+    notify(staff_of(colleges.values()), write, link=link)
 
 
 def staff_of(college_ids: Iterable[int]) -> QuerySet[User]:
@@ -81,7 +85,9 @@ def staff_of(college_ids: Iterable[int]) -> QuerySet[User]:
 def transfer_of(round_id: int, student_id: int | None) -> Transfer | None:
     """Also one that was revoked. There is none until the round is final."""
     return (
-        Transfer.objects.filter(round=round_id, result__student=student_id).select_related("result").first()
+        Transfer.objects.filter(round=round_id, result__student=student_id)
+        .select_related("result__student")
+        .first()
     )
 
 

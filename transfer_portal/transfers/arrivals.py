@@ -23,6 +23,7 @@ from transfer_portal.rounds.models import Round
 from transfer_portal.transfers.queries import transfers_for
 
 ASSIGNED = Action("transfer.class", _("Assigned a class"))
+CLEARED = Action("transfer.unclass", _("Took back a class"))
 REPORTED = Action("transfer.report", _("Recorded that a student has reported"))
 UNREPORTED = Action("transfer.unreport", _("Took back the record of reporting"))
 
@@ -30,30 +31,41 @@ RECORDERS = (Role.COLLEGE, Role.OFFICER)
 MAX_CLASS_LENGTH = 100
 
 
-@transaction.atomic
 def assign_classes(actor: User, round: Round, classes: Mapping[int, str]) -> None:
     """`classes` is by the transfer's id. The roster follows, unless the student has since moved on."""
+    names = {pk: " ".join(name.split()) for pk, name in classes.items()}
+    if not all(0 < len(name) <= MAX_CLASS_LENGTH for name in names.values()):
+        text = gettext("A class needs a name, of at most %(most)s characters.")
+        raise Refusal(text % {"most": MAX_CLASS_LENGTH})
+    _set_classes(actor, round, names)
+
+
+def clear_classes(actor: User, round: Round, ids: Collection[int]) -> None:
+    _set_classes(actor, round, dict.fromkeys(ids, ""))
+
+
+@transaction.atomic
+def _set_classes(actor: User, round: Round, names: Mapping[int, str]) -> None:
     require(actor, *RECORDERS)
     hold_catalog()
     told = {}
-    for transfer in _arrivals(actor, round, classes):
-        name, student = " ".join(classes[transfer.pk].split()), transfer.result.student
-        if not 0 < len(name) <= MAX_CLASS_LENGTH:
-            text = gettext("A class needs a name, of at most %(most)s characters.")
-            raise Refusal(text % {"most": MAX_CLASS_LENGTH})
-        is_there = (student.major_id, student.cohort) == (transfer.to_major_id, transfer.to_cohort)
-        if name == transfer.to_class and (name == student.class_name or not is_there):
+    for transfer in _arrivals(actor, round, names):
+        name, student = names[transfer.pk], transfer.result.student
+        if name == transfer.to_class and (name == student.class_name or not transfer.is_on_roster):
             continue
         before, after = {"to_class": transfer.to_class}, {"to_class": name}
         transfer.to_class = name
         transfer.save(update_fields=["to_class"])
-        if is_there:
+        if transfer.is_on_roster:
             before["class_name"], after["class_name"] = student.class_name, name
             student.class_name = told[student] = name
             student.save(update_fields=["class_name"])
-        ASSIGNED.record(actor, transfer, round_id=round.pk, before=before, after=after)
+        (ASSIGNED if name else CLEARED).record(actor, transfer, round_id=round.pk, before=before, after=after)
 
     def write(student: Student) -> tuple[str, str]:
+        if not told[student]:
+            text = gettext("%(round)s: your class was taken back. Your new college will assign you another.")
+            return gettext("You have no class yet"), text % {"round": round}
         text = gettext("%(round)s: your class in your new major is %(name)s.")
         return gettext("You have been assigned a class"), text % {"round": round, "name": told[student]}
 

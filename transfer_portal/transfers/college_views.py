@@ -17,7 +17,7 @@ from transfer_portal.core.tables import table_page
 from transfer_portal.publication.editions import Edition
 from transfer_portal.rounds.access import visible_round
 from transfer_portal.rounds.views import office_context
-from transfer_portal.transfers.arrivals import RECORDERS, assign_classes, record_reporting
+from transfer_portal.transfers.arrivals import RECORDERS, assign_classes, clear_classes, record_reporting
 from transfer_portal.transfers.forms import ClassesForm, TransferFilter
 from transfer_portal.transfers.queries import progress_of, transfers_for
 from transfer_portal.transfers.tables import TransferTable
@@ -78,7 +78,7 @@ def ticked(request: SignedInRequest, round_id: int) -> HttpResponse:
     """The list's buttons. The query is the list's, to which the reader returns."""
     round, ids = visible_round(request.user, round_id), _ticked(request.POST)
     back, action = _list_url(round_id, request.GET), request.POST.get("action")
-    if action not in ("class", "report", "unreport"):
+    if action not in ("class", "unclass", "report", "unreport"):
         return HttpResponseBadRequest()
     if action == "class" and not ids:
         messages.error(request, _("Tick at least one student."))
@@ -87,6 +87,9 @@ def ticked(request: SignedInRequest, round_id: int) -> HttpResponse:
         query = request.GET.copy()
         query.setlist("ticked", list(map(str, ids)))
         return redirect(reverse("transfers:classes", args=[round_id], query=query))
+    if action == "unclass":
+        done = _("Students left without a class: %(count)s.") % {"count": len(ids)}
+        return act(request, lambda: clear_classes(request.user, round, ids), then=back, done=done)
     has_reported = action == "report"
     done = (
         _("Recorded as reported: %(count)s.") if has_reported else _("Recorded as not reported: %(count)s.")

@@ -15,7 +15,7 @@ from transfer_portal.publication.models import MajorResult, Transfer
 from transfer_portal.transfers import layouts
 from transfer_portal.transfers.arrivals import MAX_CLASS_LENGTH
 from transfer_portal.transfers.models import ExportColumn
-from transfer_portal.transfers.queries import STATES, classes_of
+from transfer_portal.transfers.queries import NEW_CLASS, STATES, classes_of
 
 STATE_LABELS = {
     "all": _("All"),
@@ -72,8 +72,8 @@ class TransferFilter(SearchForm):
         if major := self.cleaned_data["major"]:
             transfers = transfers.filter(**{self.side: major})
         if words := self.words():
-            searched = ("result__number", "result__name", "from_class", "to_class")
-            transfers = transfers.filter(
+            searched = ("result__number", "result__name", "from_class", "class_now")
+            transfers = transfers.alias(class_now=NEW_CLASS).filter(
                 Q(*((f"{name}__icontains", words) for name in searched), _connector=Q.OR)
             )
         return transfers
@@ -94,7 +94,7 @@ class ClassesForm(forms.Form):
             self.fields[name] = forms.CharField(
                 label=gettext("Class in %(major)s, %(cohort)s") % place,
                 max_length=MAX_CLASS_LENGTH,
-                initial=first.to_class if all(one.to_class == first.to_class for one in others) else "",
+                initial=first.new_class if all(one.new_class == first.new_class for one in others) else "",
                 widget=forms.TextInput({"list": f"id_{name}_classes", "autocomplete": "off"}),
             )
 

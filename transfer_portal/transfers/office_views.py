@@ -70,7 +70,7 @@ def slips(request: SignedInRequest, round_id: int) -> HttpResponse:
     search = _filter(request, edition)
     del search.fields["state"]
     transfers = search.narrow(Transfer.objects.in_force().filter(round=round_id))
-    ordered = transfers.select_related("result").order_by("result__number")
+    ordered = transfers.select_related("result__student").order_by("result__number")
     page = Paginator(ordered, SLIPS_PER_PAGE).get_page(request.GET.get("page"))
     title = _("Transfer slips")
     context = office_context(edition.round, title, search=search, page=page, slips=slips_of(edition, page))

@@ -2,20 +2,25 @@
 
 from typing import NamedTuple
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce, NullIf
+from django.db.models.lookups import Exact
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.applications.models import Application
 from transfer_portal.catalog.models import Major, Student
+from transfer_portal.core.language import join_sentences
 from transfer_portal.publication.models import ChoiceResult, Transfer
 from transfer_portal.rounds.models import Round
 
 IN_FORCE = Q(revoked_at=None)
+ON_ROSTER = IN_FORCE & Q(result__student__major=F("to_major"), result__student__cohort=F("to_cohort"))
+# `Transfer.new_class`, for the database.
+NEW_CLASS = Case(When(ON_ROSTER & Q(to_class=""), then="result__student__class_name"), default="to_class")
 STATES = {
     "in-force": IN_FORCE,
-    "no-class": IN_FORCE & Q(to_class=""),
+    "no-class": IN_FORCE & Q(Exact(NEW_CLASS, "")),
     "not-reported": IN_FORCE & Q(reported_at=None),
     "reported": IN_FORCE & ~Q(reported_at=None),
     "revoked": ~IN_FORCE,
@@ -40,6 +45,7 @@ def with_details(transfers: QuerySet[Transfer]) -> QuerySet[Transfer]:
             phone=Coalesce(
                 NullIf(Subquery(application.values("phone")), Value("")), "result__student__phone"
             ),
+            class_order=NEW_CLASS,
             position=Subquery(choice.order_by().values("position")),
         )
         .order_by("result__number")
@@ -75,7 +81,7 @@ def next_step(round: Round, user: User) -> tuple[str, str, str]:
         text = _("The round is final. Your college's arrivals: %(in_force)s. Its leavers: %(leavers)s.")
     if found.no_class or found.not_reported:
         left = _("Without a class: %(no_class)s. Not yet reported: %(not_reported)s.")
-        return f"{text} {left}" % values, _("Classes and reporting"), route
+        return join_sentences([text, left]) % values, _("Classes and reporting"), route
     if user.is_office:
         return text % values, _("Export for the student system"), "transfers:final_list"
     if values["leavers"] and not found.in_force:

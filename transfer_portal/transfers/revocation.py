@@ -99,9 +99,10 @@ def revoke(actor: User, transfer: Transfer, cause: str, reason: str) -> None:
     student = restored(transfer)
     before, after = differences(values_of(transfer.result.student, RESTORED), values_of(student, RESTORED))
     student.save(update_fields=RESTORED)
+    transfer.to_class = transfer.new_class
     transfer.revoked_at = timezone.now()
     transfer.revocation_cause, transfer.revocation_reason = cause, reason.strip()
-    transfer.save(update_fields=["revoked_at", "revocation_cause", "revocation_reason"])
+    transfer.save(update_fields=["to_class", "revoked_at", "revocation_cause", "revocation_reason"])
     Round.objects.filter(pk=round.pk).update(revision=F("revision") + 1)
     after |= {"revocation_cause": cause} | ({"broken_limits": broken} if broken else {})
     REVOKED.record(actor, transfer, round_id=round.pk, before=before, after=after, reason=reason.strip())

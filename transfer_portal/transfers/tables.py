@@ -63,7 +63,7 @@ class TransferTable(tables.Table):
     to_code = MajorColumn(_("New major code"), "to_major", "code")
     to_major = MajorColumn(_("New major"), "to_major")
     to_cohort = CohortColumn(_("Cohort joined"))
-    to_class = tables.Column(_("New class"))
+    to_class = tables.Column(_("New class"), "new_class", order_by="class_order")
     kind = tables.Column(pgettext_lazy("transfer", "Kind of change"), "pk", orderable=False)
     date = FixedColumn(_("Date of the change"))
     round = FixedColumn(_("Round"))

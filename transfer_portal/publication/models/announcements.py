@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
 from transfer_portal.allocation.models import Run
-from transfer_portal.catalog.models import College, Major, Student
+from transfer_portal.catalog.models import College, Major, Student, student_label
 from transfer_portal.core.language import in_language
 from transfer_portal.intake.labels import choice_label, cohorts_label, receiving_label, seats_label
 from transfer_portal.intake.terms import ChoiceRule, Leaving, Limit, OpenTo, Terms, is_lower
@@ -281,7 +281,7 @@ class Result(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.number})"
+        return student_label(self.name, self.number)
 
     @property
     def transfers(self) -> bool:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from transfer_portal.accounts.models import User
+from transfer_portal.catalog.models import student_label
 from transfer_portal.rounds.models import Round
 
 
@@ -67,4 +68,4 @@ class ListedApplicant(models.Model):
     plan_en = models.TextField(blank=True)
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.number})"
+        return student_label(self.name, self.number)

@@ -57,6 +57,17 @@ class Transfer(models.Model):
         return self.revoked_at is None
 
     @property
+    def is_on_roster(self) -> bool:
+        """Whether the roster still has the student where the transfer put them."""
+        student = self.result.student
+        return self.is_in_force and (student.major_id, student.cohort) == (self.to_major_id, self.to_cohort)
+
+    @property
+    def new_class(self) -> str:
+        """The class that was assigned, or else the one that the roster has given the student there."""
+        return self.to_class or (self.result.student.class_name if self.is_on_roster else "")
+
+    @property
     def drops_a_year(self) -> bool:
         return is_lower(self.to_cohort, self.from_cohort)
 

@@ -169,7 +169,7 @@ class Round(models.Model):
 
     @property
     def cohorts_label(self) -> str:
-        return join_all(map(cohort_label, self.cohorts))
+        return join_all(map(cohort_label, sorted(self.cohorts)))
 
     @property
     def has_plan_table(self) -> bool:
