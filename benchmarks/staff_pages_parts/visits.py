@@ -32,7 +32,7 @@ from transfer_portal.uploads.services import preview
 STAGES = ["applying", "ranking", *POINTS, "allocating", "announced", "final", "archived"]
 # The first of each group who may open a page is timed on it.
 STAFF = [("officer", "administrator", "auditor"), ("college",), ("assessor",)]
-TRIES = 3
+TRIES = 2
 # These change the session or ask another server, whatever the university's size.
 NOT_TIMED = re.compile(r"accounts:(sign_out|campus|test_campus|connections)|desks:demo|operations:")
 

@@ -9,6 +9,7 @@ from lxml import html
 
 from tests.publication.steps import both_runs, change_settings, rerank, rows, text_of, url, visitor
 from tests.support.world import run_jobs
+from transfer_portal.allocation import checklist
 from transfer_portal.allocation.services import start_run
 from transfer_portal.applications.services import withdraw_late
 from transfer_portal.audit.models import Entry
@@ -134,7 +135,7 @@ def test_a_correction_with_a_shorter_period_needs_both_reasons_and_is_offered_th
 
 def test_a_large_round_is_checked_and_announced_by_the_worker(world, monkeypatch):
     monkeypatch.setattr(sizes, "MAX_APPLICATIONS_IN_REQUEST", 0)
-    monkeypatch.setattr(sizes, "MAX_APPLICATIONS_CHECKED_AHEAD", 0)
+    monkeypatch.setattr(checklist, "MAX_CHECKED_IN_REQUEST", 0)
     leaver = Student.objects.filter(pk=world.reach("allocating").application.student_id)
     leaver.update(is_enrolled=False)
     client = visitor(world.administrator)

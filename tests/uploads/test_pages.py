@@ -7,9 +7,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from tests.support.world import run_jobs
 from tests.uploads.sheets import ROSTER_HEADER, boxes_in, csv, load, newcomers, preview, roster_line
+from transfer_portal.catalog import importing
 from transfer_portal.catalog.models import Student
 from transfer_portal.sheets import MAX_BYTES, Sheet, write_xlsx
+from transfer_portal.uploads import services
 from transfer_portal.uploads.models import Upload
 
 START = "/office/uploads/roster/"
@@ -152,3 +155,14 @@ def test_pages_make_as_many_queries_for_many_rows_as_for_one(world, officer):
 )
 def test_an_unknown_kind_or_round_is_not_found(officer, url):
     assert officer.get(url).status_code == 404
+
+
+def test_a_small_file_goes_to_the_worker_if_the_roster_is_large(world, monkeypatch):
+    monkeypatch.setattr(importing, "MAX_ROWS_IN_REQUEST", 3)
+    upload = preview(world.officer, "roster", ROSTER_HEADER, *newcomers(1))
+    assert upload.awaits_worker
+    run_jobs()
+    upload.refresh_from_db()
+    assert services.confirm(world.officer, upload, acknowledged=True).awaits_worker
+    run_jobs()
+    assert Student.objects.filter(cohort="2024").count() == 1

@@ -11,11 +11,16 @@ from transfer_portal.sheets import Row
 from transfer_portal.uploads.importer import Importer
 from transfer_portal.uploads.plans import Plan, StalePreview, to_json
 
+MAX_ROWS_IN_REQUEST = 10_000
+
 
 class CatalogImporter(Importer):
     model: type[models.Model]
     in_subject = ("name",)
     reason_help = _("The warnings above say what this affects. The reason is kept in the audit log.")
+
+    def compares_with_much(self) -> bool:
+        return self.model._default_manager.count() > MAX_ROWS_IN_REQUEST
 
     def lock(self) -> None:
         lock_catalog()

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from transfer_portal.accounts.models import User
 from transfer_portal.accounts.services import needs_first_administrator
+from transfer_portal.allocation.inputs import one_reading
 from transfer_portal.audit.access import RECENT_DAYS, recent_events
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.pages import act
@@ -42,6 +43,7 @@ def home(request: HttpRequest) -> HttpResponse:
     return render(request, "desks/welcome.html", context)
 
 
+@one_reading()
 def _home_context(user: User) -> dict[str, Any]:
     rounds = Round.objects.exclude(stage=Stage.ARCHIVED)
     desks = []
@@ -73,6 +75,7 @@ def _home_context(user: User) -> dict[str, Any]:
 
 
 @allow(*OFFICE, reader=Role.AUDITOR)
+@one_reading()
 def overview(request: SignedInRequest, round_id: int) -> HttpResponse:
     round = get_object_or_404(Round, pk=round_id)
     earlier = previous_stage(round)

@@ -15,6 +15,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from transfer_portal.allocation.inputs import read_standings
 from transfer_portal.allocation.memory import until_next_change
 from transfer_portal.catalog.models import College
 from transfer_portal.core.language import in_language
@@ -210,7 +211,8 @@ def _flows(flows: Counter[tuple[College, College]]) -> Panel:
 
 
 def _sign_off(round: Round) -> dict[str, Any]:
-    colleges = sorted((one for one in by_college(round) if one.lists), key=lambda one: one.is_done)
+    progress = by_college(round, read=read_standings(round))
+    colleges = sorted((one for one in progress if one.lists), key=lambda one: one.is_done)
     return {
         "colleges": [SignOff(one.college, one.signed_off, one.lists) for one in colleges],
         "done": sum(one.is_done for one in colleges),

@@ -1,9 +1,9 @@
 """Which rounds are too large for a step to be taken, or tried out, while a request waits."""
 
+from transfer_portal.allocation.checklist import is_large
 from transfer_portal.rounds.models import Round
 
 MAX_APPLICATIONS_IN_REQUEST = 1000
-MAX_APPLICATIONS_CHECKED_AHEAD = 3000
 
 
 def needs_worker(round: Round) -> bool:
@@ -12,4 +12,4 @@ def needs_worker(round: Round) -> bool:
 
 def is_checked_ahead(round: Round) -> bool:
     """Whether pages check every applicant before offering a step. The step itself always does."""
-    return round.applications.count() <= MAX_APPLICATIONS_CHECKED_AHEAD
+    return not is_large(round)

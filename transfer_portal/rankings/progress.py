@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from transfer_portal.catalog.models import College
-from transfer_portal.rankings.standings import standings
+from transfer_portal.rankings.standings import Standings, standings
 from transfer_portal.rankings.states import ListState, Status, list_states, subjects_of
 from transfer_portal.rounds.models import Round
 
@@ -43,9 +43,11 @@ class CollegeProgress:
         return not self.waiting
 
 
-def by_college(round: Round, college_ids: Iterable[int] | None = None) -> list[CollegeProgress]:
-    """Each college that has a list in the round, in a fixed number of queries."""
-    read = standings(round) if college_ids is None else None
+def by_college(
+    round: Round, college_ids: Iterable[int] | None = None, read: Standings | None = None
+) -> list[CollegeProgress]:
+    """Each college that has a list in the round, in a fixed number of queries. `read` spares reading it."""
+    read = read or (standings(round) if college_ids is None else None)
     states = list_states(round, subjects_of(round, college_ids), read)
     return [
         CollegeProgress(college, [state for state in own if state.status != Status.EMPTY])

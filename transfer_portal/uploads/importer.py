@@ -90,6 +90,10 @@ class Importer(ABC):
         """Those of the scope's uploads that this person may open: a file can hold more than was imported."""
         return uploads
 
+    def compares_with_much(self) -> bool:
+        """Whether even a small file is held against so much data that the worker should do it."""
+        return False
+
     def obstacle(self) -> str:
         """Why nothing can be uploaded just now, if so."""
         return ""

@@ -85,7 +85,7 @@ def preview(
         upload.plan_digest = previews.keep_sheet(actor, Plan(messages).to_bytes())
         save_with_files(upload)
         return upload
-    if wait or len(content) <= LARGE_FILE_BYTES:
+    if wait or (len(content) <= LARGE_FILE_BYTES and not importer.compares_with_much()):
         work_out(upload)
         save_with_files(upload)
         return upload
@@ -168,7 +168,7 @@ def confirm(
     if not acknowledged and (warnings := importer.to_acknowledge(plan)):
         raise Refusal(gettext("Tick each warning when you have checked it."), *map(str, warnings))
     upload.reason = masked(reason)
-    if wait or upload.change_count <= MANY_CHANGES:
+    if wait or (upload.change_count <= MANY_CHANGES and not importer.compares_with_much()):
         write(upload, plan)
     else:
         upload.status = Upload.Status.WRITING

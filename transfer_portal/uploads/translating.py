@@ -5,7 +5,7 @@ A preview keeps its messages as they were worded for its maker, and so did every
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import polib
@@ -106,7 +106,13 @@ def _phrasebook(into_chinese: bool) -> Phrasebook:
 
 def translated(text: str) -> str:
     """The sentence in the active language, or as it is if no catalogue has it."""
-    return _phrasebook(in_chinese()).translate(text) if text else text
+    return _translated(text, in_chinese()) if text else text
+
+
+@lru_cache(maxsize=256)
+def _translated(text: str, into_chinese: bool) -> str:
+    """A plan can repeat one sentence for thousands of rows."""
+    return _phrasebook(into_chinese).translate(text)
 
 
 def translated_sentences(value: Any) -> Any:

@@ -7,7 +7,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from transfer_portal.accounts.models import User
-from transfer_portal.allocation.inputs import current_runs
+from transfer_portal.allocation.checklist import is_large
+from transfer_portal.allocation.inputs import current_runs, read_standings
 from transfer_portal.applications.checks import timing_obstacle
 from transfer_portal.core.language import join_names, join_sentences
 from transfer_portal.desks.next_steps.common import NextStep, after_final, ranking_deadline, review_step
@@ -78,7 +79,7 @@ def _final_step(round: Round, user: User) -> NextStep:
 
 
 def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
-    if waiting := [one for one in by_college(round) if not one.is_done]:
+    if waiting := [one for one in by_college(round, read=read_standings(round)) if not one.is_done]:
         text = _("Colleges are ranking. Colleges still to sign off: %(count)s.") % {"count": len(waiting)}
         if late := [str(one.college) for one in waiting if any(state.is_late for state in one.waiting)]:
             text = _(
@@ -94,7 +95,7 @@ def _allocation_step(round: Round) -> tuple[NextStep, bool | None]:
     if count := len(undecided_cases(round)):
         text = _("Applications whose review is not finished: %(count)s.") % {"count": count}
         return NextStep(round, text, _("Review"), "reviews:queue"), None
-    if RosterCheck(round).blockers():
+    if not is_large(round) and RosterCheck(round).blockers():
         text = _("Some applicants or head counts no longer agree with the roster. Settle those first.")
         return NextStep(round, text, _("Check against the roster"), "publication:roster_check"), True
     if round.announcements.exists():
