@@ -23,13 +23,14 @@ from transfer_portal.core.tables import ONE_LINE, TEXT
 SHOWN_CHANGES = 3
 SHOWN_CHARACTERS = 80
 CHANGES = {"td": {"class": "text one-line widest"}}
+SUBJECT = {"td": {"class": "text one-line person"}}
 WITHHELD = _("Not shown to auditors")
 
 
 class LogTable(tables.Table):
     at = tables.DateTimeColumn(format="Y-m-d H:i:s", attrs={"td": {"class": "nowrap"}})
     actor_name = tables.Column(empty_values=())
-    subject = tables.Column(attrs=ONE_LINE)
+    subject = tables.Column(attrs=SUBJECT)
     round_id = tables.Column(verbose_name=_("Round"), attrs=ONE_LINE)
 
     # Who acted, in a record that names nobody.

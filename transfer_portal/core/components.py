@@ -10,7 +10,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django_tables2.templatetags.django_tables2 import render_table
 
-from transfer_portal.core.language import university_name
+from transfer_portal.core.language import is_english, university_name
 from transfer_portal.core.university import logo_url
 from transfer_portal.intake.labels import cohort_label
 
@@ -19,6 +19,12 @@ register.simple_tag(university_name)
 register.simple_tag(logo_url)
 register.filter("cohort", cohort_label)
 register.tag("render_table", render_table)
+
+
+@register.simple_tag
+def gap() -> str:
+    """What stands between two sentences: a space in English, and nothing in Chinese."""
+    return " " if is_english() else ""
 
 
 @register.simple_tag
