@@ -108,3 +108,21 @@ def test_a_gap_among_the_choices_is_not_closed_in_silence(choice_world):
     world, student = allow(choice_world, 3), choice_world.add_student(choice_world.finance)
     page = key_in(world, student, choice_1=world.history.pk, choice_3=world.software.pk)
     assert list(page.context["form"].errors) == ["choice_2"]
+
+
+def test_the_list_gives_the_rosters_phone_for_an_application_without_one(world):
+    student = world.add_student(world.history, phone="13900139000")
+    client, url = client_of(world.officer), reverse("applications:list", args=[world.round.pk])
+    key_in(world, student, target_major=world.finance.pk)
+    assert "13900139000" in client.get(url).text
+    assert "13900139000" in client.get(url, {"export": "csv"}).getvalue().decode()
+    student.applications.update(phone="13800138000")
+    assert "13900139000" not in client.get(url).text
+
+
+def test_a_final_rounds_list_says_that_the_class_is_todays(world):
+    world.add_student(world.history, class_name="历史2501")
+    client, url = client_of(world.officer), reverse("applications:list", args=[world.round.pk])
+    assert "Present class" not in client.get(url).text
+    world.reach("final")
+    assert "Present class" in client.get(url).text

@@ -46,7 +46,7 @@ class ApplicationTable(tables.Table):
     home_major = tables.Column()
     route = tables.Column(empty_values=())
     accepts_lower_year = YesNoColumn()
-    phone = tables.Column(orderable=False)
+    phone = tables.Column(orderable=False, empty_values=())
     status = tables.Column()
     lacking = tables.Column(_("Still missing"), empty_values=(), orderable=False)
     updated_at = tables.DateTimeColumn(format="Y-m-d H:i")
@@ -63,7 +63,7 @@ class ApplicationTable(tables.Table):
             versions = Version.objects.only("application", "number", "evidence", "replies")
             applications = applications.prefetch_related(Prefetch("versions", versions))
         shown = {
-            "phone": round.applications.exclude(phone="").exists(),
+            "phone": round.applications.exclude(phone="", student__phone="").exists(),
             "lacking": bool(self.asking),
             "cohort": len(round.cohorts) > 1,
             "class_name": Student.objects.exclude(class_name="").exists(),
@@ -82,9 +82,19 @@ class ApplicationTable(tables.Table):
             sequence=["number", "name", "cohort", "class_name", "home_major", *keys, "..."],
             exclude=[name for name, is_shown in shown.items() if not is_shown],
         )
+        if round.is_closed and shown["class_name"]:
+            # Those who moved have left the class of the major beside it.
+            self.columns["class_name"].column.verbose_name = _("Present class")
 
     def render_home_major(self, value: Major) -> str:
         return str(self.names.major(value))
+
+    def render_phone(self, record: Application) -> str:
+        return self.value_phone(record) or self.default
+
+    def value_phone(self, record: Application) -> str:
+        """The roster's, if they gave none. A sheet of paper applications has no phones."""
+        return "" if record.erased_at else record.phone or record.student.phone
 
     def render_lacking(self, record: Application) -> str:
         if record.erased_at:
