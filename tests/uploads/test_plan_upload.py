@@ -72,3 +72,19 @@ def test_a_percentage_is_of_the_roster(plan_world):
     round = draft(plan_world)
     load(plan_world.officer, "plans", HEADER, "经济学院,金融学,2025,70%", round_id=round.pk)
     assert terms_of(round)[0].seats == 2
+
+
+def test_the_preview_reads_rightly_in_chinese_before_and_after_the_import(plan_world, client):
+    w = plan_world
+    round = draft(w, terms(w.history, seats=2))
+    upload = preview(
+        w.officer, "plans", f"{HEADER},编入年级", "经济学院,金融学,2025,6,2026", round_id=round.pk
+    )
+    client.force_login(w.officer)
+    before = client.get(upload.get_absolute_url(), headers={"Accept-Language": "zh-CN"}).text
+    assert "2026级" in before
+    assert 'href="#confirmation"' in before
+    services.confirm(w.officer, upload, acknowledged=True)
+    after = client.get(upload.get_absolute_url(), headers={"Accept-Language": "zh-CN"}).text
+    assert "导入时的提醒" in after
+    assert "提醒：请核对" not in after

@@ -67,7 +67,7 @@ class ValueColumn(tables.Column):
 
     def render(self, record: Change) -> str:
         sides = self._sides(record)
-        if self.name == "cohort":
+        if self.name in ("cohort", "receiving_cohort"):
             sides = [*map(cohort_label, sides)]
         return format_html("<del>{}</del> → <ins>{}</ins>", *sides) if len(sides) == 2 else "".join(sides)
 
