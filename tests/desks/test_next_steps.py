@@ -91,3 +91,15 @@ def test_a_student_reads_all_their_choices_in_order_whichever_they_got(choice_wo
     form = (student.student, Answers([world.finance, world.computing]))
     enter_paper_applications(world.officer, world.round, [form], reason="按纸质申请表更正")
     assert "Computer Science (Second choice). You will get a notice" in home_of(student)
+
+
+def test_a_draft_asks_for_its_quotas_only_until_they_are_entered(world):
+    Round.objects.update(stage="draft")
+    assert "The quotas are entered." in home_of(world.officer)
+    world.round.quotas.update(floor=0, ceiling=20)
+    assert "Set the quotas and any eligibility rules" in home_of(world.officer)
+
+
+def test_a_draft_with_plans_does_not_ask_for_them(plan_world):
+    Round.objects.update(stage="draft")
+    assert "The plans are entered." in home_of(plan_world.officer)

@@ -1,6 +1,7 @@
 import pytest
 from django.urls import reverse
 
+from tests.publication.steps import change_settings
 from tests.support.plan_world import PlanWorld
 from transfer_portal.catalog.models import College
 from transfer_portal.desks import next_steps
@@ -63,3 +64,11 @@ def test_next_steps_speak_of_the_rule_on_leaving(db, leaving, to_student, approv
 def test_a_college_with_no_plan_has_nothing_to_do(plan_world):
     clerk = plan_world.add_staff("law", "吴刚", College.objects.create(name="法学院"))
     assert "nothing to do" in next_steps.for_college(plan_world.round, clerk).text
+
+
+def test_changes_since_the_opening_follow_the_quotas(world, client):
+    assert "within the cut-off on both lists" in public(client, world).text
+    assert 'href="#changes"' not in public(client, world).text
+    change_settings(world, reason="延长公示", objection_days=4)
+    page = public(client, world).text
+    assert page.index('href="#changes"') < page.index("<h2>Quotas") < page.index("延长公示")

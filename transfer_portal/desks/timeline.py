@@ -49,13 +49,13 @@ def _moved(application: Application) -> Iterator[Event]:
     round = application.round
     if not (round.is_closed and (transfer := transfer_of(round.pk, application.student_id))):
         return
-    values = {"major": Names(round).major(transfer.to_major), "class": transfer.to_class}
+    values = {"major": Names(round).major(transfer.to_major), "class": transfer.new_class}
     if transfer.revoked_at:
         text = _("Your transfer to %(major)s has been revoked. Your result page gives the reason.")
         yield Event(_("Transfer revoked"), State.STOPPED, [text % values], transfer.revoked_at)
         return
     lines = [_("Your transfer to %(major)s is final.") % values]
-    if transfer.to_class:
+    if transfer.new_class:
         lines.append(_("Your new class is %(class)s.") % values)
     # Not every college records reporting, so an old round asks for nothing.
     is_due = not transfer.reported_at and round.stage == Stage.FINAL

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -44,9 +45,13 @@ def _office_step(round: Round) -> tuple[NextStep, bool | None]:
             text = _(
                 "Set the plans, how many may leave each major and any eligibility rules, then open the round."
             )
+        if round.plans.exists():
+            text = _("The plans are entered. Check them and any eligibility rules, then open the round.")
         return NextStep(round, text, _("Set the plans"), "rounds:plans"), True
     if round.stage == Stage.DRAFT:
         text = _("Set the quotas and any eligibility rules, then open the round.")
+        if round.quotas.exclude(ceiling=F("enrolled")).exists():
+            text = _("The quotas are entered. Check them and any eligibility rules, then open the round.")
         return NextStep(round, text, _("Set the quotas"), "rounds:quotas"), True
     if round.stage == Stage.APPLYING:
         if timezone.now() < round.apply_deadline:
