@@ -145,3 +145,11 @@ def test_only_what_is_not_in_use_can_be_deleted(world, officer, lin):
     open_form(officer, "catalog:delete_student", lin.pk)(reason="误录")
     assert not Student.objects.filter(pk=lin.pk).exists()
     assert Entry.objects.get(action="catalog.delete").before["number"] == "0241000001"
+
+
+def test_a_students_form_speaks_of_no_file_and_pads_no_gpa(world, client):
+    student = world.add_student(world.history, gpa="3.1")
+    client.force_login(world.officer)
+    page = client.get(reverse("catalog:student", args=[student.pk])).text
+    assert 'value="3.1"' in page
+    assert "A list of known students" not in page

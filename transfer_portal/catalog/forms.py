@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from transfer_portal.catalog.models import College, Major, Student
+from transfer_portal.catalog.models import College, Major, Student, without_padding
 from transfer_portal.catalog.roster_upload import MOST_FAILED_COURSES, RosterImporter
 from transfer_portal.catalog.services import FIXED_KEYS, revision_of
 from transfer_portal.core.forms import ReasonField
@@ -59,7 +59,9 @@ class StudentForm(ItemForm):
     )
     name = CellField(cells.words, label=_("Name"), max_length=100)
     cohort = CellField(
-        lambda text: str(cells.cohort(text)), label=_("Cohort"), help_text=RosterImporter.hints["cohort"]
+        lambda text: str(cells.cohort(text)),
+        label=_("Cohort"),
+        help_text=_("The year of entry, such as 2025."),
     )
     class_name = CellField(cells.label, label=_("Class"), required=False, max_length=100)
     gender = CellField(cells.label, label=_("Gender"), required=False, max_length=10)
@@ -107,6 +109,8 @@ class StudentForm(ItemForm):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.initial["subjects"] = "、".join(self.instance.subjects)
+        if self.instance.gpa is not None:
+            self.initial["gpa"] = without_padding(self.instance.gpa)
 
     def clean_subjects(self) -> list[str]:
         return list(self.cleaned_data["subjects"])
