@@ -223,3 +223,14 @@ def test_queries_do_not_grow_with_the_rows(desk, world, page):
 
     world.reach("allocating")
     assert queries_after_adding([0]) == queries_after_adding(range(1, 6))
+
+
+def test_a_final_round_offers_nothing_to_adopt(world, desk):
+    assert "until you adopt it" in desk("desk").text
+    world.reach("final")
+    assert "until you adopt it" not in desk("desk").text
+
+
+def test_only_english_has_a_space_between_sentences(desk):
+    assert ". The round stays as it is." in desk("what_if").text
+    assert "。本批次的名额不受影响。" in desk("what_if", headers={"Accept-Language": "zh-CN"}).text
