@@ -126,7 +126,7 @@ def test_a_correction_with_a_shorter_period_needs_both_reasons_and_is_offered_th
     submit(world, 2, **typed, shortening_reason="临近寒假")
     client = visitor(world.student, "zh-hans")
     notice = text_of(client.get(url(world, "notice", 2)))
-    for words in ("更正原因：有学生放弃", "3天。原因：临近寒假", "联系方式：李老师"):
+    for words in ("更正原因：有学生放弃。", "3天。原因：临近寒假。", "联系方式：李老师"):
         assert words in notice
     assert "联系方式：王老师 010-1234" in text_of(client.get(url(world, "notice", 1)))
     for route in ("latest", "object", "my_result"):

@@ -75,6 +75,12 @@ def test_ticked_students_get_a_class_for_each_major_and_cohort(world):
     )
 
 
+def test_a_college_that_only_loses_students_is_sent_to_its_leavers(world):
+    world.reach("final")
+    links = [one.notices.first().link for one in (world.college, world.other_college)]
+    assert links == [url(world, "list"), url(world, "leavers")]
+
+
 def test_a_class_from_the_roster_counts_until_it_is_taken_back(world):
     on_roster(world.reach("final")).update(class_name="计科2509")
     on_roster(world, 3).update(major=world.history, class_name="历史2501")

@@ -14,6 +14,7 @@ from transfer_portal.allocation.models import Run
 from transfer_portal.core.access import SignedInRequest, allow
 from transfer_portal.core.downloads import described, leave_to_worker, rows_in_words
 from transfer_portal.core.files import download
+from transfer_portal.core.language import join_sentences
 from transfer_portal.core.pages import act, bind, form_page
 from transfer_portal.core.roles import OFFICE, Role
 from transfer_portal.core.tables import table_page
@@ -188,18 +189,25 @@ def finalise(request: SignedInRequest, round_id: int) -> HttpResponse:
         services.finalise(request.user, round, version=data["version"])
         return _manage_url(round_id)
 
-    intro = _(
+    moved = _(
         "Version %(version)s becomes final, and the roster moves its students (%(count)s) to their "
-        "new majors. After that the lists cannot be corrected, and no paper objection can be keyed in. "
-        "A single transfer can still be revoked."
-    ) % {"version": latest.version, "count": latest.run.transfer_count}
+        "new majors."
+    )
+    sentences = [moved % {"version": latest.version, "count": latest.run.transfer_count}]
     if count := latest.results.filter(changes_cohort=True).count():
-        text = _("Students who also join another cohort on the roster: %(count)s.")
-        intro += " " + text % {"count": count}
+        sentences.append(
+            _("Students who also join another cohort on the roster: %(count)s.") % {"count": count}
+        )
+    sentences.append(
+        _(
+            "After that the lists cannot be corrected, and no paper objection can be keyed in. "
+            "A single transfer can still be revoked."
+        )
+    )
     context = office_context(
         round,
         _("Make the round final"),
-        intro=intro,
+        intro=join_sentences(sentences),
         button=_("Yes, make it final"),
         back=_manage_url(round_id),
     )

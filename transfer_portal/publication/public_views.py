@@ -86,7 +86,7 @@ def audit_file(request: HttpRequest, round_id: int, version: int, name: str) -> 
 def notice(request: HttpRequest, round_id: int, version: int) -> HttpResponseBase:
     edition = edition_of(round_id)
     announcement = edition.version(version)
-    name = f"{announcement}.docx"
+    name = f"{_('Announcement')} {announcement}.docx"
     return _document(request, edition, name, lambda: word_notice(edition, announcement), DOCX_TYPE)
 
 
@@ -94,7 +94,7 @@ def notice(request: HttpRequest, round_id: int, version: int) -> HttpResponseBas
 def workbook(request: HttpRequest, round_id: int, version: int) -> HttpResponseBase:
     edition = edition_of(round_id)
     announcement = edition.version(version)
-    name = f"{announcement}.xlsx"
+    name = f"{_('Announcement')} {announcement}.xlsx"
     return _document(request, edition, name, lambda: public_workbook(edition, announcement), XLSX_TYPE)
 
 

@@ -139,7 +139,7 @@ def _result(edition: Edition, announcement: Announcement, lists: PublicLists) ->
     yield from years_dropped(announcement)
     if announcement.version > 1:
         text = _("This notice replaces the earlier ones. The reason: %(reason)s")
-        yield text % {"reason": edition.reasons(announcement)[0]}
+        yield text % {"reason": _as_sentence(edition.reasons(announcement)[0])}
 
 
 def _period(edition: Edition, announcement: Announcement) -> Iterator[str]:
@@ -151,7 +151,13 @@ def _period(edition: Edition, announcement: Announcement) -> Iterator[str]:
     ) % {"start": start, "end": announcement.closing_label}
     if announcement.is_shortened:
         text = _("The period is shorter than the %(days)s days declared. The reason: %(reason)s")
-        yield text % {"days": announcement.declared_days, "reason": edition.reasons(announcement)[1]}
+        reason = _as_sentence(edition.reasons(announcement)[1])
+        yield text % {"days": announcement.declared_days, "reason": reason}
+
+
+def _as_sentence(typed: str) -> str:
+    """With a full stop, unless it ends in one."""
+    return typed if typed.endswith(tuple("。！？….!?")) else typed + in_language("。", ".")
 
 
 def _where_to_read_more(edition: Edition, announcement: Announcement, lists: PublicLists) -> Iterator[str]:
