@@ -148,9 +148,14 @@ def test_a_copy_has_all_that_was_set_up_and_nothing_about_a_person(assessed_worl
     assert not (new.applications.all() or new.exemptions.all() or new.amendments.all())
     assert Entry.objects.get(action="round.copy").after == {"Copied from": source.name}
     told = checks(world, new)
-    for words in ("2026, 3月5日", "2025年成绩单", "no students of cohort 2026", "竞赛", "only their codes"):
+    for words in ("2026年3月5日", "2025年成绩单", "no students of cohort 2026", "竞赛", "only their codes"):
         assert words in told
     delete_draft(world.officer, new, "重来")
+
+
+def test_a_dated_rule_for_everybody_is_not_named_after_the_round(world):
+    world.round.rules.update_or_create(major=None, defaults={"note": "以2026年成绩为准"})
+    assert "years or dates: Rules for every applicant." in checks(world, copy(world))
 
 
 def test_head_counts_come_from_the_roster_and_each_major_keeps_its_room(db):

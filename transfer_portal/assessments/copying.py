@@ -22,7 +22,8 @@ from transfer_portal.rounds.quotas import Limits
 from transfer_portal.rounds.stages import Blocker
 
 MONTHS = "January|February|March|April|May|June|July|August|September|October|November|December"
-DATE = re.compile(rf"{YEAR.pattern}(?:[-/.]\d\d?){{0,2}}|\d\d?\s*月(?:\s*\d\d?\s*[日号])?|\b(?:{MONTHS})\b")
+DAY = r"\d\d?\s*月(?:\s*\d\d?\s*[日号])?"
+DATE = re.compile(rf"(?:{YEAR.pattern}\s*年\s*)?{DAY}|{YEAR.pattern}(?:[-/.]\d\d?){{0,2}}|\b(?:{MONTHS})\b")
 
 # The names to list, a sentence that takes them, and the route of the page that mends it.
 Finding = tuple[Iterable[object], str, str]
@@ -105,7 +106,8 @@ def _in_rules(_source: Round, draft: Round) -> Iterator[Finding]:
     conditions = [condition for rule in rules for condition in read(rule.conditions)]
     tests = [test for condition in conditions for test in condition.tests]
     text = _("The information for applicants in these rules has years or dates: %(names)s.")
-    yield (rule for rule in rules if DATE.search(rule.note)), text, "rounds:rules"
+    dated = (rule.major or _("Rules for every applicant") for rule in rules if DATE.search(rule.note))
+    yield dated, text, "rounds:rules"
     cohorts = {cohort for condition in conditions for cohort in condition.cohorts}
     cohorts |= {cohort for test in tests if test.fact == COHORT for cohort in test.values}
     text = _("Conditions name cohorts that this round is not for: %(names)s.")
