@@ -39,6 +39,7 @@ def test_one_form_lets_a_late_college_in_until_a_deadline_of_its_own(clerk, past
     leavers.save(1)
     sign_off(world.officer, *leavers.key)
     assert college_url(world) in read(world.officer, reverse("rankings:progress", args=[world.round.pk]))
+    assert "已逾期" in read(world.college, reverse("rankings:desk", args=[world.round.pk]))
     assert "in the past" in send(world, reason="面试延期", until=f"{in_days(-1):%Y-%m-%dT%H:%M}").text
     assert "Tick at least one" in send(world, reason="面试延期", late=[]).text
     assert not world.round.ranking_lists.exclude(reopening_reason="")
@@ -50,6 +51,8 @@ def test_one_form_lets_a_late_college_in_until_a_deadline_of_its_own(clerk, past
     assert LATE in notice.title_zh and "退回" not in notice.body_zh and notice.body_zh.endswith("面试延期")
     assert leavers.state.status == "signed-off" and Clerk(world, world.history, "out").state.is_late
     desk = read(world.college, reverse("rankings:desk", args=[world.round.pk]))
+    assert "已逾期" not in desk
+    assert "补交中" in read(world.officer, reverse("rankings:progress", args=[world.round.pk]))
     assert desk.count("教务处已允许补交") == 1 and "新的截止时间" in desk
     clerk.save(1, 2, 3, actor=world.college)
     with time_machine.travel(until):

@@ -107,7 +107,7 @@ class MarkImporter(Importer):
             label, name = field(f"{SEAT}{seat}" if seat else MARK).label, ""
             if seat:
                 name = takers.assessor_in(seat, [*takers.applications])
-            return f"{label} ({name})" if name else label
+            return gettext("%(name)s (%(number)s)") % {"name": label, "number": name} if name else label
 
         def cell(pk: int, seat: int) -> object:
             own = takers.latest.get((pk, 0))

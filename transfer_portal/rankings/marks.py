@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from django.utils.translation import gettext
+
 from transfer_portal.core.decimals import as_number, as_text
 
 
@@ -69,8 +71,9 @@ class Scoring:
 
     @property
     def headings(self) -> list[str]:
+        bracketed = gettext("%(name)s (%(number)s)")
         return [
-            name if weight is None else f"{name} ({as_text(weight)}%)"
+            name if weight is None else bracketed % {"name": name, "number": f"{as_text(weight)}%"}
             for name, weight in self.weights.items()
         ]
 

@@ -231,7 +231,10 @@ class ListTable(tables.Table):
         return str(record)
 
     def render_status(self, record: ListState) -> SafeString:
-        return tag(record.status_label, record.tone)
+        status = tag(record.status_label, record.tone)
+        if record.is_late and not record.is_done and record.round.stage in OPEN_STAGES:
+            return format_html("{} {}", status, tag(gettext("Past the deadline"), "bad"))
+        return status
 
     def value_status(self, record: ListState) -> str:
         return record.status_label
@@ -333,6 +336,9 @@ def _college_status(progress: CollegeProgress) -> tuple[str, str]:
         return (gettext("Signed off"), "good") if progress.lists else (gettext("No applicants"), "neutral")
     if any(state.is_late for state in progress.waiting):
         return gettext("Past the deadline"), "bad"
+    if reopened := [state.stored for state in progress.waiting if state.stored.reopening_reason]:
+        is_late = all(stored.is_late_submission for stored in reopened)
+        return gettext("Submitting late") if is_late else gettext("Sent back to the college"), "warn"
     if all(state.status == Status.NOT_STARTED for state in progress.states):
         return gettext("Not started"), "neutral"
     if work_in(progress.waiting) == "approval":
