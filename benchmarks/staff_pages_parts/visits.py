@@ -34,7 +34,7 @@ STAGES = ["applying", "ranking", *POINTS, "allocating", "announced", "final", "a
 STAFF = [("officer", "administrator", "auditor"), ("college",), ("assessor",)]
 TRIES = 2
 # These change the session or ask another server, whatever the university's size.
-NOT_TIMED = re.compile(r"accounts:(sign_out|campus|test_campus|connections)|desks:demo|operations:")
+NOT_TIMED = re.compile(r"accounts:(sign_out|test_campus|connections)|desks:demo")
 
 
 def whole_roster(world):
@@ -52,6 +52,8 @@ FURTHER_ROWS = [Row("uploads:preview", {"officer"}, whole_roster, query=lambda w
 def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[str, Timing]:
     rows = [row for row in [*all_rows(), *FURTHER_ROWS] if row.fixture == fixture]
     rows = [row for row in rows if re.search(only, str(row)) and not NOT_TIMED.match(row.route)]
+    # Everybody has the same public pages, which are cached. `benchmarks.load` times those.
+    rows = [row for row in rows if "public" not in row.allowed or row.route == "desks:home"]
     if not rows:
         return {}
     call_command("migrate", verbosity=0)

@@ -24,15 +24,14 @@ from transfer_portal.publication.editions import Edition, edition_of
 from transfer_portal.publication.effects import Effect, effect_of
 from transfer_portal.publication.exposure import count_exposed
 from transfer_portal.publication.forms import AffectedSearch, AnnounceForm, FinaliseForm, TransferSearch
-from transfer_portal.publication.guards import objection_blockers
 from transfer_portal.publication.lists import lists_of
 from transfer_portal.publication.masking import names_leave_at
 from transfer_portal.publication.models import Announcement, ChoiceResult, Objection
-from transfer_portal.publication.sizes import is_checked_ahead, needs_worker
+from transfer_portal.publication.sizes import final_blockers, is_checked_ahead, needs_worker
 from transfer_portal.publication.tables import AffectedTable, RecordTable
 from transfer_portal.publication.word_decision import word_decision
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import blockers, run_blockers
+from transfer_portal.rounds.stages import run_blockers
 from transfer_portal.rounds.views import office_context
 
 
@@ -72,10 +71,8 @@ def _obstacles(round: Round) -> dict[str, Any]:
     is_checked = is_checked_ahead(round)
     if round.stage != Stage.ANNOUNCED:
         found = run_blockers(round) if is_checked else []
-    elif is_checked:
-        found = blockers(round, Stage.FINAL)
     else:
-        found = objection_blockers(round, round.announcements.latest("version"))
+        found = final_blockers(round)
     return {"blockers": found, "is_checked_ahead": is_checked}
 
 

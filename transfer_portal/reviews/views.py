@@ -31,7 +31,7 @@ from transfer_portal.rounds.models import Round
 CASES_PER_PAGE = 200
 # In applications. A longer queue is counted and sorted only when the reader asks.
 MAX_READ_WHOLE = 500
-MAX_EXPORTED_IN_REQUEST = 2000
+MAX_EXPORTED_IN_REQUEST = 500
 
 
 @allow(Role.COLLEGE, *OFFICE)

@@ -15,11 +15,11 @@ from transfer_portal.core.language import join_names, join_sentences
 from transfer_portal.desks.next_steps.common import NextStep, after_final, ranking_deadline, review_step
 from transfer_portal.jobs.models import Job
 from transfer_portal.publication.roster_check import RosterCheck
+from transfer_portal.publication.sizes import final_blockers
 from transfer_portal.rankings.progress import by_college
 from transfer_portal.reports.counts import year_of
 from transfer_portal.reviews.queries import undecided_cases
 from transfer_portal.rounds.models import Round, Stage
-from transfer_portal.rounds.stages import blockers
 
 
 def for_office(round: Round, user: User) -> NextStep:
@@ -66,7 +66,7 @@ def _office_step(round: Round) -> tuple[NextStep, bool | None]:
         return NextStep(round, text, _("See the objections"), "publication:queue"), True
     if round.stage in (Stage.RANKING, Stage.ALLOCATING):
         return _allocation_step(round)
-    if found := blockers(round, Stage.FINAL):
+    if found := final_blockers(round):
         text = join_sentences(
             [_("The lists are announced, and no objection is waiting."), *(b.text for b in found)]
         )
