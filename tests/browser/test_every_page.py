@@ -18,6 +18,7 @@ from django.urls import reverse
 from tests.permissions.table import all_rows
 from tests.support.assessed_world import AssessedWorld
 from tests.support.browser import DESK, PHONE, share_session, watch_for_errors
+from tests.support.choice_world import ChoiceWorld
 from tests.support.plan_world import PlanWorld
 from tests.support.sign_in import give_password, sign_in, signed_in
 from tests.support.world import World
@@ -59,6 +60,12 @@ OUT_OF_THE_WAY = {
     "accounts:two_step_off",
     "accounts:signed_out",
     "rankings:sign_off",
+}
+WORLDS = {
+    "world": World,
+    "plan_world": PlanWorld,
+    "choice_world": ChoiceWorld,
+    "assessed_world": AssessedWorld,
 }
 PAGES = [row for row in all_rows() if row.allowed and row.route not in WITHOUT_A_PAGE | OUT_OF_THE_WAY]
 
@@ -181,7 +188,7 @@ def test_no_page_is_left_out(db):
     assert {row.route for row in rows} == WITHOUT_A_PAGE
     for row in rows:
         with transaction.atomic():
-            world = {"world": World, "plan_world": PlanWorld, "assessed_world": AssessedWorld}[row.fixture]()
+            world = WORLDS[row.fixture]()
             assert not clients_with_a_page_of_their_own(world, row, row.url(world)), f"{row} has a page"
             transaction.set_rollback(True)
 
