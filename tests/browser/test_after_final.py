@@ -76,6 +76,7 @@ def test_the_year_goes_on_after_the_final_list(live_server, world, open_page, tm
     path = download(
         officer, tmp_path, officer.get_by_role("link", name="Export for the student system").click
     )
+    assert path.name == "Changes for the student system.xlsx"
     assert list(openpyxl.load_workbook(path).active.values) == [
         ("XM", "ZYDM", "YBJ", "XBJ", "ZT"),
         ("张浩然", "080902", "计算2501", "软件2503", "Reported"),

@@ -10,6 +10,7 @@ from transfer_portal.assessments.access import require_manager
 from transfer_portal.assessments.models import Sitting
 from transfer_portal.assessments.problems import seat_label
 from transfer_portal.audit.log import Action
+from transfer_portal.catalog.models import student_label
 from transfer_portal.core.refusals import Refusal, require_revision
 from transfer_portal.marking.services import MAX_SEATS, lock_step
 from transfer_portal.notices.services import notify
@@ -41,7 +42,8 @@ def set_seat(actor: User, sitting: Sitting, seat: int, assessor: User | None, *,
     sitting.revision += 1
     sitting.save(update_fields=["revision"])
     before, after = (
-        {"Assessor": f"{seat}. {one} ({one.username})" if one else ""} for one in (former, assessor)
+        {"Assessor": f"{seat}. {student_label(str(one), one.username)}" if one else ""}
+        for one in (former, assessor)
     )
     about = f"{step.scheme} · {sitting}"
     PANEL_CHANGED.record(

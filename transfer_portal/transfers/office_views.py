@@ -40,7 +40,9 @@ def final_list(request: SignedInRequest, round_id: int) -> HttpResponseBase:
         table.columns[key].column.verbose_name = one.header
         if key in layouts.FIXED_TEXTS:
             table.fixed[key] = one.text
-    title = _("Revoked transfers") if search.chosen_state == "revoked" else _("Final list")
+    title = _("Changes for the student system") if "export" in request.GET else _("Final list")
+    if search.chosen_state == "revoked":
+        title = _("Revoked transfers")
     context = office_context(edition.round, title, search=search, progress=progress_of(transfers))
     return table_page(request, table, context, template="transfers/final_list.html")
 
