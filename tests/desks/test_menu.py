@@ -32,6 +32,7 @@ def test_a_page_without_an_item_marks_the_one_that_it_belongs_to(world):
         reverse("catalog:colleges"): "Majors",
         reverse("applications:detail", args=[pk, world.application.pk]): "Applications",
         reverse("desks:public_round", args=[pk]): "Public information",
+        reverse("assessments:copy_round", args=[pk]): "Manage rounds",
         "/no-such-page/": "Home",
     }.items():
         assert menu_of(client, url)[1] == label

@@ -9,7 +9,10 @@ from django.utils import formats, timezone
 from django.utils.dateparse import parse_datetime
 from django.utils.translation import gettext as _
 
+from transfer_portal.intake.labels import cohort_label
+
 NOTHING = "—"
+COHORT_FIELDS = ("cohort", "cohorts", "receiving_cohort")
 
 
 class Change(NamedTuple):
@@ -47,8 +50,9 @@ def _words(field: "models.Field[Any, Any] | None", value: Any) -> str:
         return _words(None, in_words(value))
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
+    word = cohort_label if field and field.name in COHORT_FIELDS else str
     if isinstance(value, list):
-        return _("; ").join(_words(None, item) for item in value)
+        return _("; ").join(word(_words(None, item)) for item in value)
     if isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(field, models.DateTimeField) and (moment := parse_datetime(str(value))):
@@ -56,4 +60,4 @@ def _words(field: "models.Field[Any, Any] | None", value: Any) -> str:
     if field is None:
         return str(value)
     labels = dict(field.flatchoices) | getattr(field.model, "value_labels", {}).get(field.name, {})
-    return str(labels.get(value, value))
+    return word(str(labels.get(value, value)))

@@ -92,7 +92,10 @@ def _start(user: User) -> list[Item]:
     rounds = _("Manage rounds") if user.is_office else _("Rounds")
     return _shown(
         (True, Item(_("Home"), "desks:home")),
-        (user.is_office or user.is_auditor, Item(rounds, "rounds:list", "rounds:create")),
+        (
+            user.is_office or user.is_auditor,
+            Item(rounds, "rounds:list", "rounds:create assessments:copy_round"),
+        ),
         (user.is_office, Item(_("Yearly report"), "reports:yearly")),
         (user.is_assessor, Item(_("My sittings"), "panels:mine", "panels:score panels:candidate")),
     )
@@ -141,7 +144,7 @@ def _phases(user: User, round: Round) -> list[Group]:
     set_up = _shown(
         (
             reads_rules,
-            Item(_("Settings"), "rounds:settings", "rounds:delete assessments:copy_round assessments:copied"),
+            Item(_("Settings"), "rounds:settings", "rounds:delete assessments:copied"),
         ),
         (reads_rules and table, Item(_("Plans"), "rounds:plans", "rounds:*_plans")),
         (

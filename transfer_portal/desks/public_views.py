@@ -63,6 +63,7 @@ def round_page(request: HttpRequest, round_id: int) -> HttpResponseBase:
         plans, search = Names(round).plans(round.plans.with_terms()), SearchForm(request.GET)
         table = PublicPlanTable(matching(plans, search.words()), round, rules)
         total = plans_total([plan.terms for plan in plans])
+        context["shares_seats"] = any(len(plan.majors.all()) > 1 for plan in plans)
         context |= {"search": search, "total": total, "leaving_table": _leaving_table(round)}
     else:
         table = PublicQuotaTable(round, rules)

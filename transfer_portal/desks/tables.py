@@ -40,6 +40,8 @@ def _asked(rule: EligibilityRule | None) -> list[str]:
 class PublicQuotaTable(QuotaTable):
     requirements = RequirementsColumn()
 
+    is_stacked = True
+
     def __init__(self, round: Round, rules: Rules) -> None:
         super().__init__(round)
         self.rules = rules

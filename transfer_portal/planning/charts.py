@@ -30,6 +30,8 @@ def _share(value: float, whole: float) -> str:
 def columns(labels: Sequence[str], values: Sequence[int]) -> Chart:
     count, peak = len(values), max(*values, 1)
     base = PLOT_TOP + PLOT_HEIGHT
+    # As a share of a column's place: one of a few is no wider than one of eight.
+    width = 0.76 * min(1, count / 8)
     bars = []
     for index, (label, value) in enumerate(zip(labels, values, strict=True)):
         height = math.ceil(PLOT_HEIGHT * value / peak)
@@ -38,7 +40,7 @@ def columns(labels: Sequence[str], values: Sequence[int]) -> Chart:
             {
                 "label": label,
                 "value": value,
-                "x": _share(index + 0.12, count),
+                "x": _share(index + 0.5 - width / 2, count),
                 "middle": _share(index + 0.5, count),
                 "y": base - height,
                 "height": height,
@@ -52,7 +54,7 @@ def columns(labels: Sequence[str], values: Sequence[int]) -> Chart:
         "ticks": [
             bars[index] for index in range(step // 2, count, step) if 0.08 < (index + 0.5) / count < 0.92
         ],
-        "width": _share(0.76, count),
+        "width": _share(width, count),
         "base": base,
         "height": base + 24,
     }
