@@ -66,15 +66,16 @@ class Grown(World):
             for n in range(self.size)
         )
         super().set_up_round()
-        if not self.round.has_plan_table:
+        if self.round.has_plan_table:
+            self._set_plans(further)
+        else:
             self._set_quotas(majors)
         self._apply(random, random.sample(roster, self.applicants), further)
 
-    def set_table(self, *table, reason=""):
-        seats = max(self.applicants // MAJORS // 2, 1)
-        table = [Wanted(None, replace(one.terms, seats=one.terms.seats and seats)) for one in table]
-        further = Major.objects.filter(code__startswith="9").select_related("college")
-        return super().set_table(*table, *(Wanted(None, terms(one, seats=seats)) for one in further))
+    def _set_plans(self, further):
+        seats = max(self.applicants // MAJORS // 2, 2)
+        own = [Wanted(number, replace(old, seats=old.seats and seats)) for number, old in self.table()]
+        self.set_table(*own, *(Wanted(None, terms(one, seats=seats)) for one in further), reason="增加计划")
 
     def _set_quotas(self, majors):
         size = self.size // MAJORS + 5
