@@ -138,7 +138,7 @@ def _handed_in(student: Student, name_file: FileNamer) -> Iterator[Sheet]:
             _("Former class"): one.from_class,
             _("New major"): one.to_major,
             _("Cohort joined"): one.to_cohort,
-            _("New class"): one.to_class,
+            _("New class"): one.new_class,
             _("Reported at"): one.reported_at,
             _("Revoked at"): one.revoked_at,
             _("Why it was revoked"): one.get_revocation_cause_display(),
