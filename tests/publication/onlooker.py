@@ -92,10 +92,12 @@ def paired_with_codes(round):
             return {}
         page, turns = html.fromstring(get("everything", version).text), {}
         has_eligibility = bool(page.xpath("//table[starts-with(@id, 'out-') or contains(@id, '-in')]"))
+        # The plans' articles come first, in the order of the list of their names in the audit files.
+        names = dict(zip(page.xpath("//article"), page.xpath("//details//li/code/text()"), strict=False))
         for table in page.xpath("//article//table"):
             article = table.xpath("ancestor::article")[0]
             first, last = table.get("id").split("-")
-            kind, place = (last, article.findtext(".//code")) if first.isdecimal() else (first, last)
+            kind, place = (last, names[article]) if first.isdecimal() else (first, last)
             turns[place] = re.findall(r"(\w[\w ]*): (\d+) ranked", article.text_content())
             for line in rows(html.tostring(table), table.get("id")):
                 if STUDENT_NUMBER.fullmatch(line[0]):

@@ -149,7 +149,7 @@ class Campus:
         return self.desk(college, "review/") if college else self.office("资格审核")
 
     def accept_the_rest(self, college=None):
-        self.queue(college).follow("勾选本页全部待审核的申请").tick("通过").press("保存并通知学生")
+        self.queue(college).follow("全选").tick("通过").press("保存并通知学生")
 
     def announce_applicants(self, scope):
         """Returns the public page."""
@@ -167,7 +167,7 @@ class Campus:
     def type_marks(self, college, name, **marks):
         page = self.of_scheme(college)
         page.follow("录入成绩", page.card(name))
-        page.fill({f"{who} ({self.numbers[who]}) · 成绩": mark for who, mark in marks.items()}).press("保存")
+        page.fill({f"{who}（{self.numbers[who]}） · 成绩": mark for who, mark in marks.items()}).press("保存")
 
     def shortlists(self, college):
         for link in self.of_scheme(college).links():
