@@ -19,8 +19,8 @@ from transfer_portal.core.files import download
 from transfer_portal.sheets import Sheet, write_csv, write_xlsx
 
 ENDINGS = ("xlsx", "csv")
-# About a second's work for the slowest table. docs/load.md has the figures.
-MAX_CELLS_IN_REQUEST = 15_000
+# The slowest tables take nearly two seconds for this many.
+MAX_CELLS_IN_REQUEST = 10_000
 ROWS_PER_REPORT = 1000
 
 
