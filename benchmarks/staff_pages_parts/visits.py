@@ -46,7 +46,7 @@ def whole_roster(world):
     return [upload.pk]
 
 
-FURTHER_ROWS = [Row("uploads:preview", {"officer"}, whole_roster, query=lambda world: {"whole": "roster"})]
+FURTHER_ROWS = [Row("uploads:preview", {"officer"}, whole_roster)]
 
 
 def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[str, Timing]:
@@ -67,9 +67,10 @@ def time_world(fixture: str, students: int, applicants: int, only: str) -> dict[
         take_statistics()
         for row in (row for row in rows if row.stage == stage):
             with transaction.atomic(), _moment_of(row):
-                for name, timing in _time_row(client, deepcopy(world), row):
-                    # A route can have several rows.
-                    found[name + " +" * sum(one.rstrip(" +") == name for one in found)] = timing
+                # A route can have several rows.
+                label = str(row) + "+" * [one for one in rows if str(one) == str(row)].index(row)
+                for what, timing in _time_row(client, deepcopy(world), row):
+                    found[name := f"{label} {what}"] = timing
                     print(
                         f"{applicants} applicants: {timing.total:.2f} s {timing.kind} {timing.status} {name}",
                         file=sys.stderr,
@@ -82,12 +83,12 @@ def _time_row(client, world, row) -> Iterator[tuple[str, Timing]]:
     try:
         url = row.url(world)
     except Refusal:
-        yield f"{row} cannot be set up", Timing("page", 500, 1, 1)
+        yield "cannot be set up", Timing("page", 500, 1, 1)
         return
     for group in STAFF:
         for visitor in [one for one in group if one in row.allowed][:1]:
             client.force_login(getattr(world, visitor))
-            yield from ((f"{row} {visitor} {what}".strip(), timing) for what, timing in _visit(client, url))
+            yield from ((f"{visitor} {what}".strip(), timing) for what, timing in _visit(client, url))
 
 
 def _moment_of(row):
