@@ -12,7 +12,7 @@ from transfer_portal.uploads.models import Upload
 
 
 @pytest.fixture
-def run(transactional_db, world, tmp_path, monkeypatch):
+def run(transactional_db, data_dir, world, tmp_path, monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")
 
     def run(lines, *options, kind="roster", login="officer"):
