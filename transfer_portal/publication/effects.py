@@ -9,7 +9,6 @@ from django.utils.translation import gettext_lazy
 
 from transfer_portal.allocation.models import Run
 from transfer_portal.applications.models import Application, Choice
-from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.models import Announcement, Result
 from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rounds.models import AdmissionPlan, Mechanism
@@ -38,7 +37,7 @@ class Change:
 
     @property
     def student(self) -> str:
-        return student_label(self.application)
+        return str(self.application.student)
 
     def __str__(self) -> str:
         texts = {

@@ -11,7 +11,6 @@ from transfer_portal.core.forms import ReasonField
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication.effects import Kind
 from transfer_portal.publication.free_text import folded
-from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.models import ChoiceResultQuerySet, MajorResult, Objection
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.rounds.models import Round
@@ -72,7 +71,7 @@ class RosterCheckForm(forms.Form):
         }
         self.fields["applications"] = forms.TypedMultipleChoiceField(
             label=gettext("Student"),
-            choices=[(one.application.pk, student_label(one.application)) for one in self.conflicts],
+            choices=[(one.application.pk, str(one.application.student)) for one in self.conflicts],
             coerce=int,
             **ticks,
         )

@@ -12,7 +12,6 @@ from transfer_portal.applications.models import Application, Choice
 from transfer_portal.core.language import join_names
 from transfer_portal.publication.corrections import candidate_runs
 from transfer_portal.publication.head_counts import Breach, Census, Move, Tally, tally_of
-from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.models import Result
 from transfer_portal.publication.snapshots import destination_of
 from transfer_portal.rankings.standings import Applicants, applicants
@@ -83,7 +82,7 @@ class RosterCheck:
             for kind, text in texts.items()
             if (
                 names := [
-                    student_label(one.application)
+                    str(one.application.student)
                     for one in self.conflicts
                     if (one.cause, one.may_be_waived) == kind
                 ]

@@ -17,7 +17,6 @@ from transfer_portal.core.roles import OFFICE
 from transfer_portal.core.tables import SearchForm
 from transfer_portal.publication import roster_services
 from transfer_portal.publication.forms import RosterCheckForm
-from transfer_portal.publication.labels import student_label
 from transfer_portal.publication.roster_check import RosterCheck
 from transfer_portal.publication.sizes import needs_worker
 from transfer_portal.rounds.models import Round
@@ -57,7 +56,7 @@ def roster_check(request: SignedInRequest, round_id: int) -> HttpResponse:
     form = bind(RosterCheckForm, request, check=check, ticks_all="all" in request.GET)
     search = SearchForm(request.GET)
     words = search.words()
-    rows = [row for row in form.conflict_rows() if words in student_label(row[0].application)]
+    rows = [row for row in form.conflict_rows() if words in str(row[0].application.student)]
     page = Paginator(rows, CONFLICTS_PER_PAGE).get_page(request.GET.get("page"))
     context |= {"search": search, "typed": words, "page": page}
     return form_page(request, form, save, context, template="publication/roster_check.html", done=_("Saved."))
